@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint coverage-study replicate bench clean
+
+demo: .venv/core
+	@$(BIN)/genova run control_files/writing.yaml --quiet
+
+test: .venv/dev
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# The next three take minutes. Each rewrites the tables in its page under docs/.
+coverage-study: .venv/dev
+	$(BIN)/python -m benchmarks.coverage_study
+
+replicate: .venv/dev
+	$(BIN)/python -m benchmarks.replicate
+
+bench: .venv/dev
+	$(BIN)/pip install --quiet generalizit
+	$(BIN)/python -m benchmarks.speed
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/core: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $@ .venv/core
+
+clean:
+	rm -rf .venv build dist *.egg-info

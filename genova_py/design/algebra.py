@@ -1,0 +1,181 @@
+"""A design as algebra on sets of facets (Brennan, 1977)."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+from genova_py.errors import GenovaError, Place, nearest, shorten
+
+Effect = int
+"""A set of facets as a bit mask: bit f is the design's facet f. The empty set is the grand mean."""
+
+
+@cache
+def members(effect: Effect) -> tuple[int, ...]:
+    return tuple(f for f in range(effect.bit_length()) if effect >> f & 1)
+
+
+def subsets(effect: Effect) -> Iterator[Effect]:
+    """Every subset, in increasing order, so that each comes after its own subsets."""
+    subset = 0
+    while True:
+        yield subset
+        if subset == effect:
+            return
+        subset = (subset - effect) & effect
+
+
+def fold(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
+@dataclass(frozen=True)
+class Design:
+    """`nests[f]` is the set of all facets that facet f is nested in, directly or not."""
+
+    facets: tuple[str, ...]
+    nests: tuple[Effect, ...]
+
+    @property
+    def residual(self) -> Effect:
+        """The highest effect, which holds every facet."""
+        return (1 << len(self.facets)) - 1
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """The sets that contain whatever their members are nested in, each after its subsets."""
+        closed = (e for e in range(1, self.residual + 1) if self.closure(e) == e)
+        return tuple(sorted(closed, key=lambda e: (e.bit_count(), members(e))))
+
+    @cached_property
+    def order(self) -> tuple[int, ...]:
+        """The facets as written, except that a nest comes before what it holds."""
+        order: list[int] = []
+        for f in range(len(self.facets)):
+            outermost_first = sorted(members(self.main(f)), key=lambda g: self.nests[g].bit_count())
+            order += [g for g in outermost_first if g not in order]
+        return tuple(order)
+
+    def main(self, facet: int) -> Effect:
+        return 1 << facet | self.nests[facet]
+
+    def nesting(self, facets: Effect) -> Effect:
+        """All that these facets are nested in."""
+        nests = 0
+        for f in members(facets):
+            nests |= self.nests[f]
+        return nests
+
+    def closure(self, facets: Effect) -> Effect:
+        return facets | self.nesting(facets)
+
+    def primary(self, effect: Effect) -> Effect:
+        """The members that nest no other member."""
+        return effect & ~self.nesting(effect)
+
+    def above(self, effect: Effect) -> Effect:
+        """The facets that can each be added to an effect to give another."""
+        return sum(1 << f for f in members(self.residual & ~effect) if not self.nests[f] & ~effect)
+
+    def names(self, facets: Effect) -> list[str]:
+        return [self.facets[f] for f in members(facets)]
+
+    def name(self, effect: Effect, averaged: Effect | None = None) -> str:
+        """Primary facets, then each layer of nesting. In a D study, facets averaged over are capitals."""
+        layers = []
+        while effect:
+            layer = self.primary(effect)
+            layers.append(self.join(layer, averaged))
+            effect &= ~layer
+        return ":".join(layers)
+
+    def join(self, facets: Effect, averaged: Effect | None = None) -> str:
+        joint = "" if all(len(name) == 1 for name in self.facets) else "*"
+        return joint.join(self.spell(f, averaged) for f in members(facets))
+
+    def spell(self, facet: int, averaged: Effect | None) -> str:
+        name = self.facets[facet]
+        return name if averaged is None else name.upper() if averaged >> facet & 1 else name.lower()
+
+    def notation(self, averaged: Effect | None = None) -> str:
+        """The design in full brackets."""
+        return self._write(self.residual, averaged)[0]
+
+    def _write(self, facets: Effect, averaged: Effect | None) -> tuple[str, str]:
+        """The notation of some of the facets, and its outermost operator."""
+        if facets.bit_count() == 1:
+            return self.spell(members(facets)[0], averaged), ""
+        mains = [self.main(f) & facets for f in members(self.primary(facets))]
+        operator, parts = " x ", _connected(mains)
+        if len(parts) == 1:
+            inner = (s for s in subsets(facets) if 0 < s < facets and self._all_in(s, facets & ~s))
+            split = next(inner, 0)
+            # Nesting that no brackets can draw is written by repeating a nest.
+            operator, parts = (":", [split, facets & ~split]) if split else (" x ", mains)
+        written = [self._write(part, averaged) for part in parts]
+        return operator.join(t if o in ("", operator) else f"({t})" for t, o in written), operator
+
+    def _all_in(self, inner: Effect, outer: Effect) -> bool:
+        return all(self.nests[f] & outer == outer for f in members(inner))
+
+    def facet(self, name: str, place: Place | None = None) -> int:
+        for f, facet in enumerate(self.facets):
+            if fold(facet) == fold(name.strip()):
+                return f
+        raise GenovaError(
+            f'the design {self.notation()} has no facet "{shorten(name)}"',
+            nearest(name, self.facets, "facets"),
+            place,
+        )
+
+    def facet_set(self, text: str, start: int = 0, end: int | None = None) -> Effect:
+        """The facets named in text[start:end], in any order and with any separators."""
+        known = {fold(name) for name in self.facets}
+        found = 0
+        for word in re.compile(r"[^\s*×:,;()\[\]]+").finditer(text, start, len(text) if end is None else end):
+            pieces = [word[0]]
+            if fold(word[0]) not in known and all(fold(c) in known or c in "xX" for c in word[0]):
+                pieces = [c for c in word[0] if fold(c) in known]
+            for piece in pieces:
+                found |= 1 << self.facet(piece, Place(text=text, column=word.start(), width=len(word[0])))
+        return found
+
+    def effect(self, text: str) -> Effect:
+        if fold(text.strip()) == "residual" and "residual" not in map(fold, self.facets):
+            return self.residual
+        facets = self.facet_set(text)
+        if not facets:
+            raise GenovaError(f'"{text}" names no effect', nearest(text, map(self.name, self.effects), "effects"))
+        return self.closure(facets)
+
+    def without(self, dropped: Effect) -> Design:
+        kept = members(self.residual & ~dropped)
+        return Design(
+            tuple(self.facets[f] for f in kept),
+            tuple(sum(1 << k for k, g in enumerate(kept) if self.nests[f] >> g & 1) for f in kept),
+        )
+
+    def nested(self, facet: int, nest: Effect) -> Design:
+        """This design with one facet, and all that it holds, nested in further facets."""
+        nest = self.closure(nest)
+        return Design(
+            self.facets, tuple(n | nest if self.main(f) >> facet & 1 else n for f, n in enumerate(self.nests))
+        )
+
+    def in_order_of(self, other: Design) -> Design:
+        """This design with the facets of `other`, in its order and spelling."""
+        index = [other.facet(name) for name in self.facets]
+        nests = {index[f]: sum(1 << index[g] for g in members(n)) for f, n in enumerate(self.nests)}
+        return Design(other.facets, tuple(nests[f] for f in range(len(other.facets))))
+
+
+def _connected(sets: Iterable[Effect]) -> list[Effect]:
+    """Unions of the sets that overlap, in the order of their first facets."""
+    groups: list[Effect] = []
+    for one in sets:
+        groups = [g for g in groups if not g & one] + [one | sum(g for g in groups if g & one)]
+    return sorted(groups, key=members)

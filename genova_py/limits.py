@@ -1,0 +1,54 @@
+"""Bounds on input, set well above real use, so that a mistake is refused at once. See docs/limits.md."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from genova_py.errors import GenovaError, Place
+
+
+@dataclass(frozen=True)
+class Limit:
+    name: str
+    most: int
+    remedy: str
+
+    def check(self, amount: float, place: Place | None = None) -> None:
+        if amount > self.most:
+            raise GenovaError(f"past the limit on {self.name}, which is {self.most:,}", self.remedy, place)
+
+
+_MB = 2**20
+
+FACETS = Limit("facets in a design", 10, "Merge facets that need not be told apart.")
+BRACKETS = Limit("the depth of brackets", 32, "Remove the surplus brackets.")
+NOTATION = Limit("characters in a design", 2_000, "Shorten the facets' names.")
+CONTROL_BYTES = Limit("bytes in a control file", _MB, "Keep scores in a data file, and name it under data.")
+CONTROL_VALUES = Limit("values in a control file, with aliases expanded", 200_000, "Use fewer aliases.")
+SIZE = Limit("a facet's size", 10**9, "For an infinite universe, give no universe size.")
+SCENARIOS = Limit("D-study scenarios", 10_000, "List fewer sizes, or let optimize search them.")
+SCENARIO_EFFECTS = Limit("D-study scenarios times effects", 500_000, "List fewer sizes or cut scores.")
+REPLICATIONS = Limit("bootstrap replications", 100_000, "1,000 replications are enough for intervals.")
+REPLICATE_VALUES = Limit(
+    "bootstrap plans times replications times effects", 30_000_000, "Ask for fewer plans or replications."
+)
+TRIALS = Limit("simulation trials", 100_000, "2,000 trials give a coverage to within half a point.")
+TRIAL_VALUES = Limit(
+    "simulation trials times quantities times methods", 20_000_000, "Ask for fewer trials or scenarios."
+)
+GROUPS = Limit("groups under by", 10_000, "Group by a column with fewer values.")
+GENERATED = Limit("scores that sizes alone call for", 50_000_000, "Check the facets' sizes.")
+UNIVERSE_CELLS = Limit("cells in a simulated finite universe", 1_000, "Use simulation.population instead.")
+EXPANDED_BYTES = Limit(
+    "the expanded bytes of a compressed file", 512 * _MB, "Decompress the file, and give the plain one."
+)
+SHEET_CELLS = Limit("cells in a workbook's sheet", 20_000_000, "Save the sheet as CSV.")
+TABLE_CELLS = Limit("cells in a Parquet or statistics file", 200_000_000, "Save only the columns needed.")
+FIT_MB = Limit(
+    "the megabytes that a REML or ML fit would need", 2_000, "Use estimator: anova, or omit interactions."
+)
+UNBALANCED_WORK = Limit(
+    "scores times pairs of effects in unbalanced data", 2 * 10**10, "Omit interactions or merge facets."
+)
+SEARCH = Limit("combinations of sizes in optimize, less its widest facet", 5_000_000, "Narrow the limits.")
+INTERVAL_SEARCH = Limit("designs whose intervals optimize must compute", 100_000, "Narrow the limits.")

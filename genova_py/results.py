@@ -1,0 +1,81 @@
+"""The result of one run: what the library returns and what every report is made from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from genova_py.errors import Note
+
+Row = dict[str, Any]
+
+TABLES = {
+    "facets": "",
+    "anova": "",
+    "components": "",
+    "fit": "",
+    "covariance": "a method under uncertainty",
+    "d_components": "",
+    "d_study": "",
+    "cut_scores": "cut_scores in a D study",
+    "uncertainty": "a method under uncertainty",
+    "bootstrap": "the key bootstrap",
+    "optimum": "optimize in a D study, or --target",
+    "requirements": "the key require",
+    "means": "diagnostics: [means]",
+    "conditional_sem": "diagnostics: [conditional_sem]",
+    "influence": "diagnostics: [influence]",
+    "f_ratios": "show: [f_ratios]",
+    "ems": "show: [ems]",
+    "expected_t": "show: [expected_t]",
+    "d_covariance": "show: [d_covariance]",
+    "simulation": "genova simulate, with simulation.trials",
+}
+"""Every table, in the order of the reports, and what a run needs in order to have it."""
+
+
+@dataclass(frozen=True)
+class StudyView:
+    heading: str
+    basis: str
+    measure: str = ""
+    target: float | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    """What the reports show besides the tables. Not part of the public API."""
+
+    method: str = ""
+    show: tuple[str, ...] = ()
+    studies: Mapping[str, StudyView] = field(default_factory=dict)
+    thresholds: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    histograms: Mapping[tuple[str, str], tuple[list[float], list[int]]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    """One analysis. `tables` maps each name to its rows; what is undefined is None.
+
+    `description` says what data were found, and `summary` what the results mean, in plain sentences.
+    """
+
+    name: str
+    title: str
+    design: str
+    seed: int
+    tables: Mapping[str, list[Row]]
+    notes: tuple[Note, ...]
+    description: tuple[str, ...] = ()
+    summary: tuple[str, ...] = ()
+    _view: View = field(default_factory=View, repr=False, compare=False)
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run of a batch that could not be done. `status` is the exit status that it earns."""
+
+    name: str
+    message: str
+    status: int = 2
