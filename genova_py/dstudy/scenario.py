@@ -1,0 +1,152 @@
+"""A D study's scenarios: sizes and universes settled, and each variance a linear form in the components."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from genova_py.design import Spec, members, spec_for
+from genova_py.design.expectation import Array
+from genova_py.dstudy import weights
+from genova_py.errors import GenovaError, Note, at, listing
+from genova_py.gstudy import GStudy
+from genova_py.gstudy.study import harmonic_mean
+from genova_py.plan import FIXED, DStudy
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`weights` (4, effects) are those of `dstudy.weights`, in the mean metric. `forms` are the same for the
+    G study's own components, in the study's metric. `scale` turns a mean score into that metric."""
+
+    study: DStudy
+    number: int
+    spec: Spec
+    sizes: tuple[float, ...]
+    universes: tuple[float, ...]
+    observed: bool
+    weights: Array
+    forms: Array
+    scale: float
+
+    def variances(self, components: Array) -> Array:
+        variances = self.forms @ components
+        variances[abs(variances) < 1e-14 * (abs(self.forms) @ abs(components))] = 0.0
+        return variances
+
+    def mean(self, g: GStudy) -> float:
+        """The mean in the study's metric; undefined when nobody gave one."""
+        mean = g.mean if self.study.mean is None else self.study.mean
+        return math.nan if mean is None else mean * self.scale
+
+
+def default_sizes(g: GStudy, spec: Spec) -> tuple[float, ...]:
+    """The G study's sizes; with unbalanced data, the harmonic mean of the levels that an object meets."""
+    data, design = g.data, g.design
+    if data is None or data.balanced:
+        return g.sizes
+    target = design.closure(spec.design.primary(spec.object))
+    return tuple(
+        data.count(design.main(f)) / data.count(design.nests[f])
+        if spec.object >> f & 1
+        else harmonic_mean(data.levels_within(f, target))
+        for f in range(len(design.facets))
+    )
+
+
+def settle(g: GStudy, study: DStudy) -> Spec:
+    """The study's spec, given what the G study fixed. Objects are compared within a nest that is fixed."""
+    spec, design = study.spec, study.spec.design
+    sized = {f for sizes in study.sizes for f in sizes} | set(study.search.limits if study.search else ())
+    if study.stated:
+        for f in members(g.fixed & spec.random):
+            if f not in sized:
+                raise GenovaError(
+                    f"{design.facets[f]} is fixed in the G study, so it cannot be random in a D study",
+                    f"Move {design.facets[f]} to F in the spec, or remove its universe under facets.",
+                )
+        return spec
+    nests = design.nesting(spec.object)
+    held = sum(1 << f for f in members(g.fixed & nests) if not design.nests[f] & ~(g.fixed | spec.fixed))
+    return spec_for(design, spec.object, spec.fixed | held)
+
+
+def universes_for(g: GStudy, study: DStudy, spec: Spec, sizes: tuple[float, ...]) -> tuple[float, ...]:
+    given = (study.universes.get(f, size) for f, size in enumerate(g.universes))
+    return tuple(sizes[f] if size == FIXED or spec.fixed >> f & 1 else size for f, size in enumerate(given))
+
+
+def _check(g: GStudy, sizes: Mapping[int, float], universes: tuple[float, ...], study: DStudy) -> None:
+    for f, (name, universe) in enumerate(zip(g.design.facets, universes, strict=True)):
+        if (f in sizes or f in study.universes) and universe > g.universes[f]:
+            raise GenovaError(
+                f"D study {study.name} gives {name} a universe of {universe:g}, larger than the "
+                f"G study's {g.universes[f]:g}",
+                "A D study can narrow a universe but not widen it.",
+            )
+        if sizes.get(f, 0) > universe:
+            raise GenovaError(
+                f"D study {study.name} gives {name} {sizes[f]:g} levels, more than its universe of {universe:g}",
+                f"Use at most {universe:g}. To fix {name} at any size, give it no universe and set fixed: [{name}].",
+            )
+
+
+def scenario(g: GStudy, study: DStudy, given: Mapping[int, float], number: int = 1) -> Scenario:
+    with at(study.place):
+        spec = settle(g, study)
+        sizes = tuple(given.get(f, size) for f, size in enumerate(default_sizes(g, spec)))
+        universes = universes_for(g, study, spec, sizes)
+        _check(g, {**{f: sizes[f] for f in study.universes}, **given}, universes, study)
+    whole = sum(1 << f for f in members(spec.averaged) if sizes[f] >= universes[f])
+    pattern = g.data if g.data and not g.data.balanced and not given and spec.design == g.design else None
+    spec = replace(spec, fixed=spec.fixed | whole | (g.fixed & spec.averaged if pattern else 0))
+    if pattern:
+        found = weights.observed(pattern, spec, g.effects, universes)
+    else:
+        found = weights.at_sizes(spec, g.effects, sizes, universes)
+    scale = math.prod(sizes[f] for f in members(spec.averaged)) if study.metric == "total" else 1.0
+    forms = found @ g.to_random
+    forms[abs(forms) < 1e-14 * (abs(found) @ abs(g.to_random))] = 0.0
+    return Scenario(study, number, spec, sizes, universes, bool(pattern), found, forms * scale**2, scale)
+
+
+def scenarios(g: GStudy, study: DStudy) -> list[Scenario]:
+    return [scenario(g, study, given, number) for number, given in enumerate(study.sizes, 1)]
+
+
+def scenario_notes(g: GStudy, found: list[Scenario]) -> list[Note]:
+    """What a study's scenarios assume that their user did not say."""
+    first, study, names = found[0], found[0].study, g.design.facets
+    notes = []
+    if any(not one.spec.random for one in found):
+        notes.append(
+            Note(
+                "nothing_random",
+                f"In D study {study.name}, a scenario uses every level of every facet's universe, so it has no "
+                "error by definition. Its coefficients say nothing about other levels.",
+            )
+        )
+    if g.data is None or g.data.balanced or first.observed:
+        return notes
+    given = set(study.search.limits if study.search else ()) | set(study.sizes[0])
+    if others := [f"{names[f]} = {first.sizes[f]:.4g}" for f in members(first.spec.averaged) if f not in given]:
+        notes.append(
+            Note(
+                "effective_sizes",
+                f"D study {study.name} takes the effective (harmonic mean) size where none is given: "
+                f"{listing(others)}.",
+            )
+        )
+    crossed = [f for f in members(first.spec.random) if not first.spec.design.nests[f] & first.spec.varying]
+    shared = {f: weights.overlap(g.data, first.spec, g.design.main(f)) for f in crossed if first.spec.design == g.design}
+    if apart := [names[f] for f, one in shared.items() if one.pairs < 0.5 * one.own.mean()]:
+        objects = g.design.name(first.spec.object)
+        notes.append(
+            Note(
+                "assumed_crossed",
+                f"D study {study.name} assumes that every {objects} meets the same levels of {listing(apart)}, "
+                f"which is not so in these data. If each will meet its own, nest {listing(apart)} in {objects} in the study's design.",
+            )
+        )
+    return notes

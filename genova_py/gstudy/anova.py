@@ -1,0 +1,122 @@
+"""Sums of squares: by dense arrays for balanced data, and by cell codes for any data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from genova_py import limits
+from genova_py.design import Design, Effect, members
+from genova_py.design.expectation import Array, contains, degrees_of_freedom, differences, expected_t_terms
+from genova_py.observations import Observations
+
+_ROUNDING = 1e-28  # a sum of squares this far below the total is the square of rounding error
+
+
+@dataclass(frozen=True)
+class Anova:
+    """`df` and `ss` follow `design.effects`.
+
+    `expected[a, b]` is the coefficient of σ²(b) in E T(a) over the model's effects, with the mean as row 0.
+    """
+
+    design: Design
+    scores: int
+    df: Array
+    ss: Array
+    expected: Array
+    balanced: bool
+
+    @property
+    def ms(self) -> Array:
+        return np.asarray(self.ss / np.where(self.df > 0, self.df, np.nan))
+
+    @property
+    def t_terms(self) -> Array:
+        """T terms of the centred scores."""
+        return np.asarray(self.ss @ contains(self.design.effects))
+
+
+def sum_axis(table: Array, axis: int) -> Array:
+    """A sum that keeps its axis. `einsum` is several times as fast as `sum` when the last axis is short."""
+    axes = list(range(table.ndim))
+    return np.expand_dims(np.einsum(table, axes, axes[:axis] + axes[axis + 1 :]), axis)
+
+
+def margins(design: Design, table: Array) -> dict[Effect, Array]:
+    """Totals for the mean and every effect, each from the smallest margin that contains it.
+
+    The last axes of `table` are the facets; any before them are carried along.
+    """
+    lead = table.ndim - len(design.facets)
+    totals = {design.residual: table}
+    for effect in reversed((0, *design.effects[:-1])):
+        facet = min(members(design.above(effect)), key=lambda f: table.shape[lead + f])
+        totals[effect] = sum_axis(totals[effect | 1 << facet], lead + facet)
+    return totals
+
+
+def score_effect(design: Design, totals: Array, effect: Effect) -> Array:
+    """An effect's margin, centred along each primary facet."""
+    lead = totals.ndim - len(design.facets)
+    centred = totals
+    for f in members(design.primary(effect)):
+        mean = sum_axis(centred, lead + f) / centred.shape[lead + f]
+        centred = np.subtract(centred, mean, out=None if centred is totals else centred)
+    return centred
+
+
+def dense_sums_of_squares(design: Design, table: Array) -> Array:
+    """(..., effects) from the score effects, so that a small sum is not the difference of large ones."""
+    lead = table.ndim - len(design.facets)
+    totals = margins(design, table)
+    axes = list(range(table.ndim))
+    sums = []
+    for effect in design.effects:
+        centred = score_effect(design, totals[effect], effect)
+        sums.append(np.einsum(centred, axes, centred, axes, axes[:lead]) * (centred.size / table.size))
+    return np.stack(sums, axis=-1)
+
+
+def from_sums_of_squares(design: Design, effects: Sequence[Effect], sizes: Sequence[float], ss: Array) -> Anova:
+    df = degrees_of_freedom(design, sizes)
+    return Anova(design, round(math.prod(sizes)), df, ss, expected_t_terms(design, effects, sizes), True)
+
+
+def dense_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
+    ss = dense_sums_of_squares(data.design, data.table())
+    ss[ss < _ROUNDING * ss.sum()] = 0.0
+    return from_sums_of_squares(data.design, effects, data.shape, ss)
+
+
+def cell_totals(data: Observations, effect: Effect) -> Array:
+    return np.bincount(data.cells(effect).of, data.centred)
+
+
+def squared_counts(data: Observations, outer: Effect, inner: Effect) -> Array:
+    """For each cell of `outer`, the sum of the squared counts of the `inner` cells in it."""
+    return np.bincount(data.parents(inner, outer), data.cells(inner).counts ** 2)
+
+
+def general_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
+    """T terms and their expectations for Henderson's Method 1."""
+    design = data.design
+    limits.UNBALANCED_WORK.check(len(data.scores) * contains(design.effects).sum())
+    t_terms = np.array([(cell_totals(data, e) ** 2 / data.cells(e).counts).sum() for e in design.effects])
+    expected = np.empty((len(effects) + 1, len(effects)))
+    for row, outer in enumerate((0, *effects)):
+        unions, index = np.unique(outer | np.array(effects), return_inverse=True)
+        sums = [(squared_counts(data, outer, u) / data.cells(outer).counts).sum() for u in unions.tolist()]
+        expected[row] = np.array(sums)[index]
+    to_ss = differences(design.effects)
+    df = to_ss @ [data.count(e) - 1 for e in design.effects]
+    ss = to_ss @ t_terms
+    ss[np.abs(ss) < 1e-14 * t_terms[-1]] = 0.0
+    return Anova(design, len(data.scores), df, ss, expected, data.balanced)
+
+
+def analyse(data: Observations, effects: Sequence[Effect]) -> Anova:
+    return dense_anova(data, effects) if data.balanced else general_anova(data, effects)

@@ -1,0 +1,27 @@
+"""Sparse tables of counts between the cells of two effects: Z_a' Z_b."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from scipy import sparse
+
+from genova_py.design import Effect
+from genova_py.observations import Observations
+
+
+class Crosstabs:
+    def __init__(self, data: Observations) -> None:
+        self.data = data
+        self._tables: dict[tuple[Effect, Effect], Any] = {}
+
+    def counts(self, rows: Effect, columns: Effect) -> Any:
+        if rows > columns:
+            return self.counts(columns, rows).T
+        if (rows, columns) not in self._tables:
+            data, both = self.data, rows | columns
+            self._tables[rows, columns] = sparse.csr_array(
+                (data.cells(both).counts, (data.parents(both, rows), data.parents(both, columns))),
+                shape=(data.count(rows), data.count(columns)),
+            )
+        return self._tables[rows, columns]

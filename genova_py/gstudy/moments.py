@@ -1,0 +1,58 @@
+"""Moment estimators: equate quadratic forms to their expectations, and deal with negative solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from genova_py.design import Effect
+from genova_py.design.expectation import Array, contains, differences
+from genova_py.gstudy.anova import Anova
+
+Form = tuple[Effect, Effect]
+"""The sum over all scores of (the mean of its cell of one effect) × (that of another). T(α) is (α, α)."""
+
+
+@dataclass(frozen=True)
+class Equations:
+    """One sum of squares for each effect: `weights` @ forms, with expectation `matrix` @ components."""
+
+    forms: tuple[Form, ...]
+    weights: Array
+    matrix: Array
+    sums: Array
+
+    def solve(self) -> Array:
+        solution = self.inverse() @ self.sums
+        noise = 4e-15 * (np.abs(self.inverse()) @ np.abs(self.sums))
+        return np.where(np.abs(solution) <= noise, 0.0, solution)
+
+    def inverse(self) -> Array:
+        scale = np.abs(self.matrix).max(axis=1)
+        return np.asarray(np.linalg.inv(self.matrix / scale[:, None]) / scale)
+
+
+def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
+    """Henderson's Method 1. Leaving out an effect's T term pools its sum of squares with those above it."""
+    to_ss = differences(effects)
+    weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
+    every = anova.design.effects
+    pooling = to_ss @ contains(every).T[[every.index(e) for e in effects]]
+    return Equations(tuple((e, e) for e in (0, *effects)), weights, weights @ anova.expected, pooling @ anova.ss)
+
+
+def apply_negative_rule(rule: str, estimate: Array, matrix: Array) -> Array:
+    """The components to use. `matrix` has one expected sum of squares for each of them."""
+    if rule != "ems":
+        return estimate if rule == "keep" else np.maximum(estimate, 0.0)
+    # Zero the highest negative, drop its equation and solve again. With balanced data this is solving
+    # from the highest effect down, carrying each zero forward (Brennan, 1977, p. 25).
+    sums, used = matrix @ estimate, estimate
+    free = np.ones(len(estimate), dtype=bool)
+    while (negative := np.flatnonzero(used < 0)).size:
+        free[negative[-1]] = False
+        used = np.zeros(len(estimate))
+        used[free] = np.linalg.solve(matrix[np.ix_(free, free)], sums[free])
+    return used

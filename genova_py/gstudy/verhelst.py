@@ -1,0 +1,63 @@
+"""Verhelst's (2000) moment estimators for two-way and three-way tables with missing cells."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from genova_py.design import Design, Effect, members
+from genova_py.errors import GenovaError
+from genova_py.gstudy.anova import cell_totals
+from genova_py.gstudy.crosstabs import Crosstabs
+from genova_py.gstudy.moments import Equations, Form
+from genova_py.observations import Observations
+
+
+def check_design(design: Design, effects: Sequence[Effect], drop: str) -> None:
+    if any(design.nests) or len(design.facets) > 3:
+        raise GenovaError(
+            f"Verhelst's estimators are for two or three crossed facets, not {design.notation()}",
+            "Use estimator: anova or reml, which take any design.",
+        )
+    if drop != "residual" and len(effects) < 3 or drop != "residual" and len(design.facets) == 3:
+        raise GenovaError(
+            "drop chooses among the four estimators of a two-way table with all its effects", "Remove drop."
+        )
+
+
+def _sum_of_squares(effect: Effect, interaction: bool) -> dict[Form, int]:
+    """Equations 9-12 and 29-32."""
+    if not interaction:
+        return {(effect, effect): 1, (0, 0): -1}
+    a, b = (1 << f for f in members(effect))
+    return {(effect, effect): 1, (a, a): -1, (b, b): -1, (0, 0): -1, (a, b): 2}
+
+
+def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equations:
+    """The total sum of squares stands for the highest effect. In a two-way table, `drop` names the sum
+    that the residual sum of squares replaces."""
+    top = data.design.residual
+    sums = [_sum_of_squares(e, e.bit_count() == 2 and e != top) for e in effects]
+    if drop != "residual":
+        sums[("rows", "columns", "total").index(drop)] = _sum_of_squares(top, True)
+    forms = tuple(Counter(form for one in sums for form in one))
+    weights = np.array([[one.get(form, 0) for form in forms] for one in sums], dtype=float)
+    tables = Crosstabs(data)
+    expected = np.array([[expectation(tables, form, e) for e in effects] for form in forms])
+    means = {e: (cell_totals(data, e) / data.cells(e).counts)[data.cells(e).of] for e in (0, *data.design.effects)}
+    return Equations(forms, weights, weights @ expected, weights @ [means[a] @ means[b] for a, b in forms])
+
+
+def expectation(tables: Crosstabs, form: Form, effect: Effect) -> float:
+    """The coefficient of σ²(effect) in a form's expectation: an entry of Table 6."""
+    a, b = form
+    cells = tables.data.cells
+    scaled = tables.counts(a, b).multiply(1 / cells(a).counts[:, None]).multiply(1 / cells(b).counts)
+    ring: list[Any] = [scaled.tocsr(), tables.counts(b, effect).tocsr(), tables.counts(effect, a).tocsr()]
+    # The trace of the product of the three; multiply the two whose product takes least work.
+    work = [np.diff(ring[k].indptr)[ring[k - 1].indices].sum() for k in range(3)]
+    k = int(np.argmin(work))
+    return float((ring[k - 1] @ ring[k]).multiply(ring[k - 2].T).sum())
