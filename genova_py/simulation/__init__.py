@@ -1,0 +1,1 @@
+"""Generated data, and Monte Carlo studies of the estimators and their intervals."""

@@ -1,0 +1,105 @@
+"""Where simulated scores come from: a model of independent score effects, or a finite population."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from genova_py import limits
+from genova_py.design import Design, Effect, members
+from genova_py.design.expectation import Array, product
+from genova_py.errors import GenovaError
+from genova_py.gstudy import GStudy
+from genova_py.gstudy.anova import score_effect
+from genova_py.plan import Simulation
+from genova_py.uncertainty.distributions import stream
+
+_THRESHOLDS = {"binary": (0.0,), "ordinal": (-1.5, -0.5, 0.5, 1.5)}
+
+
+@dataclass(frozen=True)
+class Population:
+    """A table with one axis for each facet, from which levels are drawn without replacement. An axis of length
+    1 stands for a facet that the table does not vary over."""
+
+    design: Design
+    sizes: tuple[int, ...]
+    table: Array
+
+    def draw(self, random: np.random.Generator) -> Array:
+        index: dict[int, Array] = {}
+        for f in self.design.order:
+            shape = [n if self.design.main(f) >> g & 1 else 1 for g, n in enumerate(self.sizes)]
+            shape[f] = levels = self.table.shape[f]
+            every = np.broadcast_to(np.arange(levels).reshape([-1 if g == f else 1 for g in range(len(shape))]), shape)
+            if levels > self.sizes[f]:
+                every = random.permuted(every, axis=f).take(np.arange(self.sizes[f]), axis=f)
+            index[f] = every
+        return np.asarray(self.table[tuple(index[f] for f in range(len(self.sizes)))])
+
+
+@dataclass(frozen=True)
+class Model:
+    """Scores as a sum of independent effects with the G study's components, perhaps cut into categories.
+
+    The effects of finite facets alone make up `universe`, which all trials share. The others, in `drawn`, are
+    new in each trial, and sum to zero over the universe of each finite primary facet.
+    """
+
+    design: Design
+    sizes: tuple[int, ...]
+    universes: tuple[float, ...]
+    drawn: tuple[tuple[Effect, float], ...]
+    universe: Population
+    mean: float
+    skewness: float
+    cuts: tuple[float, ...]
+    lowest: float
+
+    def draw(self, random: np.random.Generator) -> Array:
+        scores = np.zeros(self.sizes) + self.universe.draw(random)
+        for effect, variance in self.drawn:
+            finite = [f for f in members(self.design.primary(effect)) if math.isfinite(self.universes[f])]
+            # One more level stands for the sum of all those that are not in the sample.
+            shape = [n + (f in finite) if effect >> f & 1 else 1 for f, n in enumerate(self.sizes)]
+            values = _standard(random, shape, self.skewness)
+            for f in finite:
+                sample, rest = np.split(values, [self.sizes[f]], axis=f)
+                total = sample.sum(axis=f, keepdims=True) + rest * math.sqrt(self.universes[f] - self.sizes[f])
+                values = sample - total / self.universes[f]
+            scores += math.sqrt(variance) * values
+        return np.searchsorted(self.cuts, scores) + self.lowest if self.cuts else scores + self.mean
+
+
+def _standard(random: np.random.Generator, shape: Sequence[int], skewness: float) -> Array:
+    """Mean 0 and variance 1: normal, or gamma with the given skewness."""
+    if abs(skewness) < 1e-6:
+        return random.standard_normal(shape)
+    k = 4 / skewness**2
+    return (random.standard_gamma(k, shape) - k) * math.copysign(k**-0.5, skewness)
+
+
+def model(g: GStudy, options: Simulation, seed: int) -> Model:
+    design, sizes = g.design, tuple(map(round, g.sizes))
+    limits.GENERATED.check(math.prod(sizes))
+    if g.used.min() < 0 or not g.used.any():
+        raise GenovaError("scores cannot be simulated from negative components, or from none", "Give variances of 0 or more, not all 0.")
+    skewness = options.skewness if options.scores == "skewed" else 0.0
+    finite = sum(1 << f for f, size in enumerate(g.universes) if math.isfinite(size))
+    table = np.zeros([1] * len(sizes))
+    for effect, variance in zip(g.effects, g.used, strict=True):
+        if not effect & ~finite and variance > 0:
+            shape = [round(size) if effect >> f & 1 else 1 for f, size in enumerate(g.universes)]
+            limits.GENERATED.check(math.prod(map(max, shape, table.shape)))
+            random = stream(seed, "universe", *sorted(design.names(effect)))
+            values = score_effect(design, _standard(random, shape, skewness), effect)
+            df = values.size * product(design.primary(effect), 1 - 1 / np.array(g.universes))
+            table = table + values * math.sqrt(variance * df / (values**2).sum())
+    spread = math.sqrt(((g.to_random @ g.used) * (1 - product(g.effects, 1 / np.array(g.universes)))).sum())
+    cuts = tuple(z * spread for z in options.thresholds or _THRESHOLDS.get(options.scores, ()))
+    drawn = tuple((e, float(v)) for e, v in zip(g.effects, g.used, strict=True) if e & ~finite and v > 0)
+    universe, lowest = Population(design, sizes, table), float(options.scores == "ordinal")
+    return Model(design, sizes, g.universes, drawn, universe, g.mean or 0.0, skewness, cuts, lowest)

@@ -1,0 +1,178 @@
+"""The bootstrap for balanced data, bias-corrected by the T-terms rule (Brennan, 2007, equation 43)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from genova_py import limits
+from genova_py.design import Effect, members, subsets
+from genova_py.design.expectation import Array, contains, differences, expected_t_terms
+from genova_py.errors import GenovaError, Note, at, listing
+from genova_py.gstudy import GStudy
+from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
+from genova_py.observations import Observations
+from genova_py.plan import Bootstrap
+from genova_py.progress import track
+from genova_py.uncertainty.distributions import quantiles, stream
+from genova_py.uncertainty.replicates import Replicates
+from genova_py.uncertainty.targets import Interval, Targets
+
+BATCH = 2**21  # numbers in the largest table of a batch
+RESIDUAL = "residual"
+
+
+@dataclass(frozen=True)
+class Resamples:
+    """`raw[plan]` is (components, replicates); `corrected[plan]` has the centred mean as a last row.
+
+    `chosen` names the plan that `auto` picked for each effect.
+    """
+
+    g: GStudy
+    raw: Mapping[str, Array]
+    corrected: Mapping[str, Array]
+    chosen: Mapping[Effect, str]
+    notes: tuple[Note, ...]
+
+    def _summary(self, targets: Targets, plan: str, level: float) -> Array:
+        basics = targets.forms @ self.corrected[plan]
+        if targets.scenario is not None:
+            basics[4] += targets.centre[4]
+        values = targets.values(targets.possible(basics))
+        # The spread of a linear quantity is that of its unbiased estimate, before any negative is zeroed.
+        free = np.where(targets.linear[:, None], targets.values(basics), values)
+        spread = np.ma.masked_invalid(free).std(axis=1, ddof=1).filled(np.nan) if np.isnan(free).any() else free.std(axis=1, ddof=1)
+        return np.array([spread, *quantiles(values, level)])
+
+    def intervals(self, targets: Targets, level: float) -> list[Interval]:
+        """Percentile intervals under each plan. With `auto`, also under each quantity's own plan: for a D-study
+        quantity, that of the component which adds most to its variance."""
+        found = {plan: self._summary(targets, plan, level) for plan in self.corrected}
+        intervals = [targets.interval(f"boot-{plan}", level, *summary) for plan, summary in found.items()]
+        if self.chosen:
+            plans = [self.chosen.get(e, next(iter(found))) for e in self.g.effects]
+            errors = [self.corrected[plan][k].std() * (e in self.chosen) for k, (e, plan) in enumerate(zip(self.g.effects, plans, strict=True))]
+            leading = np.nan_to_num(np.abs(targets.gradient[:, :-1]) * errors).argmax(axis=1)
+            own = np.array([found[plans[k]][:, q] for q, k in enumerate(leading)]).T
+            intervals.append(targets.interval("bootstrap", level, *own))
+        return intervals
+
+
+def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
+    """Tong and Brennan's (2004) Rules 1 and 2, and the reasons in words."""
+    design, random = g.design, g.design.residual & ~g.fixed
+    chosen, reasons = {}, dict[str, list[str]]()
+    for effect in g.effects:
+        candidates = design.primary(effect & random)
+        if not candidates:
+            continue
+        if effect == design.residual and data.binary:
+            chosen[effect] = random
+            reason = "every facet for the residual of binary scores (Brennan, Harris and Hanson, 1987)"
+        else:
+            chosen[effect] = 1 << min(members(candidates), key=lambda f: (-g.sizes[f], design.facets[f]))
+            reason = "its own facet for a main effect (Rule 1)" if candidates.bit_count() == 1 else "its largest primary facet for an interaction (Rule 2)"
+        reasons.setdefault(reason, []).append(f"boot-{','.join(design.names(chosen[effect]))} for {design.name(effect)}")
+    return chosen, "; ".join(f"{reason}: {listing(uses)}" for reason, uses in reasons.items())
+
+
+def _refuse(g: GStudy, options: Bootstrap) -> Observations:
+    if g.data is None:
+        raise GenovaError(
+            "the bootstrap resamples scores, and this run has only mean squares or components",
+            "Give the scores under data, or remove bootstrap and use the normal-theory methods.",
+        )
+    if not g.data.balanced:
+        raise GenovaError(
+            "the bootstrap's bias corrections hold for balanced data only, and these data are unbalanced",
+            "Remove bootstrap. The methods robust (the default), jackknife and normal work on any data.",
+        )
+    asked = [g.design.residual if plan == RESIDUAL else plan for plan in options.plans]
+    if fixed := sum({1 << f for plan in asked if isinstance(plan, int) for f in members(plan & g.fixed)}):
+        raise GenovaError(
+            f"{listing(g.design.names(fixed))} is fixed, so its levels are no sample and cannot be resampled",
+            "Use plans of random facets only, or auto.",
+        )
+    if g.fixed == g.design.residual:
+        raise GenovaError("every facet is fixed, so there is nothing to resample", "Remove bootstrap.")
+    return g.data
+
+
+def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
+    design = g.design
+    with at(options.place):
+        data = _refuse(g, options)
+        chosen, reasons = choose(g, data) if "auto" in options.plans else ({}, "")
+        asked = [plan for plan in options.plans if isinstance(plan, int)] + list(chosen.values())
+        asked += list(subsets(design.residual & ~g.fixed))[1:] if "all" in options.plans else []
+        plans = sorted(set(asked), key=lambda plan: (plan.bit_count(), members(plan)))
+        limits.REPLICATE_VALUES.check((len(plans) + 1) * options.replications * len(g.effects))
+    names = {plan: ",".join(design.names(plan)) for plan in plans}
+    t_terms = _replicate(g, data, plans, options.replications, seed) if plans else {}
+    raw = {names[plan]: estimator(g, 0) @ t_terms[plan][:-1] for plan in plans}
+    corrected = {names[plan]: np.vstack([estimator(g, plan) @ t[:-1], t[-1]]) for plan, t in t_terms.items()}
+    if RESIDUAL in options.plans:
+        raw[RESIDUAL] = _resample_effects(g, data, options.replications, seed)
+    notes = [Note("bootstrap_auto", f"The bootstrap follows Tong and Brennan (2004) and resamples {reasons}.")] * bool(chosen)
+    if g.fit is not None:
+        notes.append(Note("bootstrap_anova", f"Bootstrap replicates are ANOVA estimates, not {g.estimator.upper()} fits."))
+    if finite := [design.facets[f] for f in members(design.residual & ~g.fixed) if math.isfinite(g.universes[f])]:
+        message = f"The bootstrap resamples with replacement, so its errors lack the finite correction for {listing(finite)}."
+        notes.append(Note("bootstrap_finite", message))
+    return Resamples(g, raw, corrected, {e: names[plan] for e, plan in chosen.items()}, tuple(notes))
+
+
+def estimator(g: GStudy, plan: Effect) -> Array:
+    """From T(μ) and the effects' T terms to components that are unbiased when `plan` is resampled."""
+    to_ss = differences(g.effects)
+    weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
+    expected = weights @ expected_t_terms(g.design, g.effects, g.sizes, plan)
+    scale = np.abs(expected).max(axis=1)[:, None]
+    return np.asarray(g.to_model @ np.linalg.solve(expected / scale, weights / scale))
+
+
+def draw_counts(data: Observations, facet: int, random: np.random.Generator, replicates: int) -> Array:
+    """(replicates, *facets): how often each level is drawn, independently in each nest."""
+    levels, main = data.shape[facet], data.design.main(facet)
+    others = [n if main >> f & 1 else 1 for f, n in enumerate(data.shape) if f != facet]
+    counts = np.empty((replicates * math.prod(others), levels))
+    step = max(1, 2**14 // levels)
+    for start in range(0, len(counts), step):
+        rows = counts[start : start + step]
+        drawn = random.integers(0, levels, rows.shape)
+        if len(rows) > 1:
+            drawn += np.arange(0, rows.size, levels)[:, None]
+        rows[:] = np.bincount(drawn.ravel(), minlength=rows.size).reshape(rows.shape)
+    return np.moveaxis(counts.reshape(replicates, *others, levels), -1, 1 + facet)
+
+
+def _replicate(g: GStudy, data: Observations, plans: Sequence[Effect], total: int, seed: int) -> dict[Effect, Array]:
+    replicates = Replicates(data)
+    facets = {f for plan in plans for f in members(plan)}
+    streams = {f: stream(seed, "bootstrap", g.design.facets[f]) for f in facets}
+    step = max(2, BATCH // max(replicates.width(g.effects, plan) for plan in plans))
+    batches = []
+    for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
+        counts = {f: draw_counts(data, f, random, min(step, total - start)) for f, random in streams.items()}
+        batches.append(replicates.t_terms(g.effects, plans, counts))
+    return {plan: np.hstack([batch[plan] for batch in batches]) for plan in plans}
+
+
+def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> Array:
+    """Boot-p,i,r (Brennan, Harris and Hanson, 1987): each effect's scores are drawn on their own, and added up."""
+    design, table = g.design, data.table()
+    totals = margins(design, table)
+    parts = {e: score_effect(design, totals[e], e) * (totals[e].size / table.size) for e in design.effects}
+    streams = {e: stream(seed, RESIDUAL, *sorted(design.names(e))) for e in parts}
+    inside = contains(design.effects).T[[design.effects.index(e) for e in g.effects]]
+    step = max(1, BATCH // 8 // table.size)
+    sums = []
+    for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
+        count = min(step, total - start)
+        drawn = (part.take(streams[e].integers(0, part.size, (count, *part.shape))) for e, part in parts.items())
+        sums.append(dense_sums_of_squares(design, np.asarray(sum(drawn))))
+    return np.asarray(estimator(g, 0)[:, 1:] @ inside @ np.vstack(sums).T)

@@ -1,0 +1,35 @@
+"""Which level is the problem: the components with each level of a facet left out."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from genova_py.design.expectation import Array
+from genova_py.gstudy import GStudy
+from genova_py.observations import Observations
+from genova_py.progress import track
+from genova_py.uncertainty import downdating
+from genova_py.uncertainty.slices import Slices
+
+_TABLE_WORK = 2e7
+
+
+def without_each_level(g: GStudy, data: Observations, facet: int) -> Array:
+    """(components, levels) by Henderson's Method 1, after the rule for negative estimates."""
+    levels = data.count(g.design.main(facet))
+    if data.balanced and not g.design.nests[facet]:
+        found = Slices(data, g.effects).estimates(1 << facet) if levels > 2 else np.full((len(g.effects) + 1, 2), np.nan)
+    else:
+        each = downdating.work(data, g.effects, {facet: 2}) - downdating.work(data, g.effects, {facet: 1})
+        step = max(1, int(_TABLE_WORK / each))
+        pieces = []
+        for start in track(range(0, levels, step), -(-levels // step), "Influence"):
+            # Group 0 holds all the levels that are not this piece's.
+            groups = np.arange(levels) - start + 1
+            groups[(groups < 0) | (groups > step)] = 0
+            pieces.append(downdating.estimates(data, g.effects, g.equations, {facet: groups})[:, 1:])
+        found = np.hstack(pieces)
+    estimates = g.to_model @ found[:-1]
+    for level in np.flatnonzero((estimates < 0).any(axis=0)):
+        estimates[:, level] = g.use(estimates[:, level])
+    return np.asarray(estimates)

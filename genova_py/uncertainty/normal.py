@@ -1,0 +1,75 @@
+"""Normal theory: the covariance of the estimates, and the mean squares behind them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genova_py.design.expectation import Array, contains, product
+from genova_py.gstudy import GStudy
+
+_MOST_DF = 1e12
+
+
+@dataclass(frozen=True)
+class Normal:
+    """`covariance` is that of the parameters: the components, then the mean.
+
+    `to_components` @ `ms` gives the components, and each mean square is taken as an independent multiple of
+    χ²(`df`). That is `exact` for a balanced ANOVA. Otherwise they are the mean squares that the estimates
+    imply at the effective sizes, with Satterthwaite's degrees of freedom.
+    """
+
+    covariance: Array
+    ms: Array
+    df: Array
+    to_components: Array
+    exact: bool
+    sketched: bool
+
+    def working_covariance(self) -> Array:
+        components = (self.to_components * (2 * self.ms**2 / self.df)) @ self.to_components.T
+        return with_mean(components, self.covariance[-1, -1])
+
+
+def with_mean(covariance: Array, variance: float) -> Array:
+    whole = np.zeros((len(covariance) + 1,) * 2)
+    whole[:-1, :-1], whole[-1, -1] = covariance, variance
+    return whole
+
+
+def mean_weights(g: GStudy) -> Array:
+    """The error variance of the G study's mean, as a linear form in its components."""
+    finite = product(g.effects, 1 / np.array(g.universes))
+    return np.asarray((g.anova.expected[0] / g.anova.scores - finite) @ g.to_random)
+
+
+def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
+    anova, every = g.anova, g.design.effects
+    solved = g.to_random @ g.estimate
+    possible = np.maximum(solved, 0.0)
+    per_cell = np.array([anova.scores / g.data.count(e) for e in g.effects]) if g.data else anova.expected[0]
+    sketched = False
+    if g.fit is not None:
+        random = g.fit.covariance
+    elif anova.balanced or g.data is None:
+        # Brennan, Harris and Hanson (1987), equation A1.
+        inside = contains(every)[:, [every.index(e) for e in g.effects]]
+        ms = anova.ms if g.exact_mean_squares else (inside * per_cell) @ solved
+        slopes = g.equations.inverse() @ g.equations.weights[:, 1:] @ inside.T * anova.df
+        random = (slopes * (2 * ms**2 / (anova.df + 2 * df_plus_2))) @ slopes.T
+    else:
+        from genova_py.uncertainty.quadratic import covariance_of_estimates
+
+        random, sketched = covariance_of_estimates(g.data, g.effects, g.equations, possible, seed)
+    covariance = with_mean(g.to_model @ random @ g.to_model.T, max(mean_weights(g) @ np.maximum(g.estimate, 0), 0))
+    to_ms = contains(g.effects) * per_cell
+    to_components = g.to_model @ np.linalg.inv(to_ms)
+    if g.exact_mean_squares:
+        return Normal(covariance, anova.ms, anova.df, to_components, True, False)
+    basis = to_ms @ (solved if anova.balanced else possible)
+    spread = ((to_ms @ random) * to_ms).sum(axis=1)
+    df = np.divide(2 * basis**2, spread, out=np.full(len(basis), _MOST_DF), where=spread > 0)
+    ms = np.maximum(to_ms @ solved, to_ms @ possible / 100)
+    return Normal(covariance, ms, np.clip(df, 1.0, _MOST_DF).round(9), to_components, False, sketched)
