@@ -1,0 +1,1 @@
+"""Control files and legacy decks, each read into the same frozen plan."""
