@@ -1,0 +1,61 @@
+"""What a table's headers suggest: row numbers, identifiers, scores, and levels written into names."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from genova_py.data.columns import Column
+from genova_py.data.scores import is_numeric
+from genova_py.data.table import Table
+from genova_py.design.algebra import fold
+
+_SCORE = re.compile(r"scores?|ratings?|values?|responses?|resp|marks?|grade|points|result|measurement|correct|y")
+_IDENTIFIER = re.compile(
+    r"(.*[ _.])?(id|no\.?|nr|number|code|name)|#|(person|student|subject|subj|candidate|examinee|participant|"
+    r"patient|pupil|case|target|respondent|essay|ratee)s?(id)?|[ps]id"
+)
+_ROW_NUMBER = re.compile(r"unnamed: ?0(\.\d+)?|\.\.\.1|x|index|row|rownames?|rowid")
+
+
+def names_scores(column: Column) -> bool:
+    return bool(_SCORE.fullmatch(fold(column.name)))
+
+
+def names_identifier(column: Column) -> bool:
+    return bool(_IDENTIFIER.fullmatch(fold(column.name)))
+
+
+def counts_rows(column: Column) -> bool:
+    """Whether a column runs 1, 2, 3... or 0, 1, 2... down the rows."""
+    codes, values = column.coded
+    texts = [value.strip() for value in values]
+    if sum(map(bool, texts)) < 3 or not all(text.isdecimal() and len(text) < 12 for text in texts if text):
+        return False
+    numbers = np.array([int(text) if text else -1 for text in texts])[codes]
+    numbers = numbers[numbers >= 0]
+    return bool(numbers[0] <= 1 and (np.diff(numbers) == 1).all())
+
+
+def row_numbers(table: Table, used: Sequence[Column]) -> list[Column]:
+    """The columns that R and pandas put in front."""
+    leading = [c for c in table.columns[:2] if c not in used and (not c.named or _ROW_NUMBER.fullmatch(fold(c.name)))]
+    return [c for c in leading if any(other.named for other in table.columns) and counts_rows(c)]
+
+
+def identifies_rows(column: Column) -> bool:
+    return names_identifier(column) or not is_numeric(column)
+
+
+def stem(name: str) -> str:
+    """A header with its numbers taken out: T1_R2 is T{}_R{}."""
+    return re.sub(r"[0-9]+", "{}", name.replace("{", "").replace("}", ""))
+
+
+def numbered_family(columns: Sequence[Column]) -> list[Column]:
+    """The columns whose header differs from at least one other's only in its numbers."""
+    counts = Counter(fold(stem(column.name)) for column in columns if column.named)
+    return [column for column in columns if "{}" in stem(column.name) and counts[fold(stem(column.name))] > 1]

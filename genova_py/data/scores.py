@@ -1,0 +1,167 @@
+"""Texts as scores. What could be read in two ways is refused, with the key that settles it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from genova_py.data.columns import Column
+from genova_py.data.table import Table
+from genova_py.design.expectation import Array
+from genova_py.errors import GenovaError, Note, Place, shorten
+from genova_py.plan import Data
+
+MISSING = {"", "na", "n/a", "nan", ".", "null", "none", "#n/a", "<na>", "#null!", "\\n", "n.a."}
+
+_TRUTH = {"true": 1.0, "false": 0.0}
+_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
+_CODES = (9999, 999, 998, 888, 777, 99, 98, 88, 77, -7, -8, -9, -77, -88, -98, -99, -999, -9999)
+_LARGEST = 1e60  # the fourth power of a score must be a number, and its reciprocal too
+
+
+def normalise(text: str) -> str:
+    text = text.strip().lower()
+    return text if text.isascii() else text.translate({0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None}).strip()
+
+
+def parse(text: str, decimal: str = ".") -> float | None:
+    """A normalised text's value: NaN if it is missing, None if it is a word."""
+    if text in MISSING or text in _TRUTH:
+        return _TRUTH.get(text, math.nan)
+    other = "," if decimal == "." else "."
+    whole, mark, fraction = text.partition(decimal)
+    if other in whole and _GROUPED[other].fullmatch(whole):
+        whole = whole.replace(other, "")
+    if other in whole + fraction:
+        return None
+    text = whole + "." * len(mark) + fraction
+    return float(text) if _PLAIN.fullmatch(text) else None
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether most of a column's cells that are not missing are numbers."""
+    values = [text for text in map(normalise, column.coded.values[:500]) if text not in MISSING]
+    return 2 * sum(parse(text) is not None or parse(text, ",") is not None for text in values) > len(values) - 1
+
+
+def _decimal_mark(texts: Sequence[str], delimiter: str, place: Callable[[str], Place]) -> str:
+    marked = {mark: [t for t in texts if mark in t and t not in MISSING and re.fullmatch(r"[-+0-9.,e]+", t)] for mark in ".,"}
+    sure = {mark: next((t for t in marked[mark] if _is_decimal(t, mark)), None) for mark in ".,"}
+    remedy = 'Set data.decimal: "," if the comma is the decimal mark, or data.decimal: "." if the point is.'
+    if sure["."] and sure[","]:
+        cause = f'the scores have both decimal points ("{shorten(sure["."])}") and commas ("{shorten(sure[","])}")'
+        raise GenovaError(cause, "Write them all one way.", place(sure[","]))
+    decimal = "," if sure[","] else "."
+    # "1,234" is a thousand or a fraction unless a number such as 1,234.5 shows how the file groups digits.
+    doubtful = [t for t in marked["," if decimal == "." else "."] if decimal not in t and parse(t, decimal) is not None]
+    if doubtful and any(decimal in t for t in marked["," if decimal == "." else "."]):
+        doubtful = []
+    if not sure["."] and not sure[","] and delimiter == ";" and any(t.isdecimal() and len(t) == 3 for t in texts):
+        doubtful += marked["."]
+    if doubtful:
+        raise GenovaError(f'"{shorten(doubtful[0])}" could hold a decimal mark or a thousands separator', remedy, place(doubtful[0]))
+    return decimal
+
+
+def _is_decimal(text: str, mark: str) -> bool:
+    return parse(text, mark) is not None and not _GROUPED[mark].fullmatch(text)
+
+
+def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: str = "") -> Array:
+    """(rows, columns), with NaN for a missing score. `advice` is a further remedy for a column of words."""
+    quick = options.decimal or (None if table.delimiter == ";" else ".")
+    found = {column: column.floats(quick) for column in columns}
+    texts = {column: list(map(normalise, column.coded.values)) for column in columns if found[column] is None}
+    codes = set(map(normalise, options.missing))
+
+    def place(text: str) -> Place:
+        column = next(column for column in texts if text in texts[column])
+        return table.place(int(np.argmax(column.coded.codes == texts[column].index(text))), column)
+
+    distinct = [text for text in dict.fromkeys(t for some in texts.values() for t in some) if text not in codes]
+    decimal = options.decimal or _decimal_mark(distinct, table.delimiter, place)
+    if decimal == "," and not options.decimal and len(texts) < len(columns):
+        # Columns that were read quickly may hold points, so look at them all.
+        texts = {column: list(map(normalise, column.coded.values)) for column in columns}
+        _decimal_mark([t for some in texts.values() for t in some if t not in codes], table.delimiter, place)
+    values = {text: parse(text, decimal) for text in distinct}
+    for column, some in texts.items():
+        words = [k for k, text in enumerate(some) if values.get(text, 0.0) is None]
+        if words:
+            row = int(np.argmax(np.isin(column.coded.codes, words)))
+            word = shorten(column.text(row).strip())
+            remedy = f'Correct it, or if it means that there is no score, set data.missing: ["{word}"].'
+            if word == column.name:
+                remedy = "The header is repeated here. Delete this line."
+            elif not is_numeric(column):
+                remedy = advice or remedy
+            raise GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
+        found[column] = np.array([values.get(text, math.nan) for text in some], dtype=float)[column.coded.codes]
+    table.found += ["decimal commas"] * (decimal == ",") + ["TRUE and FALSE read as 1 and 0"] * bool(_TRUTH.keys() & values)
+    arrays = [np.asarray(found[column]) for column in columns]
+    scores = arrays[0][:, None] if len(arrays) == 1 else np.column_stack(arrays)
+    return without_codes(scores, options)
+
+
+def without_codes(scores: Array, options: Data) -> Array:
+    numbers = [value for code in options.missing if (value := parse(normalise(code).replace(",", "."))) is not None]
+    return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
+
+
+def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Note]:
+    """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
+
+    Without `strict`, what looks like a code for a missing score earns only a note.
+    """
+    low, high = float(np.fmin.reduce(scores, initial=np.nan)), float(np.fmax.reduce(scores, initial=np.nan))
+    if math.isnan(low):
+        raise GenovaError("there are no scores: every cell is empty or missing", "Check the file and data.missing.", Place(place(0).source))
+
+    def first(value: float) -> Place:
+        return place(int(np.argmax(scores == value)))
+
+    extreme = max(low, high, key=abs)
+    if abs(extreme) > _LARGEST or 0 < high - low < 1 / _LARGEST:
+        remedy = "Correct it, or rescale the scores so that they differ by between 1e-60 and 1e60."
+        raise GenovaError(f"the score {extreme:g} is too {'large' if abs(extreme) > 1 else 'small'} to compute with", remedy, first(extreme))
+    if options.range:
+        for value in (v for v in (low, high) if not options.range[0] <= v <= options.range[1]):
+            remedy = f"Correct it, or if it means that there is no score, set data.missing: [{value:g}]."
+            raise GenovaError(f"the score {value:g} is outside data.range", remedy, first(value))
+        return []
+    suspects = [value for value in (low, high) if value in _CODES]
+    rest = scores[~np.isin(scores, _CODES)] if suspects else scores[:0]
+    least, most = float(np.fmin.reduce(rest, initial=np.nan)), float(np.fmax.reduce(rest, initial=np.nan))
+    for value in suspects:
+        if least < most and (value < 0 <= least or max(value - most, least - value) > most - least):
+            cause = f"the score {value:g} lies far from the others, which run from {least:g} to {most:g}"
+            if not strict:
+                return [Note("outlier", f"{cause.capitalize()}. It was analysed as a score.")]
+            remedy = f"If it means that there is no score, set data.missing: [{value:g}]. If it is a score, set data.range: [{low:g}, {high:g}]."
+            raise GenovaError(cause, remedy, first(value))
+    return _outliers(scores, low, high, first)
+
+
+def _outliers(scores: Array, low: float, high: float, first: Callable[[float], Place]) -> list[Note]:
+    if len(scores) < 20:
+        return []
+    sample = scores[:: max(1, len(scores) // 50_000)]
+    notes = []
+    for value in (low, high):
+        for rest in (sample, scores):  # a sample nearly always shows that nothing is amiss
+            rest = rest[rest != value]
+            least, most = np.fmin.reduce(rest, initial=np.nan), np.fmax.reduce(rest, initial=np.nan)
+            gap = max(value - most, least - value)
+            if not least < most or not (gap > 2 * (most - least) or (value == 9 and gap >= 3 and most - least < 7)):
+                break
+        else:
+            message = (
+                f"The score {value:g} ({first(value).heading()}) lies far from the others, which run from {least:g} to "
+                f"{most:g}. It was analysed as a score; if it stands for none, set data.missing: [{value:g}]."
+            )
+            notes.append(Note("outlier", message))
+    return notes
