@@ -71,7 +71,9 @@ def _gunzip(raw: bytes, place: Place) -> bytes:
                 limits.EXPANDED_BYTES.check(stream.tell(), place)
         return gzip.decompress(raw)
     except (OSError, EOFError, zlib.error):
-        raise GenovaError("the gzip file is damaged or cut short", "Compress or copy it again.", place) from None
+        raise GenovaError(
+            "the gzip file is damaged or cut short", "Compress or copy it again.", place
+        ) from None
 
 
 def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
@@ -102,7 +104,11 @@ def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, 
 
 def typed(text: str) -> str:
     """Text from a word processor, with its special spaces and line breaks as a keyboard makes them."""
-    return text if text.isascii() and "\x0c" not in text else unicodedata.normalize("NFC", text).translate(_PLAIN)
+    return (
+        text
+        if text.isascii() and "\x0c" not in text
+        else unicodedata.normalize("NFC", text).translate(_PLAIN)
+    )
 
 
 _PLAIN = str.maketrans(_TYPOGRAPHY)

@@ -73,7 +73,9 @@ class Observations:
     @cached_property
     def binary(self) -> bool:
         low, high = self.scores.min(), self.scores.max()
-        return bool(low < high and all(((s == low) | (s == high)).all() for s in (self.scores[:99], self.scores)))
+        return bool(
+            low < high and all(((s == low) | (s == high)).all() for s in (self.scores[:99], self.scores))
+        )
 
     def table(self) -> Array:
         """Balanced, centred scores with one axis for each facet, in the design's order."""
@@ -162,7 +164,9 @@ class Observations:
         return observe(self.design.without(dropped), self.scores[keep], codes, [self.names[f] for f in kept])
 
     def with_scores(self, scores: Array) -> Observations:
-        return Observations(self.design, scores, self.shape, self.stored, self.labels, self.names, self._cells)
+        return Observations(
+            self.design, scores, self.shape, self.stored, self.labels, self.names, self._cells
+        )
 
 
 def renumber(keys: Array, bound: int) -> tuple[Array, Array]:
@@ -281,7 +285,9 @@ def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> 
     return positions
 
 
-def from_sequence(design: Design, order: Sequence[int], sizes: Mapping[int, Size], values: Array) -> Observations:
+def from_sequence(
+    design: Design, order: Sequence[int], sizes: Mapping[int, Size], values: Array
+) -> Observations:
     """Values listed in `order`, slowest first, with NaN for a missing score."""
     distinct = [{size} if isinstance(size, int) else set(size) for size in map(sizes.__getitem__, order)]
     present = ~np.isnan(values)

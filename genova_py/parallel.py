@@ -20,21 +20,23 @@ _CONNECT = 10  # seconds for a scheduler to answer
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` processes here (0 or -1 for every core), or the Dask cluster whose scheduler has this address."""
+    """`jobs` processes here (0 or -1 for every core), or the Dask cluster whose scheduler has this
+    address."""
 
     jobs: int = 1
     scheduler: str | None = None
 
     def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
         """Results in the order of the tasks. Tasks carry their data, and are made as they are needed."""
-        call = partial(_single_threaded, function)
+        call: Callable[[Task], Result] = partial(_single_threaded, function)
         if self.scheduler:
             return _on_cluster(self.scheduler, call, tasks)
         if self.jobs == 1:
             return map(call, tasks)
         joblib = require("joblib", "parallel", "--jobs")
         pool = joblib.Parallel(n_jobs=self.jobs or -1, return_as="generator", max_nbytes=None)
-        return iter(pool(joblib.delayed(call)(task) for task in tasks))
+        results: Iterator[Result] = pool(joblib.delayed(call)(task) for task in tasks)
+        return results
 
 
 @cache
@@ -62,7 +64,8 @@ def _on_cluster(address: str, call: Callable[[Task], Result], tasks: Iterable[Ta
         client = distributed.Client(address, timeout=_CONNECT, set_as_default=False)
     except (OSError, ValueError):
         raise GenovaError(
-            f"no Dask scheduler answers at {address}", 'Start one with "dask scheduler", and give its address.'
+            f"no Dask scheduler answers at {address}",
+            'Start one with "dask scheduler", and give its address.',
         ) from None
 
     def wait_for_a_worker() -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from genova_py.design import Design, Effect, Spec
 from genova_py.errors import Note, Place
@@ -166,6 +167,7 @@ class Plan:
     require: tuple[Threshold, ...] = ()
     simulation: Simulation | None = None
     notes: tuple[Note, ...] = ()
+    inputs: tuple[Path, ...] = ()  # files read along with a deck, which no report may overwrite
     place: Place | None = None
 
     @property

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from genova_py.errors import Note
+from genova_py.errors import GenovaError, Note
 
 Row = dict[str, Any]
 
@@ -26,7 +26,8 @@ TABLES = {
     "means": "diagnostics: [means]",
     "conditional_sem": "diagnostics: [conditional_sem]",
     "influence": "diagnostics: [influence]",
-    "f_ratios": "show: [f_ratios]",
+    "cell_means": "show: [cell_means], and scores",
+    "f_ratios": "show: [f_ratios], and balanced data",
     "ems": "show: [ems]",
     "expected_t": "show: [expected_t]",
     "d_covariance": "show: [d_covariance]",
@@ -39,6 +40,7 @@ TABLES = {
 class StudyView:
     heading: str
     basis: str
+    averaged: tuple[str, ...]
     measure: str = ""
     target: float | None = None
 
@@ -79,3 +81,29 @@ class Failure:
     name: str
     message: str
     status: int = 2
+    _error: Exception | None = field(default=None, repr=False, compare=False)
+
+
+def failure(name: str, error: Exception) -> Failure:
+    if isinstance(error, GenovaError):
+        return Failure(name, str(error), 2, error)
+    if isinstance(error, OSError):
+        return Failure(name, f"the system refused: {error.strerror or error}", 3, error)
+    if isinstance(error, MemoryError):
+        return Failure(name, "there is not enough memory for this run", 3, error)
+    return Failure(name, f"a fault in genova itself ({type(error).__name__}: {error})", 3, error)
+
+
+def failed_requirements(run: Run) -> list[str]:
+    """A line for each failed check: which it is, and by how much it fails."""
+    lines = []
+    for row in (row for row in run.tables.get("requirements", []) if not row["passed"]):
+        where = f"D study {row['study']}, scenario {row['scenario']}"
+        where += "" if row["cut"] is None else f", cut {row['cut']:g}"
+        why = (
+            "undefined"
+            if row["value"] is None
+            else f"{row['value']:.6g}, which misses by {abs(row['margin']):.3g}"
+        )
+        lines.append(f"The requirement {row['test']} failed in {where}: the value is {why}.")
+    return lines

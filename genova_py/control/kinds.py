@@ -40,7 +40,9 @@ class Kind:
 
     def refusal(self, node: Node, name: str, remedy: str = "") -> GenovaError:
         shapes: dict[type, str] = {list: "a list", dict: "keys and values"}
-        found = "empty" if node.value is None else shapes.get(type(node.value), f'"{shorten(str(node.value))}"')
+        found = (
+            "empty" if node.value is None else shapes.get(type(node.value), f'"{shorten(str(node.value))}"')
+        )
         return node.error(f"{name} is {found}", remedy or f"Give {self.wanted()}.")
 
 
@@ -72,8 +74,17 @@ class Number(Kind):
     def wanted(self) -> str:
         kind = "a whole number" if self.whole else "a number"
         if self.most < 1e15:
-            return f"{kind} {'between' if self.inside else 'from'} {self.least:g} {'and' if self.inside else 'to'} {self.most:g}"
-        return kind if self.least <= -1e15 else f"{kind} above {self.least:g}" if self.inside else f"{kind} of {self.least:g} or more"
+            return (
+                f"{kind} {'between' if self.inside else 'from'} {self.least:g} "
+                f"{'and' if self.inside else 'to'} {self.most:g}"
+            )
+        return (
+            kind
+            if self.least <= -1e15
+            else f"{kind} above {self.least:g}"
+            if self.inside
+            else f"{kind} of {self.least:g} or more"
+        )
 
     def schema(self) -> Schema:
         low, high = ("exclusiveMinimum", "exclusiveMaximum") if self.inside else ("minimum", "maximum")
@@ -82,13 +93,23 @@ class Number(Kind):
 
     def convert(self, node: Node, name: str) -> float:
         value = number(node.value)
-        if value is None or not self.least <= value <= self.most or (self.inside and value in (self.least, self.most)):
-            hint = " Write it with a decimal point and no separators." if re.search(r"\d,\d", node.value) else ""
+        if (
+            value is None
+            or not self.least <= value <= self.most
+            or (self.inside and value in (self.least, self.most))
+        ):
+            hint = (
+                " Write it with a decimal point and no separators." if re.search(r"\d,\d", node.value) else ""
+            )
             hint = " This one is too large." if value is not None and abs(value) > self.most >= 1e15 else hint
             raise self.refusal(node, name, f"Give {self.wanted()}.{hint}")
         if self.whole and not value.is_integer():
             raise self.refusal(node, name)
-        return (int(node.value) if node.value.isdecimal() and len(node.value) < 99 else int(value)) if self.whole else value
+        return (
+            (int(node.value) if node.value.isdecimal() and len(node.value) < 99 else int(value))
+            if self.whole
+            else value
+        )
 
 
 class Truth(Kind):
@@ -155,7 +176,9 @@ class Named(Kind):
     def convert(self, node: Node, name: str) -> dict[str, Node]:
         for key, item in node.value.items():
             if item.value is None and re.fullmatch(r"[0-9]+|.+:[0-9.]+", key):
-                remedy = "Put a list in brackets, write decimals with a point, and leave a space after each colon."
+                remedy = (
+                    "Put a list in brackets, write decimals with a point, and leave a space after each colon."
+                )
                 raise item.error(f'"{shorten(key)}" stands alone in {name}', remedy)
         return {key: self.item.check(item, f"{name}.{shorten(key)}") for key, item in node.value.items()}
 
@@ -172,7 +195,9 @@ class Record(Kind):
         return f"keys and values, such as {listing(list(self.keys)[:3])}"
 
     def schema(self) -> Schema:
-        properties = {key: {"description": about, **kind.schema()} for key, (kind, about) in self.keys.items()}
+        properties = {
+            key: {"description": about, **kind.schema()} for key, (kind, about) in self.keys.items()
+        }
         required = {"required": list(self.required)} if self.required else {}
         return {"type": "object", "properties": properties, **required, "additionalProperties": False}
 
@@ -181,7 +206,11 @@ class Record(Kind):
         for written, item in node.value.items():
             key = written.strip().lower()
             if key not in self.keys or key in found:
-                cause = f'the key "{key}" is given twice' if key in found else f'{name} has no key "{shorten(written)}"'
+                cause = (
+                    f'the key "{key}" is given twice'
+                    if key in found
+                    else f'{name} has no key "{shorten(written)}"'
+                )
                 remedy = "Keep one of them." if key in found else nearest(written, self.keys, "keys")
                 raise GenovaError(cause, remedy, item.key or item.place)
             if item.value is not None:

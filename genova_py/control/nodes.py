@@ -1,6 +1,7 @@
 """YAML, or Python values, as a tree in which every value knows its place.
 
-Scalars stay text until the schema says what they are. So a facet named `no` is not false, and `1e-3` is a number.
+Scalars stay text until the schema says what they are. So a facet named `no` is not false, and `1e-3` is a
+number.
 """
 
 from __future__ import annotations
@@ -74,14 +75,20 @@ def from_python(value: object, place: Place, path: str = "") -> Node:
         limits.BRACKETS.check(depth, here)
         if isinstance(value, Node):
             return value
-        if path in ("data.file", "simulation.population.file") and not isinstance(value, str | os.PathLike | Held | None):
+        if path in ("data.file", "simulation.population.file") and not isinstance(
+            value, str | os.PathLike | Held | None
+        ):
             return Node(Held(value), here)
         if isinstance(value, Mapping):
             items = ((str(key), item) for key, item in value.items())
             return Node({k: convert(item, f"{path}.{k}".lstrip("."), depth + 1) for k, item in items}, here)
         if isinstance(value, range) and value.step == 1 and value:
             value = f"{value[0]}..{value[-1]}"
-        if isinstance(value, Iterable) and not isinstance(value, str | bytes) and getattr(value, "ndim", 1):
+        if (
+            isinstance(value, Iterable)
+            and not isinstance(value, str | bytes)
+            and getattr(value, "ndim", None) != 0
+        ):
             return Node([convert(item, path, depth + 1) for item in value], here)
         if isinstance(value, Real) and not isinstance(value, Integral):
             value = float(value)
@@ -92,7 +99,9 @@ def from_python(value: object, place: Place, path: str = "") -> Node:
 
 def _mend(line: str) -> str:
     """A line as its author meant it: tabs as spaces, and a word processor's quotes and dashes as typed."""
-    line = re.sub(r"^[ \t]+", lambda m: m[0].expandtabs(8), line).replace("\t", " " if '"\t"' not in line and "'\t'" not in line else "\t")
+    line = re.sub(r"^[ \t]+", lambda m: m[0].expandtabs(8), line).replace(
+        "\t", " " if '"\t"' not in line and "'\t'" not in line else "\t"
+    )
     line = re.sub(r"^( *)[–—•−](?= )", r"\1-", line)
     line = re.sub(r"(^ *|: +|- +|[\[{,] *)[“„«]([^“”„«»\"]*)[”“»](?= *(?:$|[,\]}:#]))", r'\1"\2"', line)
     return re.sub(r"(^ *|: +|- +|[\[{,] *)[‘‚]([^‘’']*)[’‘](?= *(?:$|[,\]}:#]))", r"\1'\2'", line)
@@ -117,7 +126,11 @@ def from_yaml(text: str, source: str) -> Node:
         limits.BRACKETS.check(depth, here)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
-                raise GenovaError(f"the alias *{shorten(str(event.anchor))} is not defined", "Define it earlier with &, or put the text in quotes.", here)
+                raise GenovaError(
+                    f"the alias *{shorten(str(event.anchor))} is not defined",
+                    "Define it earlier with &, or put the text in quotes.",
+                    here,
+                )
             count += anchors[event.anchor][1]
             limits.CONTROL_VALUES.check(count, here)
             return anchors[event.anchor][0]
@@ -138,13 +151,16 @@ def from_yaml(text: str, source: str) -> Node:
     documents = []
     try:
         events = iter(yaml.parse("\n".join(lines), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
-        documents = [build(next(events), events, 0) for event in events if isinstance(event, yaml.DocumentStartEvent)]
+        documents = [
+            build(next(events), events, 0) for event in events if isinstance(event, yaml.DocumentStartEvent)
+        ]
     except yaml.MarkedYAMLError as error:
         unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
         mark = error.context_mark if unclosed else error.problem_mark
         raise GenovaError(
             f"this is not valid YAML ({' '.join(filter(None, [error.problem, error.context]))})",
-            'Check the indentation, the brackets and the space after each colon. Put text in quotes if it holds ": " or starts with [, {, * or %.',
+            "Check the indentation, the brackets and the space after each colon. Put text in quotes if it "
+            'holds ": " or starts with [, {, * or %.',
             place(mark) if mark else Place(source),
         ) from None
     except (yaml.YAMLError, UnicodeError):
@@ -153,7 +169,9 @@ def from_yaml(text: str, source: str) -> Node:
         raise GenovaError("the text holds a control character", "Delete it.", Place(source, line)) from None
     documents = [node for node in documents if node.value is not None]
     if len(documents) > 1:
-        raise documents[1].error("a second YAML document starts here", "Keep one analysis in each control file.")
+        raise documents[1].error(
+            "a second YAML document starts here", "Keep one analysis in each control file."
+        )
     return documents[0] if documents else Node({}, Place(source))
 
 
@@ -170,8 +188,13 @@ def _mapping(children: list[Node]) -> dict[str, Node]:
                 merged = {**part.value, **merged}
         elif key.value in found:
             first = found[key.value].key or key.place
-            raise key.error(f'the key "{shorten(key.value)}" is given twice, first on line {first.line}', "Keep one of them.")
+            raise key.error(
+                f'the key "{shorten(key.value)}" is given twice, first on line {first.line}',
+                "Keep one of them.",
+            )
         else:
             block = isinstance(node.value, list | dict) and node.place.line != key.place.line
-            found[key.value] = Node(node.value, key.place if block or node.value is None else node.place, key.place)
+            found[key.value] = Node(
+                node.value, key.place if block or node.value is None else node.place, key.place
+            )
     return {**merged, **found}

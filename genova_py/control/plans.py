@@ -20,7 +20,9 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
     """Paths are relative to `folder`. `data`, if given, replaces the data file."""
     version = tree.value.get("version") if isinstance(tree.value, dict) else None
     if version and isinstance(version.value, str) and (number(version.value) or 0) > schema.VERSION:
-        raise version.error(f"this release reads control files of version {schema.VERSION}", "Upgrade genova-py.")
+        raise version.error(
+            f"this release reads control files of version {schema.VERSION}", "Upgrade genova-py."
+        )
     root = schema.CONTROL.check(tree, "the control file")
     with at(root["design"].place):
         design = parse_design(root["design"].value)
@@ -33,7 +35,11 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
         facets=_facets(root, design),
         d_studies=d_studies,
         title=root.get("title", ""),
-        data=_data(root["data"], design, folder, data) if "data" in root else None if data is None else Data(data),
+        data=_data(root["data"], design, folder, data)
+        if "data" in root
+        else None
+        if data is None
+        else Data(data),
         mean_squares=_by_effect(root, "mean_squares", design, ()),
         components=_by_effect(root, "components", design, omit),
         mean=root.get("mean"),
@@ -60,13 +66,17 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
     if len(sources) > 1:
         raise root[sources[1]].error(f"{sources[0]} and {sources[1]} are both given", "Keep one of them.")
     if replaced and sources and sources != ["data"]:
-        raise root[sources[0]].error(f"this analysis runs from {sources[0]}, so there is no data file to replace", "Leave out --data.")
+        raise root[sources[0]].error(
+            f"this analysis runs from {sources[0]}, so there is no data file to replace", "Leave out --data."
+        )
     if not sources and not plan.data and not (plan.simulation and plan.simulation.population):
         raise GenovaError("there is nothing to analyse", "Add data, mean_squares or components.", plan.place)
     if plan.data and "mean" in root:
         raise root["mean"].error("the mean comes from the data", "Remove it, or set mean in a D study.")
     if plan.drop != "residual" and plan.estimator != "verhelst":
-        raise root["drop"].error("drop is for Verhelst's estimators", "Set estimator: verhelst, or remove drop.")
+        raise root["drop"].error(
+            "drop is for Verhelst's estimators", "Set estimator: verhelst, or remove drop."
+        )
     if plan.data:
         return
     for key in ("by", "diagnostics"):
@@ -75,7 +85,11 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
     for name, facet in zip(plan.design.facets, plan.facets, strict=True):
         if facet.size is None:
             place = facet.place or root["design"].place
-            raise GenovaError(f"without scores, {name} needs a size", f"Give the G study's under facets, as in {name}: 10.", place)
+            raise GenovaError(
+                f"without scores, {name} needs a size",
+                f"Give the G study's under facets, as in {name}: 10.",
+                place,
+            )
     for study in plan.d_studies:
         if study.cut_scores and plan.mean is None and study.mean is None and not plan.simulation:
             raise GenovaError("cut scores need the grand mean", "Add the key mean.", study.place)
@@ -92,11 +106,16 @@ def _facets(root: Node, design: Design) -> tuple[Facet, ...]:
             found[f], sizes = Facet(node.value[0].value, place=node.place), ()
         else:
             found[f] = Facet(place=node.place)
-            sizes = tuple(0 if item.value == "0" else int(values.size(item, whole=True)) for item in node.value)
+            sizes = tuple(
+                0 if item.value == "0" else int(values.size(item, whole=True)) for item in node.value
+            )
         if sizes:
             limits.SIZE.check(max(sizes), node.place)
             if not max(sizes) or (len(sizes) > 1 and not design.nests[f]):
-                raise node.error(f"{design.facets[f]} needs one size, of 1 or more", "A list is for a nested facet: one size for each nest.")
+                raise node.error(
+                    f"{design.facets[f]} needs one size, of 1 or more",
+                    "A list is for a nested facet: one size for each nest.",
+                )
             found[f] = replace(found[f], size=sizes if len(sizes) > 1 else sizes[0])
     return tuple(found)
 
@@ -107,7 +126,9 @@ def _omitted(root: Node, design: Design) -> tuple[Effect, ...]:
         with at(node.place):
             found.append(design.effect(node.value))
         if found[-1] == design.residual:
-            raise node.error("the residual cannot be omitted", "Omit lower effects: the residual takes in what they leave.")
+            raise node.error(
+                "the residual cannot be omitted", "Omit lower effects: the residual takes in what they leave."
+            )
     return tuple(dict.fromkeys(found))
 
 
@@ -116,11 +137,15 @@ def _by_effect(root: Node, key: str, design: Design, omit: tuple[Effect, ...]) -
         return None
     found = values.keyed(root.items(key), design.effect)
     if lacking := [design.name(e) for e in design.effects if e not in found and e not in omit]:
-        remedy = "Give one for each effect" + (", or list the effect under omit." if key == "components" else ".")
+        remedy = "Give one for each effect" + (
+            ", or list the effect under omit." if key == "components" else "."
+        )
         raise root[key].error(f"{key} has no value for {listing(lacking)}", remedy)
     for effect in omit:
         if effect in found and found[effect].value:
-            raise found[effect].error(f"{design.name(effect)} has a component, and is omitted too", "Keep one of the two.")
+            raise found[effect].error(
+                f"{design.name(effect)} has a component, and is omitted too", "Keep one of the two."
+            )
     return {effect: node.value for effect, node in found.items()}
 
 
@@ -132,7 +157,9 @@ def _data(node: Node, design: Design, folder: Path, replacement: object = None) 
     elif source is None:
         raise node.error("data names no file", "Add the key file, or give --data.")
     else:
-        source = source.data if isinstance(source, Held) else source if source == STDIN else _path(folder, source)
+        source = (
+            source.data if isinstance(source, Held) else source if source == STDIN else _path(folder, source)
+        )
     order = []
     for item in node.each("order"):
         with at(item.place):
@@ -141,9 +168,16 @@ def _data(node: Node, design: Design, folder: Path, replacement: object = None) 
             raise item.error(f"{item.value} is in order twice", "List each facet once.")
     bounds = node.get("range", ())
     if bounds and (len(bounds) != 2 or bounds[0] > bounds[1]):
-        raise node["range"].error("range is not a lowest and a highest score", "Write it as in range: [1, 5].")
+        raise node["range"].error(
+            "range is not a lowest and a highest score", "Write it as in range: [1, 5]."
+        )
     given = {key: node.get(key) for key in node.value if key not in ("file", "order")}
-    return Data(source=source, order=tuple(order), place=node["file"].place if "file" in node and replacement is None else node.place, **given)
+    return Data(
+        source=source,
+        order=tuple(order),
+        place=node["file"].place if "file" in node and replacement is None else node.place,
+        **given,
+    )
 
 
 def _path(folder: Path, name: str) -> Path:
@@ -173,7 +207,11 @@ def _bootstrap(root: Node, design: Design) -> Bootstrap | None:
     plans: list[Effect | str] = []
     for item in node.each("plans"):
         word = item.value.strip().lower().removeprefix("boot-")
-        plan = word if word in ("auto", "all", "residual") else values.facets(design, [replace(item, value=item.value.strip().removeprefix("boot-"))])
+        plan = (
+            word
+            if word in ("auto", "all", "residual")
+            else values.facets(design, [replace(item, value=item.value.strip().removeprefix("boot-"))])
+        )
         if not plan:
             raise item.error("this plan names no facet", 'Write auto, all, residual, or facets as in "p,i".')
         plans.append(plan)
@@ -190,9 +228,14 @@ def _simulation(node: Node, design: Design, folder: Path) -> Simulation:
     cuts = options.thresholds
     for key, kinds in (("thresholds", ("binary", "ordinal")), ("skewness", ("skewed",))):
         if key in node and options.scores not in kinds:
-            raise node[key].error(f"{key} is for {listing(kinds, 'or')} scores", f"Set scores: {kinds[-1]}, or remove {key}.")
+            raise node[key].error(
+                f"{key} is for {listing(kinds, 'or')} scores", f"Set scores: {kinds[-1]}, or remove {key}."
+            )
     if len(cuts) > (1 if options.scores == "binary" else 100) or list(cuts) != sorted(set(cuts)):
-        raise node["thresholds"].error("these thresholds cannot be used", "Give one for binary scores, or up to 100 in rising order for ordinal ones.")
+        raise node["thresholds"].error(
+            "these thresholds cannot be used",
+            "Give one for binary scores, or up to 100 in rising order for ordinal ones.",
+        )
     if population and "scores" in node:
         raise node["scores"].error("the scores come from the population", "Remove scores or population.")
     return options

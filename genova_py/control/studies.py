@@ -40,11 +40,15 @@ def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
     if "design" in node:
         with at(node["design"].place):
             design = nested_design(design, parse_design(node["design"].value))
-    universes = {f: values.universe(item) for f, item in values.keyed(node.items("universe"), design.facet).items()}
+    universes = {
+        f: values.universe(item) for f, item in values.keyed(node.items("universe"), design.facet).items()
+    }
     spec = _spec(node, design, target)
     for f in members(spec.fixed):
         if universes.get(f, FIXED) != FIXED:
-            raise node["universe"].error(f"{design.facets[f]} is fixed, so its universe is its size", "Remove its universe.")
+            raise node["universe"].error(
+                f"{design.facets[f]} is fixed, so its universe is its size", "Remove its universe."
+            )
     sizes = _scenarios(node, design)
     return DStudy(
         name=node.get("name", number),
@@ -77,7 +81,9 @@ def _scenarios(node: Node, design: Design) -> tuple[Mapping[int, float], ...]:
     lists = {f: values.sizes(item) for f, item in values.keyed(node.items("sizes"), design.facet).items()}
     lengths = {len(sizes) for sizes in lists.values()} - {1}
     if node.get("paired") and len(lengths) > 1:
-        raise node["sizes"].error(f"paired lists have {listing(sorted(lengths))} sizes", "Make them equally long, or give one size.")
+        raise node["sizes"].error(
+            f"paired lists have {listing(sorted(lengths))} sizes", "Make them equally long, or give one size."
+        )
     if node.get("paired") and lengths:
         return tuple({f: sizes[k % len(sizes)] for f, sizes in lists.items()} for k in range(max(lengths)))
     limits.SCENARIOS.check(math.prod(map(len, lists.values())), node["sizes"].place if lists else None)
@@ -86,7 +92,9 @@ def _scenarios(node: Node, design: Design) -> tuple[Mapping[int, float], ...]:
 
 def _goal(node: Node) -> tuple[Measure, bool, Threshold | None]:
     if ("target" in node) == ("budget" in node):
-        raise node.error("optimize needs either a target or a budget", "Write target: phi >= 0.8, or budget: 500.")
+        raise node.error(
+            "optimize needs either a target or a budget", "Write target: phi >= 0.8, or budget: 500."
+        )
     goals = [key for key in ("target", "maximize", "minimize") if key in node]
     if len(goals) > 1:
         raise node[goals[1]].error(f"{goals[0]} already says what to aim at", f"Remove {goals[1]}.")
@@ -108,18 +116,29 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
     design = spec.design
     measure, maximize, target = _goal(node)
     if len(sizes) > 1:
-        raise node.error("optimize chooses the sizes, so there can be no lists of them", "Give one size for each facet that is not searched.")
+        raise node.error(
+            "optimize chooses the sizes, so there can be no lists of them",
+            "Give one size for each facet that is not searched.",
+        )
     ranges = {}
     for f, item in values.keyed(node.items("limits"), design.facet).items():
         if f in sizes[0] or not spec.averaged >> f & 1:
-            cause = "has a size already" if f in sizes[0] else "is part of the object, and its size changes no coefficient"
+            cause = (
+                "has a size already"
+                if f in sizes[0]
+                else "is part of the object, and its size changes no coefficient"
+            )
             raise item.error(f"{design.facets[f]} {cause}", f"Remove {design.facets[f]} from limits.")
         ranges[f] = values.span(item) or (int(values.size(item, whole=True)),) * 2
-    costs = {facets: item.value for facets, item in values.keyed(node.items("cost"), design.facet_set).items()}
+    costs = {
+        facets: item.value for facets, item in values.keyed(node.items("cost"), design.facet_set).items()
+    }
     if not ranges:
         free = [f for f in members(spec.random) if f not in sizes[0]]
         if not free:
-            raise node.error("optimize has no facet to vary", "Name the facets and their ranges under limits.")
+            raise node.error(
+                "optimize has no facet to vary", "Name the facets and their ranges under limits."
+            )
         ranges = dict.fromkeys(free, (1, _DEFAULT_REACH.get(len(free), int(1e6 ** (1 / (len(free) - 1))))))
     return Search(measure, maximize, target, node.get("budget"), costs or {spec.averaged: 1.0}, ranges)
 
@@ -130,11 +149,16 @@ def requirements(root: Node, studies: Sequence[DStudy], intervals: bool) -> tupl
         test, name = (node["test"], node.get("study")) if isinstance(node.value, dict) else (node, None)
         tested = [study for study in studies if name in (None, study.name)]
         if not tested:
-            raise node["study"].error(f'no D study is called "{shorten(str(name))}"', nearest(str(name), [s.name for s in studies], "D studies"))
+            raise node["study"].error(
+                f'no D study is called "{shorten(str(name))}"',
+                nearest(str(name), [s.name for s in studies], "D studies"),
+            )
         found.append(values.threshold(test, name))
         if found[-1].measure.quantity == "phi_lambda" and not any(study.cut_scores for study in tested):
             raise test.error("phi_lambda needs a cut score", "Add cut_scores to the D study.")
     measures = [one.measure for one in found] + [study.search.measure for study in studies if study.search]
     if not intervals and (needy := [measure for measure in measures if measure.end]):
-        raise root["uncertainty"].error(f"{needy[0]} needs an interval", "Remove this line, or test the estimate.")
+        raise root["uncertainty"].error(
+            f"{needy[0]} needs an interval", "Remove this line, or test the estimate."
+        )
     return tuple(found)

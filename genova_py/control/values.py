@@ -23,7 +23,9 @@ def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) ->
     for text, node in entries:
         with at(node.key or node.place):
             if (key := meaning(text)) in found:
-                raise GenovaError(f'"{shorten(text)}" is given twice, under two spellings', "Keep one of them.")
+                raise GenovaError(
+                    f'"{shorten(text)}" is given twice, under two spellings', "Keep one of them."
+                )
         found[key] = node
     return found
 
@@ -71,7 +73,9 @@ def universe(node: Node) -> float:
     if word in ("inf", "infinite", "infinity", "random", "∞"):
         return math.inf
     if word != "fixed" and not (number(node.value) or 0) >= 1:
-        raise node.error(f'"{shorten(node.value)}" is not a universe', "Give its number of levels, fixed or infinite.")
+        raise node.error(
+            f'"{shorten(node.value)}" is not a universe', "Give its number of levels, fixed or infinite."
+        )
     return FIXED if word == "fixed" else size(node, whole=True)
 
 
@@ -79,9 +83,14 @@ def measure(node: Node, text: str) -> Measure:
     word = text.strip().lower().replace("φ", "phi").replace("eρ²", "erho2")
     quantity, _, end = word.partition(".")
     if quantity not in (*QUANTITIES, "phi_lambda"):
-        raise node.error(f'there is no quantity "{shorten(quantity)}"', nearest(quantity, (*QUANTITIES, "phi_lambda"), "quantities"))
+        raise node.error(
+            f'there is no quantity "{shorten(quantity)}"',
+            nearest(quantity, (*QUANTITIES, "phi_lambda"), "quantities"),
+        )
     if end not in ("", "lower", "upper", "se"):
-        raise node.error(f'{quantity} has no part "{shorten(end)}"', "After the dot write lower, upper or se.")
+        raise node.error(
+            f'{quantity} has no part "{shorten(end)}"', "After the dot write lower, upper or se."
+        )
     return Measure(quantity, end)
 
 
@@ -89,5 +98,8 @@ def threshold(node: Node, study: str | None = None) -> Threshold:
     match = re.fullmatch(r"([^<>=]+)([<>]=?)([^<>=]+)", node.value.replace("≥", ">=").replace("≤", "<="))
     value = number(match[3]) if match else None
     if not match or value is None:
-        raise node.error(f'"{shorten(node.value)}" is not a test', "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.")
+        raise node.error(
+            f'"{shorten(node.value)}" is not a test',
+            "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.",
+        )
     return Threshold(measure(node, match[1]), match[2], value, study)

@@ -56,7 +56,7 @@ class Column:
         return None
 
     def text(self, row: int) -> str:
-        return self.coded.values[self.coded.codes[row]]
+        return self.coded.values[int(self.coded.codes[row])]
 
     def blank(self) -> bool:
         return not any(value.strip() for value in self.coded.values)

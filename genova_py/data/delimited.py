@@ -1,4 +1,5 @@
-"""Delimited text. Small files go through the csv module, which costs nothing to import; large through pyarrow."""
+"""Delimited text. Small files go through the csv module, which costs nothing to import; large through
+pyarrow."""
 
 from __future__ import annotations
 
@@ -10,7 +11,16 @@ from functools import cache
 from itertools import islice
 
 from genova_py.data.columns import ArrowTextColumn
-from genova_py.data.table import SAMPLE, Row, Table, assemble, find_header, from_rows, header_names, title_notes
+from genova_py.data.table import (
+    SAMPLE,
+    Row,
+    Table,
+    assemble,
+    find_header,
+    from_rows,
+    header_names,
+    title_notes,
+)
 from genova_py.errors import GenovaError, Place, shorten
 from genova_py.files import decode
 from genova_py.plan import Data
@@ -30,28 +40,45 @@ def split(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
             if cells:
                 yield number, cells
         return
-    reader, number = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True), 1
+    reader, number = (
+        csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True),
+        1,
+    )
     try:
         for cells in reader:
             if reader.line_num > number:  # a cell with line breaks, or a quote that swallows the rows below
-                next(csv.reader(lines[number - 1 : reader.line_num], delimiter=delimiter, skipinitialspace=True, strict=True))
+                next(
+                    csv.reader(
+                        lines[number - 1 : reader.line_num],
+                        delimiter=delimiter,
+                        skipinitialspace=True,
+                        strict=True,
+                    )
+                )
             if "".join(cells).strip():
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error:
         place = Place(source, number, lines[number - 1], max(lines[number - 1].rfind('"'), 0))
-        raise GenovaError("a quote is never closed, or a cell is too long", "Close or delete the quote.", place) from None
+        raise GenovaError(
+            "a quote is never closed, or a cell is too long", "Close or delete the quote.", place
+        ) from None
 
 
 def choose_delimiter(lines: list[str], options: Data) -> str:
-    """The delimiter that gives the most rows the same width. A `sep=` line is blanked, so lines keep their numbers."""
+    """The delimiter that gives the most rows the same width. A `sep=` line is blanked, so lines keep their
+    numbers."""
     stated = re.fullmatch(r'"?sep=(.)"?[,;\t ]*', lines[0], re.IGNORECASE)
     if stated:
         lines[0] = ""
     if options.delimiter is not None:
         delimiter = _WORDS.get(options.delimiter.lower(), options.delimiter)
         if len(delimiter) != 1 or delimiter in '"\r\n':
-            raise GenovaError(f'"{shorten(delimiter)}" cannot be a delimiter', "Give one character, tab or space.", options.place)
+            raise GenovaError(
+                f'"{shorten(delimiter)}" cannot be a delimiter',
+                "Give one character, tab or space.",
+                options.place,
+            )
         return delimiter
     if stated and stated[1] != '"':
         return stated[1]

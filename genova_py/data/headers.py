@@ -13,7 +13,9 @@ from genova_py.data.scores import is_numeric
 from genova_py.data.table import Table
 from genova_py.design.algebra import fold
 
-_SCORE = re.compile(r"scores?|ratings?|values?|responses?|resp|marks?|grade|points|result|measurement|correct|y")
+_SCORE = re.compile(
+    r"scores?|ratings?|values?|responses?|resp|marks?|grade|points|result|measurement|correct|y"
+)
 _IDENTIFIER = re.compile(
     r"(.*[ _.])?(id|no\.?|nr|number|code|name)|#|(person|student|subject|subj|candidate|examinee|participant|"
     r"patient|pupil|case|target|respondent|essay|ratee)s?(id)?|[ps]id"
@@ -42,7 +44,9 @@ def counts_rows(column: Column) -> bool:
 
 def row_numbers(table: Table, used: Sequence[Column]) -> list[Column]:
     """The columns that R and pandas put in front."""
-    leading = [c for c in table.columns[:2] if c not in used and (not c.named or _ROW_NUMBER.fullmatch(fold(c.name)))]
+    leading = [
+        c for c in table.columns[:2] if c not in used and (not c.named or _ROW_NUMBER.fullmatch(fold(c.name)))
+    ]
     return [c for c in leading if any(other.named for other in table.columns) and counts_rows(c)]
 
 

@@ -15,7 +15,9 @@ from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, listing, shorten
 from genova_py.plan import Data
 
-SUMMARY = re.compile(r"(grand|row|column|col|overall)?[ _.]?(totals?|sums?|means?|averages?|avg|stdev)([ _.]?score)?:?")
+SUMMARY = re.compile(
+    r"(grand|row|column|col|overall)?[ _.]?(totals?|sums?|means?|averages?|avg|stdev)([ _.]?score)?:?"
+)
 
 _UNLABELLED = {"", "NA", "N/A", "n/a", "NaN", "nan", ".", "#N/A", "<NA>", "NULL", "null"}
 _DECIMAL = re.compile(r"([-+]?)0*(\d+?)(?:[.,](\d*?)0*)?")
@@ -35,7 +37,9 @@ def _likeness(label: str) -> str:
 def natural_order(label: str) -> tuple[list[object], str]:
     """Item 2 comes before item 10."""
     parts = re.split(r"([0-9]+)", label.casefold())
-    return [(len(part.lstrip("0")), part.lstrip("0")) if k % 2 else part for k, part in enumerate(parts)], label
+    return [
+        (len(part.lstrip("0")), part.lstrip("0")) if k % 2 else part for k, part in enumerate(parts)
+    ], label
 
 
 def sort_labels(labels: Sequence[str | None]) -> Coded:
@@ -58,7 +62,9 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
     def refuse(which: Sequence[int], cause: str, remedy: str) -> None:
         if (rows := rows_with(which)).size:
             row = int(rows[0])
-            raise GenovaError(cause.replace("{}", shorten(column.text(row).strip())), remedy, table.place(row, column))
+            raise GenovaError(
+                cause.replace("{}", shorten(column.text(row).strip())), remedy, table.place(row, column)
+            )
 
     absent = [k for k, label in enumerate(labels) if label in _UNLABELLED]
     if options.unlabelled == "fill" and absent:
@@ -71,29 +77,42 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
         refuse(
             absent,
             f'this score has no {column.name}: its label is "{{}}"',
-            "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a name, and "
+            "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
+            "name, and "
             "fill repeats the label above (for merged cells).",
         )
     elif count := rows_with(absent).size:
-        table.notes.append(Note("unlabelled", f"Left out for want of a label under {column.name}: {count:,} of the rows."))
+        table.notes.append(
+            Note("unlabelled", f"Left out for want of a label under {column.name}: {count:,} of the rows.")
+        )
     for k in absent:
         labels[k] = None
-    if all(label is None or (label.isascii() and label.isdigit() and label[0] != "0") for label in labels) and not options.ignore:
+    if (
+        all(label is None or (label.isascii() and label.isdigit() and label[0] != "0") for label in labels)
+        and not options.ignore
+    ):
         ranks, names = sort_labels(labels)
         return Coded(ranks[codes], names)
     ignored = {fold(text.strip()) for text in options.ignore}
     if left := [k for k, label in enumerate(labels) if label is not None and fold(label) in ignored]:
         named = listing(f'"{labels[k]}"' for k in left)
-        table.notes.append(Note("ignored", f"Left out as data.ignore asks: the rows whose {column.name} is {named}."))
+        table.notes.append(
+            Note("ignored", f"Left out as data.ignore asks: the rows whose {column.name} is {named}.")
+        )
         for k in left:
             labels[k] = None
     if options.labels != "exact":
-        summaries = [k for k, label in enumerate(labels) if label and len(label) < 24 and SUMMARY.fullmatch(fold(label))]
+        summaries = [
+            k
+            for k, label in enumerate(labels)
+            if label and len(label) < 24 and SUMMARY.fullmatch(fold(label))
+        ]
         example = labels[summaries[0]] if summaries else ""
         refuse(
             summaries,
             f'the {column.name} "{{}}" looks like a summary of the other rows',
-            f"To leave it out, set data.ignore: [{example}]. If it is a level like the others, set data.labels: exact.",
+            f"To leave it out, set data.ignore: [{example}]. If it is a level like the others, set "
+            "data.labels: exact.",
         )
         refuse(
             [k for k, label in enumerate(labels) if label and label.count("\n") > 1],

@@ -28,7 +28,10 @@ class Layout:
 
 def facet_column(table: Table, plan: Plan, facet: int) -> Column:
     name = plan.design.facets[facet]
-    remedy = f"Name the facet's column under facets, as in {name}: its header, or call the facet by its header in the design."
+    remedy = (
+        f"Name the facet's column under facets, as in {name}: its header, or call the facet by its header "
+        "in the design."
+    )
     return table.column(plan.facets[facet].column or name, remedy)
 
 
@@ -38,22 +41,37 @@ def choose(table: Table, plan: Plan, options: Data) -> Layout:
     design = plan.design
     across = set(options.order) | set(wide.pattern_facets(design, options))
     facets = [f for f in design.order if f not in across]
-    down = {f: facet_column(table, plan, f) for f in facets if plan.facets[f].column or table.find(design.facets[f])}
+    down = {
+        f: facet_column(table, plan, f)
+        for f in facets
+        if plan.facets[f].column or table.find(design.facets[f])
+    }
     named = [*down.values(), *map(table.column, plan.by)]
     if twice := [column for column in named if named.count(column) > 1]:
-        raise GenovaError(f'the column "{shorten(twice[0].name)}" is used twice', "Give each facet, and by, a column of its own.", table.header)
+        raise GenovaError(
+            f'the column "{shorten(twice[0].name)}" is used twice',
+            "Give each facet, and by, a column of its own.",
+            table.header,
+        )
     ignored = _ignored(table, options, named)
     numbers = [c for c in headers.row_numbers(table, named) if c not in ignored]
     table.found += ["a column of row numbers left out"] * bool(numbers)
     left = [column for column in table.columns if column not in [*named, *ignored, *numbers]]
     lacking = [f for f in facets if f not in down]
     asks_wide = bool(across or options.scores)
-    if (options.layout == "long" and asks_wide) or (options.score and (asks_wide or options.layout == "wide")):
+    if (options.layout == "long" and asks_wide) or (
+        options.score and (asks_wide or options.layout == "wide")
+    ):
         remedy = "The long layout takes score. The wide layout takes scores, pattern and order."
         raise GenovaError("these keys belong to different layouts", remedy, options.place)
     if asks_wide or options.layout == "wide":
         return wide.layout(table, plan, options, down, left, lacking)
-    if not options.layout and not options.score and lacking and wide.is_plain(table, plan, down, left, lacking):
+    if (
+        not options.layout
+        and not options.score
+        and lacking
+        and wide.is_plain(table, plan, down, left, lacking)
+    ):
         return wide.layout(table, plan, options, down, left, lacking)
     for f in lacking:
         # A facet nested in all the others needs no column: the rows in a cell are its levels.
@@ -65,19 +83,31 @@ def choose(table: Table, plan: Plan, options: Data) -> Layout:
 
 def _ignored(table: Table, options: Data, named: Sequence[Column]) -> list[Column]:
     """The columns under `ignore`. Its other entries must be labels."""
-    columns = [c for c in table.columns if fold(c.name) in {fold(" ".join(name.split())) for name in options.ignore}]
+    columns = [
+        c for c in table.columns if fold(c.name) in {fold(" ".join(name.split())) for name in options.ignore}
+    ]
     for name in options.ignore:
         if not any(fold(c.name) == fold(" ".join(name.split())) for c in columns):
-            labels = (fold(value.strip()) for column in [*named, *table.columns[:2]] for value in column.coded.values)
+            labels = (
+                fold(value.strip())
+                for column in [*named, *table.columns[:2]]
+                for value in column.coded.values
+            )
             if fold(name.strip()) not in labels:
-                table.notes.append(Note("ignored", f'data.ignore names "{name}", which is no column and no label.'))
+                table.notes.append(
+                    Note("ignored", f'data.ignore names "{name}", which is no column and no label.')
+                )
     return columns
 
 
 def _score_column(table: Table, options: Data, named: Sequence[Column], left: Sequence[Column]) -> Column:
     column = table.column(options.score) if options.score else table.find("score")
     if column in named and options.score:
-        raise GenovaError(f'the column "{shorten(options.score)}" cannot hold both labels and scores', "Correct data.score.", table.header)
+        raise GenovaError(
+            f'the column "{shorten(options.score)}" cannot hold both labels and scores',
+            "Correct data.score.",
+            table.header,
+        )
     if column is not None and column not in named:
         return column
     left = [column for column in left if not column.blank()] if len(left) > 1 else left

@@ -49,7 +49,9 @@ def _cells(raw: bytes, source: str, options: Data) -> tuple[list[Row], str, Call
         used = sorted({k for _, cells in rows for k, cell in enumerate(cells) if cell.strip()})
         return [(line, [cells[k] for k in used]) for line, cells in rows], "\t", lambda line: ""
     if kind != "text":
-        raise GenovaError("the matrix layout is for text files and workbooks", "Use data.layout: wide.", Place(source))
+        raise GenovaError(
+            "the matrix layout is for text files and workbooks", "Use data.layout: wide.", Place(source)
+        )
     lines = decode(raw, Place(source), options.encoding)[0].split("\n")
     delimiter = choose_delimiter(lines, options)
     if delimiter == "," and options.delimiter is None:
@@ -72,7 +74,13 @@ def read_matrix(plan: Plan, options: Data) -> tuple[Observations, list[str], lis
         values, shape = without_codes(values, options), (len(values) // width, width)
 
         def place(index: int) -> Place:
-            return Place(source, int(np.searchsorted(np.cumsum([len(one.split()) for one in raw.splitlines()]), index, "right")) + 1)
+            return Place(
+                source,
+                int(
+                    np.searchsorted(np.cumsum([len(one.split()) for one in raw.splitlines()]), index, "right")
+                )
+                + 1,
+            )
 
     else:
         rows, delimiter, text_of = _cells(raw, source, options)
@@ -89,7 +97,9 @@ def read_matrix(plan: Plan, options: Data) -> tuple[Observations, list[str], lis
             return table.place(index, column) if lines else Place(source)
 
         table = Table(source, [], len(lines), locate, Place(source), ";" * (delimiter == ";"), found)
-        values = read_scores(table, [column], options, "A matrix holds numbers only. To skip a header, set data.header_row.")[:, 0]
+        values = read_scores(
+            table, [column], options, "A matrix holds numbers only. To skip a header, set data.header_row."
+        )[:, 0]
         widths = {len(cells) for _, cells in rows}
         shape = (len(rows), widths.pop() if len(widths) == 1 else 0)
     notes = screen(values, options, place)
@@ -100,19 +110,30 @@ def read_matrix(plan: Plan, options: Data) -> tuple[Observations, list[str], lis
         sizes = sizes_of(plan, order, len(values))
         if (wanted := count_scores(plan.design, order, sizes)) != len(values):
             remedy = "Correct the sizes under facets, and write NA for a missing score."
-            raise GenovaError(f"the sizes call for {wanted:,} scores, and the file has {len(values):,}", remedy, Place(source))
+            raise GenovaError(
+                f"the sizes call for {wanted:,} scores, and the file has {len(values):,}",
+                remedy,
+                Place(source),
+            )
         last = sizes[order[-1]]
         if isinstance(last, int) and shape[1] in sizes.values() and shape[1] % last and last % shape[1]:
             raise GenovaError(
-                f"each line has {shape[1]} scores, but the fastest facet, {plan.design.facets[order[-1]]}, has {last} levels",
+                f"each line has {shape[1]} scores, but the fastest facet, {plan.design.facets[order[-1]]}, "
+                f"has {last} levels",
                 "List the facets in data.order slowest first: the one that runs along a line comes last.",
             )
     found.append(f"in the order {', '.join(plan.design.facets[f] for f in order)}, slowest first")
-    return from_sequence(plan.design, order, sizes, values), found, notes + missing_note(int(np.isnan(values).sum()))
+    return (
+        from_sequence(plan.design, order, sizes, values),
+        found,
+        notes + missing_note(int(np.isnan(values).sum())),
+    )
 
 
 def missing_note(count: int) -> list[Note]:
-    return [Note("missing_scores", f"Scores that are empty or marked missing, and so left out: {count:,}.")] * bool(count)
+    return [
+        Note("missing_scores", f"Scores that are empty or marked missing, and so left out: {count:,}.")
+    ] * bool(count)
 
 
 def _order(plan: Plan, options: Data) -> Sequence[int]:
@@ -120,13 +141,17 @@ def _order(plan: Plan, options: Data) -> Sequence[int]:
     order = options.order or design.order
     if len(order) < len(design.facets) or plan.by:
         lacking = listing(name for f, name in enumerate(design.facets) if f not in order)
-        cause = "by needs a column, and these scores have none" if plan.by else f"data.order leaves out {lacking}"
+        cause = (
+            "by needs a column, and these scores have none" if plan.by else f"data.order leaves out {lacking}"
+        )
         raise GenovaError(cause, "List every facet, slowest first, and remove by.", options.place)
     return order
 
 
 def _sized(plan: Plan, order: Sequence[int], shape: Sequence[int]) -> Plan:
-    return replace(plan, facets=tuple(replace(one, size=shape[order.index(f)]) for f, one in enumerate(plan.facets)))
+    return replace(
+        plan, facets=tuple(replace(one, size=shape[order.index(f)]) for f, one in enumerate(plan.facets))
+    )
 
 
 def read_array(plan: Plan, options: Data, source: Any) -> tuple[Observations, list[str], list[Note]]:
@@ -136,16 +161,20 @@ def read_array(plan: Plan, options: Data, source: Any) -> tuple[Observations, li
     try:
         if np.iscomplexobj(source):
             raise TypeError
-        array = np.ma.asarray(source, dtype=float).filled(np.nan)
+        array: Array = np.ma.asarray(source, dtype=float).filled(np.nan)
     except (TypeError, ValueError, OverflowError):
-        raise GenovaError("the array is ragged, or holds more than numbers", "Give numbers, with NaN for a missing score.") from None
+        raise GenovaError(
+            "the array is ragged, or holds more than numbers", "Give numbers, with NaN for a missing score."
+        ) from None
     if array.ndim != len(order) or not array.size:
         raise GenovaError(
             f"the array has the shape {array.shape}, and the design has {len(order)} facets",
             f"Give one axis for each of {listing(design.facets[f] for f in order)}.",
         )
     values = without_codes(array.ravel(), options)
-    notes = screen(values, options, lambda k: Place(f"the array, at {list(map(int, np.unravel_index(k, array.shape)))}"))
+    notes = screen(
+        values, options, lambda k: Place(f"the array, at {list(map(int, np.unravel_index(k, array.shape)))}")
+    )
     data = from_sequence(design, order, dict(zip(order, array.shape, strict=True)), values.copy())
     found = [f"axes {', '.join(design.facets[f] for f in order)}"]
     return data, found, notes + missing_note(int(np.isnan(values).sum()))

@@ -26,8 +26,8 @@ _THREADED = 500_000  # rows
 
 @dataclass(frozen=True)
 class Group:
-    """The scores of one run, or why there are none. `label` names the group under `by`; `origin` says where the
-    scores came from and what was detected."""
+    """The scores of one run, or why there are none. `label` names the group under `by`; `origin` says where
+    the scores came from and what was detected."""
 
     label: str
     data: Observations | GenovaError
@@ -43,7 +43,9 @@ def read(plan: Plan, options: Data) -> Iterator[Group]:
         name = Path(source_name(str(source))).name if sources.is_path(source) else "memory"
         if isinstance(source, np.ndarray | list | tuple):
             kind, (data, found, notes) = "an array", matrix.read_array(plan, options, source)
-        elif sources.is_path(source) and (options.layout == "matrix" or (not options.layout and len(options.order) == len(plan.facets))):
+        elif sources.is_path(source) and (
+            options.layout == "matrix" or (not options.layout and len(options.order) == len(plan.facets))
+        ):
             kind, (data, found, notes) = "matrix layout", matrix.read_matrix(plan, options)
         else:
             return _Reader(plan, options, name).groups()
@@ -70,7 +72,8 @@ def _check_sizes(plan: Plan, data: Observations, lenient: bool) -> None:
 
 
 class _Reader:
-    """A long or wide table. Faults of the whole file are raised at once; those of a group come in its place."""
+    """A long or wide table. Faults of the whole file are raised at once; those of a group come in its
+    place."""
 
     def __init__(self, plan: Plan, options: Data, name: str) -> None:
         self.plan, self.options = plan, options
@@ -80,9 +83,9 @@ class _Reader:
         columns, self.by = self.layout.scores, [table.column(name) for name in plan.by]
         labelled = [*self.layout.down.values(), *self.by]
         self.scores = self._scores(labelled)
-        scored = ~np.isnan(self.scores).all(axis=1)
+        scored = np.asarray(~np.isnan(self.scores).all(axis=1))
         self.labels: dict[Column, Coded] = {c: read_labels(table, c, options, scored) for c in labelled}
-        self.kept = np.ones(table.rows, dtype=bool)
+        self.kept: Array = np.ones(table.rows, dtype=bool)
         for codes, _ in self.labels.values():
             self.kept &= codes >= 0
         if not labelled:
@@ -92,7 +95,9 @@ class _Reader:
         if self.layout.name == "wide" and not options.scores and options.pattern is None:
             wide.check_summaries(table, columns, self.scores)
         table.notes += screen(self.scores.ravel(), options, self._place)
-        self.unused = [column for column in table.columns if column.named and column not in [*labelled, *columns]]
+        self.unused = [
+            column for column in table.columns if column.named and column not in [*labelled, *columns]
+        ]
         found = [f'scores in "{columns[0].name}"'] * (self.layout.name == "long") + table.found
         found += [f"not used: {listing(shorten(column.name) for column in self.unused)}"] * bool(self.unused)
         self.origin = _origin(name, f"{self.layout.name} layout", found)
@@ -100,7 +105,10 @@ class _Reader:
     def _scores(self, labelled: Sequence[Column]) -> Array:
         advice = "Name the column of scores with data.score. Words must be coded as numbers first."
         if self.layout.name == "wide":
-            advice = "If the column holds no scores, list it under data.ignore. Words must be coded as numbers first."
+            advice = (
+                "If the column holds no scores, list it under data.ignore. Words must be coded as numbers "
+                "first."
+            )
         if self.table.rows < _THREADED:
             return read_scores(self.table, self.layout.scores, self.options, advice)
         from concurrent.futures import ThreadPoolExecutor
@@ -122,7 +130,9 @@ class _Reader:
             return iter([self._group("", slice(None) if self.kept.all() else np.flatnonzero(self.kept))])
         rows = np.flatnonzero(self.kept)
         coded = [self.labels[column] for column in self.by]
-        codes = renumber(*combine([c.codes[rows] for c in coded], [len(c.values) for c in coded], len(rows)))[0]
+        codes = renumber(*combine([c.codes[rows] for c in coded], [len(c.values) for c in coded], len(rows)))[
+            0
+        ]
         limits.GROUPS.check(codes.max() + 1, self.table.header)
         pieces = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(np.bincount(codes))[:-1])
         return map(self._guarded, pieces)
@@ -143,20 +153,38 @@ class _Reader:
             coded[f] = Coded(codes[rows] if width == 1 else np.repeat(codes[rows], width), names)
         if self.layout.by_row is not None:
             coded[self.layout.by_row] = Coded(np.repeat(np.arange(count), width), numbered(count))
-        coded.update({f: Coded(np.tile(codes, count), names) for f, (codes, names) in self.layout.across.items()})
+        coded.update(
+            {f: Coded(np.tile(codes, count), names) for f, (codes, names) in self.layout.across.items()}
+        )
         present = ~np.isnan(scores.ravel())
         if not present.any():
-            raise GenovaError("this group has no scores", "Remove its rows, or list its label under data.ignore.", Place(self.table.source))
+            raise GenovaError(
+                "this group has no scores",
+                "Remove its rows, or list its label under data.ignore.",
+                Place(self.table.source),
+            )
         missing = len(present) - np.count_nonzero(present)
         keep = present if missing else slice(None)
-        notes = [*self.table.notes, *matrix.missing_note(int(missing)), *(self._lost_levels(coded, present) if missing else [])]
+        notes = [
+            *self.table.notes,
+            *matrix.missing_note(int(missing)),
+            *(self._lost_levels(coded, present) if missing else []),
+        ]
         facets = range(len(design.facets))
         try:
             codes_kept = [coded[f].codes[keep] if f in coded else None for f in facets]
-            data = observe(design, scores.ravel()[keep], codes_kept, [coded[f].values if f in coded else [] for f in facets])
+            data = observe(
+                design,
+                scores.ravel()[keep],
+                codes_kept,
+                [coded[f].values if f in coded else [] for f in facets],
+            )
         except RepeatedCell as error:
             indices = np.flatnonzero(present)[list(error.rows)]
-            cell = ", ".join(f"{design.facets[f]} {shorten(c.values[c.codes[indices[0]]])}" for f, c in sorted(coded.items()))
+            cell = ", ".join(
+                f"{design.facets[f]} {shorten(c.values[c.codes[indices[0]]])}"
+                for f, c in sorted(coded.items())
+            )
             whole = np.arange(self.table.rows)[rows][indices // width] * width + indices % width
             raise self._repeated(error, cell, *whole.tolist()) from None
         _check_sizes(self.plan, data, lenient=bool(missing))
@@ -165,10 +193,18 @@ class _Reader:
     def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Note]:
         notes = []
         for f, (codes, names) in sorted(coded.items()):
-            lost = (np.bincount(codes, minlength=len(names)) > 0) & (np.bincount(codes, present, len(names)) == 0)
+            lost = (np.bincount(codes, minlength=len(names)) > 0) & (
+                np.bincount(codes, present, len(names)) == 0
+            )
             if lost.any():
-                levels = listing((shorten(names[k]) for k in np.flatnonzero(lost)), most=8)
-                notes.append(Note("empty_levels", f"Levels of {self.plan.design.facets[f]} with no score at all are left out: {levels}."))
+                levels = listing((shorten(names[k]) for k in np.flatnonzero(lost).tolist()), most=8)
+                notes.append(
+                    Note(
+                        "empty_levels",
+                        f"Levels of {self.plan.design.facets[f]} with no score at all are left out: "
+                        f"{levels}.",
+                    )
+                )
         return notes
 
     def _repeated(self, error: RepeatedCell, cell: str, first: int, second: int) -> GenovaError:
@@ -177,7 +213,16 @@ class _Reader:
         notation = self.plan.design.notation()
         remedy = f"Delete one of them. If both are meant, add a facet for the replicates: rep:({notation})."
         if differing:
-            remedy = f"The rows differ under {listing(map(shorten, differing))}: add that to the design, or to by.\nOr d{remedy[1:]}"
+            remedy = (
+                f"The rows differ under {listing(map(shorten, differing))}: add that to the design, or to "
+                f"by.\nOr d{remedy[1:]}"
+            )
         where = f"on line {earlier.line}" if earlier.line else f"in {earlier.source}"
-        where = f'under "{self.layout.scores[first % width].name}"' if first // width == second // width else where
-        return GenovaError(f"a second score for {cell}; the first is {where} ({error.cause})", remedy, self._place(second))
+        where = (
+            f'under "{self.layout.scores[first % width].name}"'
+            if first // width == second // width
+            else where
+        )
+        return GenovaError(
+            f"a second score for {cell}; the first is {where} ({error.cause})", remedy, self._place(second)
+        )

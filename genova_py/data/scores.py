@@ -25,7 +25,11 @@ _LARGEST = 1e60  # the fourth power of a score must be a number, and its recipro
 
 def normalise(text: str) -> str:
     text = text.strip().lower()
-    return text if text.isascii() else text.translate({0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None}).strip()
+    return (
+        text
+        if text.isascii()
+        else text.translate({0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None}).strip()
+    )
 
 
 def parse(text: str, decimal: str = ".") -> float | None:
@@ -45,25 +49,46 @@ def parse(text: str, decimal: str = ".") -> float | None:
 def is_numeric(column: Column) -> bool:
     """Whether most of a column's cells that are not missing are numbers."""
     values = [text for text in map(normalise, column.coded.values[:500]) if text not in MISSING]
-    return 2 * sum(parse(text) is not None or parse(text, ",") is not None for text in values) > len(values) - 1
+    return (
+        2 * sum(parse(text) is not None or parse(text, ",") is not None for text in values) > len(values) - 1
+    )
 
 
 def _decimal_mark(texts: Sequence[str], delimiter: str, place: Callable[[str], Place]) -> str:
-    marked = {mark: [t for t in texts if mark in t and t not in MISSING and re.fullmatch(r"[-+0-9.,e]+", t)] for mark in ".,"}
+    marked = {
+        mark: [t for t in texts if mark in t and t not in MISSING and re.fullmatch(r"[-+0-9.,e]+", t)]
+        for mark in ".,"
+    }
     sure = {mark: next((t for t in marked[mark] if _is_decimal(t, mark)), None) for mark in ".,"}
     remedy = 'Set data.decimal: "," if the comma is the decimal mark, or data.decimal: "." if the point is.'
     if sure["."] and sure[","]:
-        cause = f'the scores have both decimal points ("{shorten(sure["."])}") and commas ("{shorten(sure[","])}")'
+        cause = (
+            f'the scores have both decimal points ("{shorten(sure["."])}") and commas '
+            f'("{shorten(sure[","])}")'
+        )
         raise GenovaError(cause, "Write them all one way.", place(sure[","]))
     decimal = "," if sure[","] else "."
     # "1,234" is a thousand or a fraction unless a number such as 1,234.5 shows how the file groups digits.
-    doubtful = [t for t in marked["," if decimal == "." else "."] if decimal not in t and parse(t, decimal) is not None]
+    doubtful = [
+        t
+        for t in marked["," if decimal == "." else "."]
+        if decimal not in t and parse(t, decimal) is not None
+    ]
     if doubtful and any(decimal in t for t in marked["," if decimal == "." else "."]):
         doubtful = []
-    if not sure["."] and not sure[","] and delimiter == ";" and any(t.isdecimal() and len(t) == 3 for t in texts):
+    if (
+        not sure["."]
+        and not sure[","]
+        and delimiter == ";"
+        and any(t.isdecimal() and len(t) == 3 for t in texts)
+    ):
         doubtful += marked["."]
     if doubtful:
-        raise GenovaError(f'"{shorten(doubtful[0])}" could hold a decimal mark or a thousands separator', remedy, place(doubtful[0]))
+        raise GenovaError(
+            f'"{shorten(doubtful[0])}" could hold a decimal mark or a thousands separator',
+            remedy,
+            place(doubtful[0]),
+        )
     return decimal
 
 
@@ -82,7 +107,9 @@ def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: 
         column = next(column for column in texts if text in texts[column])
         return table.place(int(np.argmax(column.coded.codes == texts[column].index(text))), column)
 
-    distinct = [text for text in dict.fromkeys(t for some in texts.values() for t in some) if text not in codes]
+    distinct = [
+        text for text in dict.fromkeys(t for some in texts.values() for t in some) if text not in codes
+    ]
     decimal = options.decimal or _decimal_mark(distinct, table.delimiter, place)
     if decimal == "," and not options.decimal and len(texts) < len(columns):
         # Columns that were read quickly may hold points, so look at them all.
@@ -99,16 +126,24 @@ def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: 
                 remedy = "The header is repeated here. Delete this line."
             elif not is_numeric(column):
                 remedy = advice or remedy
-            raise GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
-        found[column] = np.array([values.get(text, math.nan) for text in some], dtype=float)[column.coded.codes]
-    table.found += ["decimal commas"] * (decimal == ",") + ["TRUE and FALSE read as 1 and 0"] * bool(_TRUTH.keys() & values)
+            raise GenovaError(
+                f'"{word}" under {column.name} is not a number', remedy, table.place(row, column)
+            )
+        found[column] = np.array([values.get(text, math.nan) for text in some], dtype=float)[
+            column.coded.codes
+        ]
+    table.found += ["decimal commas"] * (decimal == ",") + ["TRUE and FALSE read as 1 and 0"] * bool(
+        _TRUTH.keys() & values
+    )
     arrays = [np.asarray(found[column]) for column in columns]
     scores = arrays[0][:, None] if len(arrays) == 1 else np.column_stack(arrays)
     return without_codes(scores, options)
 
 
 def without_codes(scores: Array, options: Data) -> Array:
-    numbers = [value for code in options.missing if (value := parse(normalise(code).replace(",", "."))) is not None]
+    numbers = [
+        value for code in options.missing if (value := parse(normalise(code).replace(",", "."))) is not None
+    ]
     return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
 
 
@@ -119,7 +154,11 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
     """
     low, high = float(np.fmin.reduce(scores, initial=np.nan)), float(np.fmax.reduce(scores, initial=np.nan))
     if math.isnan(low):
-        raise GenovaError("there are no scores: every cell is empty or missing", "Check the file and data.missing.", Place(place(0).source))
+        raise GenovaError(
+            "there are no scores: every cell is empty or missing",
+            "Check the file and data.missing.",
+            Place(place(0).source),
+        )
 
     def first(value: float) -> Place:
         return place(int(np.argmax(scores == value)))
@@ -127,7 +166,11 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
     extreme = max(low, high, key=abs)
     if abs(extreme) > _LARGEST or 0 < high - low < 1 / _LARGEST:
         remedy = "Correct it, or rescale the scores so that they differ by between 1e-60 and 1e60."
-        raise GenovaError(f"the score {extreme:g} is too {'large' if abs(extreme) > 1 else 'small'} to compute with", remedy, first(extreme))
+        raise GenovaError(
+            f"the score {extreme:g} is too {'large' if abs(extreme) > 1 else 'small'} to compute with",
+            remedy,
+            first(extreme),
+        )
     if options.range:
         for value in (v for v in (low, high) if not options.range[0] <= v <= options.range[1]):
             remedy = f"Correct it, or if it means that there is no score, set data.missing: [{value:g}]."
@@ -141,7 +184,10 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
             cause = f"the score {value:g} lies far from the others, which run from {least:g} to {most:g}"
             if not strict:
                 return [Note("outlier", f"{cause.capitalize()}. It was analysed as a score.")]
-            remedy = f"If it means that there is no score, set data.missing: [{value:g}]. If it is a score, set data.range: [{low:g}, {high:g}]."
+            remedy = (
+                f"If it means that there is no score, set data.missing: [{value:g}]. If it is a score, set "
+                f"data.range: [{low:g}, {high:g}]."
+            )
             raise GenovaError(cause, remedy, first(value))
     return _outliers(scores, low, high, first)
 
@@ -156,11 +202,14 @@ def _outliers(scores: Array, low: float, high: float, first: Callable[[float], P
             rest = rest[rest != value]
             least, most = np.fmin.reduce(rest, initial=np.nan), np.fmax.reduce(rest, initial=np.nan)
             gap = max(value - most, least - value)
-            if not least < most or not (gap > 2 * (most - least) or (value == 9 and gap >= 3 and most - least < 7)):
+            if not least < most or not (
+                gap > 2 * (most - least) or (value == 9 and gap >= 3 and most - least < 7)
+            ):
                 break
         else:
             message = (
-                f"The score {value:g} ({first(value).heading()}) lies far from the others, which run from {least:g} to "
+                f"The score {value:g} ({first(value).heading()}) lies far from the others, which run from "
+                f"{least:g} to "
                 f"{most:g}. It was analysed as a score; if it stands for none, set data.missing: [{value:g}]."
             )
             notes.append(Note("outlier", message))

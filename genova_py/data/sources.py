@@ -42,7 +42,9 @@ def format_of(raw: bytes, name: str) -> str:
     if kind == "Parquet" and not raw.endswith(b"PAR1") and b"\0" not in raw[:2000]:
         return "text"
     suffix = Path(name.lower().removesuffix(".gz")).suffix[1:]
-    return suffix if kind == "text" and (suffix == "por" or (suffix == "dta" and b"\0" in raw[:200])) else kind
+    return (
+        suffix if kind == "text" and (suffix == "por" or (suffix == "dta" and b"\0" in raw[:200])) else kind
+    )
 
 
 def open_table(options: Data) -> Table:
@@ -64,7 +66,9 @@ def _sheet(raw: bytes, source: str, options: Data) -> Table:
 
     name, rows, notes = read_sheet(raw, source, options.sheet)
     by_line = dict(rows)
-    table = from_rows(rows, options.header_row, lambda k: Place(source, k or None, "\t".join(by_line.get(k, []))))
+    table = from_rows(
+        rows, options.header_row, lambda k: Place(source, k or None, "\t".join(by_line.get(k, [])))
+    )
     table.delimiter = "\t"
     table.found.insert(0, f'the sheet "{name}"')
     table.notes += notes
@@ -78,7 +82,9 @@ def _of_columns(source: str, names: Iterable[object], found: Sequence[Column], r
 
 def _of_arrow(source: str, table: Any) -> Table:
     names = ["" if name.startswith("__index_level_") else name for name in table.column_names]
-    return _of_columns(source, names, [columns.from_arrow(column) for column in table.columns], table.num_rows)
+    return _of_columns(
+        source, names, [columns.from_arrow(column) for column in table.columns], table.num_rows
+    )
 
 
 def _parquet(raw: bytes, source: str) -> Table:
@@ -93,7 +99,9 @@ def _parquet(raw: bytes, source: str) -> Table:
         limits.EXPANDED_BYTES.check(expanded - len(raw), Place(source))
         return _of_arrow(source, file.read())
     except (pa.ArrowException, OSError, UnicodeError):
-        raise GenovaError("the Parquet file is damaged or cut short", "Write or copy it again.", Place(source)) from None
+        raise GenovaError(
+            "the Parquet file is damaged or cut short", "Write or copy it again.", Place(source)
+        ) from None
 
 
 def _statistics(raw: bytes, source: str, kind: str) -> Table:
@@ -106,17 +114,27 @@ def _statistics(raw: bytes, source: str, kind: str) -> Table:
         return _of_mapping(source, reader(io.BytesIO(raw), output_format="dict")[0])
     except (readstat.ReadstatError, readstat.PyreadstatError, UnicodeError) as error:
         raise GenovaError(
-            f"this {_PACKAGES[kind]} file cannot be read ({error})", "Save it again, or export it as CSV.", Place(source)
+            f"this {_PACKAGES[kind]} file cannot be read ({error})",
+            "Save it again, or export it as CSV.",
+            Place(source),
         ) from None
 
 
 def _of_mapping(source: str, data: Mapping[Any, Any]) -> Table:
     for name, values in data.items():
-        if isinstance(values, str | bytes | Mapping) or not hasattr(values, "__len__") or getattr(values, "ndim", 1) != 1:
-            raise GenovaError(f'the column "{name}" is not a list of values', "Give one value for each row.", Place(source))
+        if (
+            isinstance(values, str | bytes | Mapping)
+            or not hasattr(values, "__len__")
+            or getattr(values, "ndim", 1) != 1
+        ):
+            raise GenovaError(
+                f'the column "{name}" is not a list of values', "Give one value for each row.", Place(source)
+            )
     lengths = sorted({len(values) for values in data.values()})
     if len(lengths) > 1:
-        raise GenovaError(f"the columns have {listing(lengths)} values", "Make them equally long.", Place(source))
+        raise GenovaError(
+            f"the columns have {listing(lengths)} values", "Make them equally long.", Place(source)
+        )
     return _of_columns(source, data, [columns.from_values(values) for values in data.values()], sum(lengths))
 
 

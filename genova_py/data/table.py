@@ -34,9 +34,15 @@ class Table:
 
     def find(self, name: str) -> Column | None:
         name = " ".join(name.split())
-        matches = [c for c in self.columns if c.name == name] or [c for c in self.columns if fold(c.name) == fold(name)]
+        matches = [c for c in self.columns if c.name == name] or [
+            c for c in self.columns if fold(c.name) == fold(name)
+        ]
         if len(matches) > 1:
-            raise GenovaError(f'{len(matches)} columns are called "{shorten(name)}"', "Give each its own header.", self.header)
+            raise GenovaError(
+                f'{len(matches)} columns are called "{shorten(name)}"',
+                "Give each its own header.",
+                self.header,
+            )
         return matches[0] if matches else None
 
     def column(self, name: str, remedy: str = "") -> Column:
@@ -49,7 +55,9 @@ class Table:
         """A row's place, with the mark under one of its cells."""
         place, cell = self.locate(row), column.text(row).strip()
         fields = place.text.split(self.delimiter) if self.delimiter.strip(" ") else []
-        before = self.columns.index(column) if len(fields) >= len(self.columns) and column in self.columns else 0
+        before = (
+            self.columns.index(column) if len(fields) >= len(self.columns) and column in self.columns else 0
+        )
         start = sum(len(one) + 1 for one in fields[:before])
         return replace(place, column=max(place.text.find(cell, start), 0), width=len(cell))
 
@@ -73,7 +81,11 @@ def find_header(rows: Sequence[Row], header_row: int | None, place: Callable[[in
         return -1 if index is None else index
     counts = [len(filled(cells)) for _, cells in rows]
     width = Counter(counts[len(rows) // 2 :]).most_common(1)[0][0]
-    full = [k for k, (_, cells) in enumerate(rows) if counts[k] >= max(width - 1, 2) and not cells[0].startswith("# ")]
+    full = [
+        k
+        for k, (_, cells) in enumerate(rows)
+        if counts[k] >= max(width - 1, 2) and not cells[0].startswith("# ")
+    ]
     index = full[0] if full else 0
     for later in full[1:3]:
         # A title that holds the delimiter may be nearly as wide as the header, which is all words.
@@ -111,7 +123,9 @@ def _looks_like_scores(header: Sequence[str], body: Sequence[Sequence[str]]) -> 
     below = [value(cell) for k in numeric for cell in columns[k] if is_number(cell)]
     counting = len(numbers) > 1 and numbers in ([*range(len(numbers))], [*range(1, len(numbers) + 1)])
     titled = not header[0].strip() or max(numbers) > max(below) or len(numbers) > 3
-    return not (counting and titled) and not (len(set(numbers)) == len(numbers) > 1 and min(numbers) > 2 * max(below))
+    return not (counting and titled) and not (
+        len(set(numbers)) == len(numbers) > 1 and min(numbers) > 2 * max(below)
+    )
 
 
 def header_names(rows: Sequence[Row], index: int) -> list[str]:
@@ -125,11 +139,18 @@ def header_names(rows: Sequence[Row], index: int) -> list[str]:
 
 
 def assemble(
-    source: str, names: Sequence[str], columns: Sequence[Column], rows: int, locate: Callable[[int], Place], header: Place
+    source: str,
+    names: Sequence[str],
+    columns: Sequence[Column],
+    rows: int,
+    locate: Callable[[int], Place],
+    header: Place,
 ) -> Table:
     """A table without its empty unnamed columns."""
     if not rows:
-        raise GenovaError("there are no rows of scores", "Give a header, and rows of scores below it.", header)
+        raise GenovaError(
+            "there are no rows of scores", "Give a header, and rows of scores below it.", header
+        )
     called = [column.called(name, k) for k, (name, column) in enumerate(zip(names, columns, strict=True), 1)]
     return Table(source, [c for c in called if c.named or not c.blank()], rows, locate, header)
 
@@ -138,7 +159,9 @@ def title_notes(rows: Sequence[Row], index: int) -> list[str]:
     return [f"the header is on line {rows[index][0]}, below a title"] if index > 0 else []
 
 
-def from_rows(rows: Sequence[Row], header_row: int | None, place: Callable[[int], Place], spaces: bool = False) -> Table:
+def from_rows(
+    rows: Sequence[Row], header_row: int | None, place: Callable[[int], Place], spaces: bool = False
+) -> Table:
     """`rows` are those that hold anything. Where `spaces` separate cells, a short row cannot be filled up."""
     sample = rows[: SAMPLE + (header_row or 0)]
     index = find_header(sample, header_row, place)
@@ -162,6 +185,8 @@ def from_rows(rows: Sequence[Row], header_row: int | None, place: Callable[[int]
     table = assemble(header.source, names, columns, len(body), lambda row: place(lines[row]), header)
     table.found += title_notes(rows, index)
     if short:
-        message = f"Rows that end early were read as if their last cells were empty: line {listing(short, most=5)}."
+        message = (
+            f"Rows that end early were read as if their last cells were empty: line {listing(short, most=5)}."
+        )
         table.notes.append(Note("short_rows", message))
     return table

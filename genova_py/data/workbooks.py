@@ -70,12 +70,24 @@ def read_sheet(raw: bytes, source: str, sheet: str | None) -> tuple[str, list[Ro
             by_number = {str(k): name for k, name in enumerate(names, 1)}
             name = {**by_number, **{name.casefold(): name for name in names}}.get(sheet.casefold())
             if name is None:
-                raise GenovaError(f'there is no sheet "{shorten(sheet)}"', nearest(sheet, names, "sheets"), place)
+                raise GenovaError(
+                    f'there is no sheet "{shorten(sheet)}"', nearest(sheet, names, "sheets"), place
+                )
             return name, rows_of(name), []
         name, rows = next(((name, rows) for name in names if (rows := rows_of(name))), ("", []))
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError):
+    except (
+        calamine.CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        RuntimeError,
+        EOFError,
+        OSError,
+        ValueError,
+    ):
         remedy = "Save it again as .xlsx without a password, or as CSV. Unpack a zip archive first."
         raise GenovaError("this is no workbook that can be read", remedy, place) from None
     others = [f'"{other}"' for other in names if other != name]
-    message = f'The sheet "{name}" was read, and not {listing(others, "or")}. To choose another, set data.sheet.'
+    message = (
+        f'The sheet "{name}" was read, and not {listing(others, "or")}. To choose another, set data.sheet.'
+    )
     return name, rows, [Note("sheet", message)] * bool(others)

@@ -149,7 +149,9 @@ class Design:
             return self.residual
         facets = self.facet_set(text)
         if not facets:
-            raise GenovaError(f'"{text}" names no effect', nearest(text, map(self.name, self.effects), "effects"))
+            raise GenovaError(
+                f'"{text}" names no effect', nearest(text, map(self.name, self.effects), "effects")
+            )
         return self.closure(facets)
 
     def without(self, dropped: Effect) -> Design:

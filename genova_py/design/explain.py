@@ -74,7 +74,9 @@ class Explanation:
         return self._term(divisor, f"[{total}]" if len(added) > 1 else total)[1]
 
     def _weighted(self, sizes: Effect, s: Effect, t: Effect, effect: Effect) -> tuple[int, str]:
-        factors = [f"{letter}_{n}" for letter, facets in (("t", t), ("s", s)) for n in self.design.names(facets)]
+        factors = [
+            f"{letter}_{n}" for letter, facets in (("t", t), ("s", s)) for n in self.design.names(facets)
+        ]
         return self._term(self._ratio(sizes), " ".join([*factors, f"σ²({self.design.name(effect)})"]))
 
     def _ems(self, effect: Effect, resampled: Effect) -> str:
@@ -163,7 +165,9 @@ class Explanation:
             name = f"σ²({design.name(effect, spec.averaged)})"
             merged = [f"σ²({g_design.name(e)})" for e in g_design.effects if design.closure(e) == effect]
             divisor = self._term(self._ratio(effect & spec.averaged))[1].replace("n_", "n'_")
-            rows.append([name, " + ".join(merged), divisor, ", ".join(map(letters.__getitem__, spec.enters(effect)))])
+            rows.append(
+                [name, " + ".join(merged), divisor, ", ".join(map(letters.__getitem__, spec.enters(effect)))]
+            )
             for key in spec.enters(effect):
                 sums[key].append(name)
         totals = [[f"σ²({letters[key]})", " + ".join(names)] for key, names in sums.items()]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from itertools import pairwise
 from typing import NamedTuple
 
 from genova_py import limits
@@ -47,7 +48,7 @@ def _tokens(text: str) -> list[_Token]:
         after = len(word) > 1 + before and word[-1] in "xX" and text[column + len(word) :][:1] in _CLOSING
         after = after and k + 1 < len(words)
         cuts = [0, *[1] * before, *[len(word) - 1] * after, len(word)]
-        tokens += [_Token(word[a:b], column + a) for a, b in zip(cuts, cuts[1:], strict=False)]
+        tokens += [_Token(word[a:b], column + a) for a, b in pairwise(cuts)]
     # "pxi" is p x i, unless another word or a spaced operator shows that facets have long names.
     compact = all(re.fullmatch(r".([xX].)*", token.text) for token in tokens)
     if compact and not re.search(r"\s[xX]\s|[×*]", text):

@@ -43,7 +43,8 @@ class Spec:
 
 
 def spec_for(design: Design, facets: Effect, fixed: Effect) -> Spec:
-    """The spec for an object and fixed facets. A nested object varies over its nests unless they are fixed."""
+    """The spec for an object and fixed facets. A nested object varies over its nests unless they are
+    fixed."""
     target = design.closure(facets)
     if held := fixed & design.primary(target):
         raise GenovaError(

@@ -86,7 +86,11 @@ class Ratio:
             ]
             factors.append((f"({signed_sum((1 if c > 0 else -1, text or '1') for c, text in parts)})", 1))
         below = [(text, -p) for text, p in factors]
-        return (1 if scale > 0 else -1), _product(abs(scale.numerator), factors), _product(scale.denominator, below)
+        return (
+            (1 if scale > 0 else -1),
+            _product(abs(scale.numerator), factors),
+            _product(scale.denominator, below),
+        )
 
 
 def signed_sum(parts: Iterable[tuple[int, str]]) -> str:

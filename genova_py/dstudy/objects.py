@@ -51,7 +51,9 @@ def _own_error_variances(data: Observations, scenario: Scenario, means: Array) -
     def by_object(effect: int, values: Array) -> Array:
         return np.bincount(data.parents(effect, target), values / data.cells(effect).counts)
 
-    expected = np.array([[by_object(a, squared_counts(data, a, a | b)) for b in inner] for a in (target, *inner)])
+    expected = np.array(
+        [[by_object(a, squared_counts(data, a, a | b)) for b in inner] for a in (target, *inner)]
+    )
     matrices = (expected[1:] - expected[0]).transpose(2, 0, 1)
     sums = np.array([by_object(e, cell_totals(within, e) ** 2) for e in inner]).T
     whole = (expected[0] / data.cells(target).counts).T

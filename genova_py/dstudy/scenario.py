@@ -87,8 +87,10 @@ def _check(g: GStudy, sizes: Mapping[int, float], universes: tuple[float, ...], 
             )
         if sizes.get(f, 0) > universe:
             raise GenovaError(
-                f"D study {study.name} gives {name} {sizes[f]:g} levels, more than its universe of {universe:g}",
-                f"Use at most {universe:g}. To fix {name} at any size, give it no universe and set fixed: [{name}].",
+                f"D study {study.name} gives {name} {sizes[f]:g} levels, more than its universe of "
+                f"{universe:g}",
+                f"Use at most {universe:g}. To fix {name} at any size, give it no universe and set fixed: "
+                f"[{name}].",
             )
 
 
@@ -123,14 +125,17 @@ def scenario_notes(g: GStudy, found: list[Scenario]) -> list[Note]:
         notes.append(
             Note(
                 "nothing_random",
-                f"In D study {study.name}, a scenario uses every level of every facet's universe, so it has no "
+                f"In D study {study.name}, a scenario uses every level of every facet's universe, so it "
+                "has no "
                 "error by definition. Its coefficients say nothing about other levels.",
             )
         )
     if g.data is None or g.data.balanced or first.observed:
         return notes
     given = set(study.search.limits if study.search else ()) | set(study.sizes[0])
-    if others := [f"{names[f]} = {first.sizes[f]:.4g}" for f in members(first.spec.averaged) if f not in given]:
+    if others := [
+        f"{names[f]} = {first.sizes[f]:.4g}" for f in members(first.spec.averaged) if f not in given
+    ]:
         notes.append(
             Note(
                 "effective_sizes",
@@ -139,14 +144,20 @@ def scenario_notes(g: GStudy, found: list[Scenario]) -> list[Note]:
             )
         )
     crossed = [f for f in members(first.spec.random) if not first.spec.design.nests[f] & first.spec.varying]
-    shared = {f: weights.overlap(g.data, first.spec, g.design.main(f)) for f in crossed if first.spec.design == g.design}
+    shared = {
+        f: weights.overlap(g.data, first.spec, g.design.main(f))
+        for f in crossed
+        if first.spec.design == g.design
+    }
     if apart := [names[f] for f, one in shared.items() if one.pairs < 0.5 * one.own.mean()]:
         objects = g.design.name(first.spec.object)
         notes.append(
             Note(
                 "assumed_crossed",
-                f"D study {study.name} assumes that every {objects} meets the same levels of {listing(apart)}, "
-                f"which is not so in these data. If each will meet its own, nest {listing(apart)} in {objects} in the study's design.",
+                f"D study {study.name} assumes that every {objects} meets the same levels of "
+                f"{listing(apart)}, "
+                f"which is not so in these data. If each will meet its own, nest {listing(apart)} in "
+                f"{objects} in the study's design.",
             )
         )
     return notes

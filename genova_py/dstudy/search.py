@@ -35,10 +35,11 @@ Judge = Callable[[Scenario], float]
 
 @dataclass(frozen=True)
 class Optimum:
-    """`frontier` is in order of cost. `chosen` indexes it, and is None when nothing meets the target or budget.
+    """`frontier` is in order of cost. `chosen` indexes it, and is None when nothing meets the target or
+    budget.
 
-    `best` is the chosen design, or else the nearest miss. `limit` is the measure when all searched facets grow
-    without bound, and `culprit` the effect that contributes most error to `best`.
+    `best` is the chosen design, or else the nearest miss. `limit` is the measure when all searched facets
+    grow without bound, and `culprit` the effect that contributes most error to `best`.
     """
 
     frontier: list[Scenario]
@@ -51,7 +52,8 @@ class Optimum:
 
 
 class _Space:
-    """All designs, as rows (the sizes of every searched facet but the widest) times the sizes of the widest."""
+    """All designs, as rows (the sizes of every searched facet but the widest) times the sizes of the
+    widest."""
 
     def __init__(self, g: GStudy, study: DStudy, search: Search) -> None:
         self.g, self.study, self.search = g, study, search
@@ -76,7 +78,9 @@ class _Space:
             return np.asarray(found @ (g.to_random @ g.used))
 
         def cost(sizes: tuple[float, ...]) -> Array:
-            return np.array([sum(c * math.prod(sizes[f] for f in members(e)) for e, c in search.cost.items())])
+            return np.array(
+                [sum(c * math.prod(sizes[f] for f in members(e)) for e, c in search.cost.items())]
+            )
 
         def scale(sizes: tuple[float, ...]) -> Array:
             return np.array([math.prod(sizes[f] for f in members(spec.averaged))])
@@ -124,7 +128,9 @@ class _Space:
             top = self.top(block, budget)
             if (top >= self.low).any():
                 for last in (np.full(len(top), self.low), np.maximum(top, self.low)):
-                    merit = np.where(top >= self.low, np.maximum(self.merit(self.value(block, last)), -1e308), -np.inf)
+                    merit = np.where(
+                        top >= self.low, np.maximum(self.merit(self.value(block, last)), -1e308), -np.inf
+                    )
                     k = int(np.where(merit == merit.max(), self.cost(block, last), np.inf).argmin())
                     found.append((block.start + k, int(last[k])))
         return self.front(found)[-1] if found else None
@@ -136,10 +142,16 @@ class _Space:
         for block in self.blocks():
             top = self.top(block, bound)
             easy = meets(self.value(block, self.low), target)
-            live = np.flatnonzero((top >= self.low) & (easy | meets(self.value(block, np.maximum(top, 1)), target)))
+            live = np.flatnonzero(
+                (top >= self.low) & (easy | meets(self.value(block, np.maximum(top, 1)), target))
+            )
             if not live.size:
                 continue
-            rows, low, high = block.start + live, np.full(len(live), self.low), np.where(easy, self.low, top)[live]
+            rows, low, high = (
+                block.start + live,
+                np.full(len(live), self.low),
+                np.where(easy, self.low, top)[live],
+            )
             while (low < high).any():
                 middle = (low + high) // 2
                 enough = meets(self.value(rows, middle), target)
@@ -151,7 +163,9 @@ class _Space:
             best.append((int(rows[k]), int(high[k])))
         return self.front(best)[0] if best else None
 
-    def front(self, designs: Sequence[tuple[int, int]] | Array, values: Array | None = None) -> list[tuple[int, int]]:
+    def front(
+        self, designs: Sequence[tuple[int, int]] | Array, values: Array | None = None
+    ) -> list[tuple[int, int]]:
         """The designs that no other matches at no more cost, cheapest first."""
         rows, last = np.array(designs).T
         merit = self.merit(self.value(rows, last) if values is None else values)
@@ -164,11 +178,14 @@ class _Space:
     def scenario(self, design: tuple[int, int]) -> Scenario:
         index = np.unravel_index(design[0], [len(axis) for axis in self.axes] or [1])
         sizes = [*(float(axis[k]) for axis, k in zip(self.axes, index, strict=False)), float(design[1])]
-        return scenario(self.g, self.study, {**self.study.sizes[0], **dict(zip(self.facets, sizes, strict=True))})
+        return scenario(
+            self.g, self.study, {**self.study.sizes[0], **dict(zip(self.facets, sizes, strict=True))}
+        )
 
 
 def _lines(corners: Array, points: Sequence[Array]) -> Array:
-    """(2, values, rows): intercept and slope in the last variable of a multilinear function known at 0 and 1."""
+    """(2, values, rows): intercept and slope in the last variable of a multilinear function known at 0 and
+    1."""
     table = np.moveaxis(corners, -1, 0)
     table = np.stack([table[..., 0], table[..., 1] - table[..., 0]])
     for x in points:
@@ -183,7 +200,11 @@ def _by_estimate(space: _Space) -> tuple[list[tuple[int, int]], tuple[int, int] 
         designs: Sequence[tuple[int, int]] | Array = np.column_stack(space.designs(math.inf))
     else:
         least = float(space.cost(slice(0, 1), space.low)[0])
-        centre = float(space.cost(np.array([chosen[0]]), chosen[1])[0] if chosen else space.cost(slice(-1, None), space.high)[0])
+        centre = float(
+            space.cost(np.array([chosen[0]]), chosen[1])[0]
+            if chosen
+            else space.cost(slice(-1, None), space.high)[0]
+        )
         rungs = np.geomspace(max(least, centre / 8, 1e-9), max(centre * (2 if chosen else 1), 1e-9), _RUNGS)
         designs = [found for rung in [least, *rungs] if (found := space.best_within(rung))]
     frontier = space.front(np.vstack([[chosen], designs]) if chosen else designs)
@@ -191,7 +212,8 @@ def _by_estimate(space: _Space) -> tuple[list[tuple[int, int]], tuple[int, int] 
 
 
 def _by_interval(space: _Space, judge: Judge) -> tuple[dict[tuple[int, int], float], tuple[int, int] | None]:
-    """An interval holds its estimate, so only designs whose estimate would do need their interval computed."""
+    """An interval holds its estimate, so only designs whose estimate would do need their interval
+    computed."""
     search, known = space.search, dict[tuple[int, int], float]()
 
     def end(design: tuple[int, int]) -> float:
@@ -200,7 +222,11 @@ def _by_interval(space: _Space, judge: Judge) -> tuple[dict[tuple[int, int], flo
             known[design] = judge(space.scenario(design))
         return known[design]
 
-    everything = list(zip(*(a.tolist() for a in space.designs(math.inf)), strict=True)) if space.size <= _ALL_INTERVALS else None
+    everything = (
+        list(zip(*(a.tolist() for a in space.designs(math.inf)), strict=True))
+        if space.size <= _ALL_INTERVALS
+        else None
+    )
     for design in track(first := everything or _by_estimate(space)[0][:200], len(first), "Searching designs"):
         end(design)
     end(space.best_within(math.inf) or first[0])

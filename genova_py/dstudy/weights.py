@@ -13,11 +13,14 @@ from genova_py.observations import Observations
 
 
 def population(spec: Spec, universes: Sequence[float]) -> float:
-    """The number of objects there could be. Objects that vary over several facets count as infinitely many."""
+    """The number of objects there could be. Objects that vary over several facets count as infinitely
+    many."""
     return universes[members(spec.varying)[0]] if spec.varying.bit_count() == 1 else np.inf
 
 
-def at_sizes(spec: Spec, effects: Sequence[Effect], sizes: Sequence[float], universes: Sequence[float]) -> Array:
+def at_sizes(
+    spec: Spec, effects: Sequence[Effect], sizes: Sequence[float], universes: Sequence[float]
+) -> Array:
     """(4, effects) for a balanced D study. One formula for Brennan's (1977) equations 13-34.
 
     A fixed facet has a universe equal to its size. Closing each effect under the D study's nesting adds up
@@ -30,7 +33,9 @@ def at_sizes(spec: Spec, effects: Sequence[Effect], sizes: Sequence[float], univ
     varies = closed & spec.varying != 0
     sampled = closed & (spec.averaged | spec.varying)
     of_mean = product(sampled, per_level) - product(sampled, per_universe)
-    return np.array([kept * varies, error * varies, error + error * varies / population(spec, universes), of_mean])
+    return np.array(
+        [kept * varies, error * varies, error + error * varies / population(spec, universes), of_mean]
+    )
 
 
 class Overlap(NamedTuple):

@@ -81,7 +81,9 @@ def dense_sums_of_squares(design: Design, table: Array) -> Array:
     return np.stack(sums, axis=-1)
 
 
-def from_sums_of_squares(design: Design, effects: Sequence[Effect], sizes: Sequence[float], ss: Array) -> Anova:
+def from_sums_of_squares(
+    design: Design, effects: Sequence[Effect], sizes: Sequence[float], ss: Array
+) -> Anova:
     df = degrees_of_freedom(design, sizes)
     return Anova(design, round(math.prod(sizes)), df, ss, expected_t_terms(design, effects, sizes), True)
 

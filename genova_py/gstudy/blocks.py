@@ -21,7 +21,8 @@ from genova_py.observations import Observations, rank_within, renumber
 
 @dataclass(frozen=True)
 class Stack:
-    """Blocks of one shape, l local cells by c shared columns. Blocks with the same pattern are stored once."""
+    """Blocks of one shape, l local cells by c shared columns. Blocks with the same pattern are stored
+    once."""
 
     cells: Array  # (blocks, l) the local cells of each block
     pattern: Array  # (blocks,) each block's index into the arrays below
@@ -78,7 +79,9 @@ def arrange(data: Observations, effects: Sequence[Effect]) -> Blocks:
     facet = min(fitting, key=lambda f: costs[f][0])
     numbered = list(enumerate(effects[:-1]))
     local, local_effects = _columns(data, [(k, e) for k, e in numbered if e >> facet & 1])
-    shared, shared_effects = _columns(data, [(k, e) for k, e in numbered if not e >> facet & 1] + [(len(numbered), 0)])
+    shared, shared_effects = _columns(
+        data, [(k, e) for k, e in numbered if not e >> facet & 1] + [(len(numbered), 0)]
+    )
     size, width = len(data.scores), len(shared_effects)
     block = data.cells(data.design.main(facet)).of
     stacks = _stacks(block, np.array(local), np.array(shared), local_effects, width) if local else []
@@ -104,7 +107,9 @@ def _stacks(block: Array, local: Array, shared: Array, local_effects: Array, wid
         n, height, c = len(ids), heights[ids[0]], widths[ids[0]]
         row = np.searchsorted(ids, block[scores]) * height + rows[:, scores]
         both = np.concatenate([rows[:, scores], height + columns[:, scores]])
-        counts = np.bincount((row[:, None] * (height + c) + both).ravel(), minlength=n * height * (height + c))
+        counts = np.bincount(
+            (row[:, None] * (height + c) + both).ravel(), minlength=n * height * (height + c)
+        )
         own = cells[first_cell[ids, None] + np.arange(height)]
         where = touched[first_column[ids, None] + np.arange(c)]
         signature = np.hstack([counts.reshape(n, -1), local_effects[own], where])
@@ -114,6 +119,14 @@ def _stacks(block: Array, local: Array, shared: Array, local_effects: Array, wid
         table = counts.reshape(n, height, -1)[kept].astype(float)
         entries = where[kept, :, None] * width + where[kept, None, :]
         stacks.append(
-            Stack(own, pattern, repeats, local_effects[own[kept]], table[..., :height], table[..., height:], entries)
+            Stack(
+                own,
+                pattern,
+                repeats,
+                local_effects[own[kept]],
+                table[..., :height],
+                table[..., height:],
+                entries,
+            )
         )
     return stacks

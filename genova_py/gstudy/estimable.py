@@ -53,11 +53,16 @@ def check_cells(data: Observations, effects: Sequence[Effect]) -> None:
             same = [design.name(e) for e in effects[:-1] if _has_twin(data, e, effects)]
             found, nested = _as_labelled(data)
             remedy = f"Set omit: [{', '.join(same)}] to estimate the confounded effects together."
-            if len(same) == len(effects) - 1 or data.count(lower) == len(data.scores) and lower.bit_count() == 1:
+            if len(same) == len(effects) - 1 or (
+                data.count(lower) == len(data.scores) and lower.bit_count() == 1
+            ):
                 remedy = f"With one score for each level of {a}, error cannot be told from true differences. "
                 remedy += f"Collect two or more scores for at least some levels of {a}."
             elif found:
-                remedy = f"The labels show a nesting: {found}. Use the design {nested.notation()}.\nOr s{remedy[1:]}"
+                remedy = (
+                    f"The labels show a nesting: {found}. Use the design {nested.notation()}.\nOr "
+                    f"s{remedy[1:]}"
+                )
             raise GenovaError(f"{a} and {b} are confounded: each cell of {a} holds only one {unit}", remedy)
 
 
@@ -68,7 +73,9 @@ def _has_twin(data: Observations, effect: Effect, effects: Sequence[Effect]) -> 
 def _single_level(design: Design, facet: int) -> GenovaError:
     name, nest = design.facets[facet], design.name(design.nests[facet])
     cause = f"{name} has only one level"
-    cause += f" in each level of {nest}, so {name} and {nest} are confounded" if nest else ", so it cannot vary"
+    cause += (
+        f" in each level of {nest}, so {name} and {nest} are confounded" if nest else ", so it cannot vary"
+    )
     if len(design.facets) == 2:
         return GenovaError(
             cause,
@@ -91,7 +98,8 @@ def check_equations(design: Design, matrix: Array, effects: Sequence[Effect]) ->
     if dependent := dependent_effects(matrix, effects):
         lower = [e for e in dependent if e != design.residual] or dependent
         raise GenovaError(
-            f"{listing(map(design.name, dependent))} are confounded: too few cells are filled to tell them apart",
+            f"{listing(map(design.name, dependent))} are confounded: too few cells are filled to tell them "
+            "apart",
             f"Set omit: [{design.name(lower[-1])}] to pool it with the others, or collect more of the cells.",
         )
 
@@ -124,7 +132,8 @@ def _shared_labels(data: Observations) -> list[Note]:
             return [
                 Note(
                     "round_robin",
-                    f"{design.facets[f]} and {design.facets[g]} have the same labels and no level meets itself. "
+                    f"{design.facets[f]} and {design.facets[g]} have the same labels and no level meets "
+                    "itself. "
                     "They are treated as independent facets: reciprocity between two levels is not modelled.",
                 )
             ]

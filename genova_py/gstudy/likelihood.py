@@ -65,8 +65,10 @@ class Fit:
             notes.append(
                 Note(
                     "boundary",
-                    f"{estimator.upper()} puts the variance of {listing(zeros)} at zero: the scores differ there "
-                    "no more than the other effects explain. That does not show that the true variance is zero.",
+                    f"{estimator.upper()} puts the variance of {listing(zeros)} at zero: the scores differ "
+                    "there "
+                    "no more than the other effects explain. That does not show that the true variance is "
+                    "zero.",
                 )
             )
         return notes
@@ -119,7 +121,9 @@ def fit_likelihood(
 
 def _inverse(matrix: Array) -> Array:
     scale = np.sqrt(np.maximum(np.diag(matrix), np.finfo(float).tiny))
-    return np.asarray(np.linalg.pinv(matrix / scale / scale[:, None], 1e-13, hermitian=True) / scale / scale[:, None])
+    return np.asarray(
+        np.linalg.pinv(matrix / scale / scale[:, None], 1e-13, hermitian=True) / scale / scale[:, None]
+    )
 
 
 def _step(point: Point) -> Array:
@@ -142,7 +146,9 @@ def _maximise(likelihood: Likelihood, start: Array) -> Fit:
     point = likelihood.at(start)
     for iteration in range(MAX_ITERATIONS):
         # The scaled gradient always points downhill, and so backs up a Newton step that does not.
-        downhill = np.maximum(-point.gradient / np.maximum(np.diag(point.curvature), 1e-300), -point.components)
+        downhill = np.maximum(
+            -point.gradient / np.maximum(np.diag(point.curvature), 1e-300), -point.components
+        )
         steps = [_step(point), downhill]
         promised = max(-point.gradient @ step for step in steps)
         if promised < _TOLERANCE * max(1.0, abs(point.criterion) / 100):

@@ -95,7 +95,9 @@ class _Factor:
         count = len(self.ratios)
         traces = np.bincount(self.blocks.shared_effects, 1 - np.diag(self.inverse), count) / self.ratios
         for stack, _, local, mixed in self.parts:
-            own = np.einsum("kii->ki", local) - np.einsum("kic,kic->ki", mixed @ self.q.take(stack.entries), mixed)
+            own = np.einsum("kii->ki", local) - np.einsum(
+                "kic,kic->ki", mixed @ self.q.take(stack.entries), mixed
+            )
             traces += np.bincount(stack.effects.ravel(), (own * stack.repeats[:, None]).ravel(), count)
         traces[-1] = self.model.df - traces[:-1] @ self.ratios[:-1]  # tr(P V) is the rank of P
         return np.asarray(traces)
@@ -147,7 +149,11 @@ class Mixed:
         working = np.stack([np.bincount(cell, projected)[cell] for cell in self.cells], axis=1)
         gradient = (factor.traces() - projected @ working / variance) / variance
         average_information = working.T @ factor.project(working) / variance**3
-        return Point(components * (variance / components[-1]), float(criterion), gradient, average_information)
+        return Point(
+            components * (variance / components[-1]), float(criterion), gradient, average_information
+        )
 
     def information(self, components: Array) -> Array:
-        return np.asarray(_Factor(self, components / components[-1]).squared_norms() / (2 * components[-1] ** 2))
+        return np.asarray(
+            _Factor(self, components / components[-1]).squared_norms() / (2 * components[-1] ** 2)
+        )

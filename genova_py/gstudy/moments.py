@@ -40,7 +40,9 @@ def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
     weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
     every = anova.design.effects
     pooling = to_ss @ contains(every).T[[every.index(e) for e in effects]]
-    return Equations(tuple((e, e) for e in (0, *effects)), weights, weights @ anova.expected, pooling @ anova.ss)
+    return Equations(
+        tuple((e, e) for e in (0, *effects)), weights, weights @ anova.expected, pooling @ anova.ss
+    )
 
 
 def apply_negative_rule(rule: str, estimate: Array, matrix: Array) -> Array:

@@ -50,7 +50,9 @@ class GStudy:
 
     @property
     def fixed(self) -> Effect:
-        return sum(1 << f for f, (n, size) in enumerate(zip(self.sizes, self.universes, strict=True)) if n >= size)
+        return sum(
+            1 << f for f, (n, size) in enumerate(zip(self.sizes, self.universes, strict=True)) if n >= size
+        )
 
     @property
     def exact_mean_squares(self) -> bool:
@@ -102,7 +104,12 @@ def g_study(plan: Plan, data: Observations | None) -> GStudy:
     used = apply_negative_rule(plan.negative, estimate, np.linalg.solve(to_model.T, equations.matrix.T).T)
     notes += _negative_notes(plan, estimate, used)
     if not anova.ss.any():
-        notes.append(Note("constant", "The scores are constant: every component is 0 and the coefficients are undefined."))
+        notes.append(
+            Note(
+                "constant",
+                "The scores are constant: every component is 0 and the coefficients are undefined.",
+            )
+        )
     if plan.omit:
         omitted = listing(map(design.name, plan.omit))
         notes.append(Note("omitted", f"Left out of the model, and pooled with the effects above: {omitted}."))
@@ -177,7 +184,11 @@ def _negative_notes(plan: Plan, estimate: Array, used: Array) -> list[Note]:
     changed = (estimate < 0) | (used == 0) & (estimate != 0)
     if not changed.any():
         return []
-    named = listing(f"{plan.design.name(e)} ({v:.3g})" for e, v, c in zip(plan.effects, estimate, changed, strict=True) if c)
+    named = listing(
+        f"{plan.design.name(e)} ({v:.3g})"
+        for e, v, c in zip(plan.effects, estimate, changed, strict=True)
+        if c
+    )
     consequence = {
         "zero": "set to zero: {}. No other component changes, and each variance that they enter is larger "
         "than its unbiased estimate.",

@@ -22,7 +22,7 @@ def check_design(design: Design, effects: Sequence[Effect], drop: str) -> None:
             f"Verhelst's estimators are for two or three crossed facets, not {design.notation()}",
             "Use estimator: anova or reml, which take any design.",
         )
-    if drop != "residual" and len(effects) < 3 or drop != "residual" and len(design.facets) == 3:
+    if (drop != "residual" and len(effects) < 3) or (drop != "residual" and len(design.facets) == 3):
         raise GenovaError(
             "drop chooses among the four estimators of a two-way table with all its effects", "Remove drop."
         )
@@ -47,7 +47,9 @@ def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equat
     weights = np.array([[one.get(form, 0) for form in forms] for one in sums], dtype=float)
     tables = Crosstabs(data)
     expected = np.array([[expectation(tables, form, e) for e in effects] for form in forms])
-    means = {e: (cell_totals(data, e) / data.cells(e).counts)[data.cells(e).of] for e in (0, *data.design.effects)}
+    means = {
+        e: (cell_totals(data, e) / data.cells(e).counts)[data.cells(e).of] for e in (0, *data.design.effects)
+    }
     return Equations(forms, weights, weights @ expected, weights @ [means[a] @ means[b] for a, b in forms])
 
 

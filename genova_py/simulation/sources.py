@@ -22,8 +22,8 @@ _THRESHOLDS = {"binary": (0.0,), "ordinal": (-1.5, -0.5, 0.5, 1.5)}
 
 @dataclass(frozen=True)
 class Population:
-    """A table with one axis for each facet, from which levels are drawn without replacement. An axis of length
-    1 stands for a facet that the table does not vary over."""
+    """A table with one axis for each facet, from which levels are drawn without replacement. An axis of
+    length 1 stands for a facet that the table does not vary over."""
 
     design: Design
     sizes: tuple[int, ...]
@@ -34,7 +34,9 @@ class Population:
         for f in self.design.order:
             shape = [n if self.design.main(f) >> g & 1 else 1 for g, n in enumerate(self.sizes)]
             shape[f] = levels = self.table.shape[f]
-            every = np.broadcast_to(np.arange(levels).reshape([-1 if g == f else 1 for g in range(len(shape))]), shape)
+            every = np.broadcast_to(
+                np.arange(levels).reshape([-1 if g == f else 1 for g in range(len(shape))]), shape
+            )
             if levels > self.sizes[f]:
                 every = random.permuted(every, axis=f).take(np.arange(self.sizes[f]), axis=f)
             index[f] = every
@@ -68,7 +70,9 @@ class Model:
             values = _standard(random, shape, self.skewness)
             for f in finite:
                 sample, rest = np.split(values, [self.sizes[f]], axis=f)
-                total = sample.sum(axis=f, keepdims=True) + rest * math.sqrt(self.universes[f] - self.sizes[f])
+                total = sample.sum(axis=f, keepdims=True) + rest * math.sqrt(
+                    self.universes[f] - self.sizes[f]
+                )
                 values = sample - total / self.universes[f]
             scores += math.sqrt(variance) * values
         return np.searchsorted(self.cuts, scores) + self.lowest if self.cuts else scores + self.mean
@@ -86,7 +90,10 @@ def model(g: GStudy, options: Simulation, seed: int) -> Model:
     design, sizes = g.design, tuple(map(round, g.sizes))
     limits.GENERATED.check(math.prod(sizes))
     if g.used.min() < 0 or not g.used.any():
-        raise GenovaError("scores cannot be simulated from negative components, or from none", "Give variances of 0 or more, not all 0.")
+        raise GenovaError(
+            "scores cannot be simulated from negative components, or from none",
+            "Give variances of 0 or more, not all 0.",
+        )
     skewness = options.skewness if options.scores == "skewed" else 0.0
     finite = sum(1 << f for f, size in enumerate(g.universes) if math.isfinite(size))
     table = np.zeros([1] * len(sizes))

@@ -56,7 +56,11 @@ class Experiment:
         """A trial's table of scores, which of them are present, and the seed for its resampling."""
         random = np.random.default_rng(np.random.SeedSequence(self.plan.seed, spawn_key=(trial,)))
         table = self.source.draw(random)
-        return table, random.random(table.shape) >= self.options.missing if self.options.missing else np.array(True), int(random.integers(2**62))
+        return (
+            table,
+            random.random(table.shape) >= self.options.missing if self.options.missing else np.array(True),
+            int(random.integers(2**62)),
+        )
 
     def data(self, trial: int) -> tuple[Observations, int]:
         table, present, seed = self.draw(trial)
@@ -78,20 +82,28 @@ class Experiment:
             targets, methods = self.targets(g), Methods(g, plan.uncertainty, seed)
             for method in plan.uncertainty.methods:
                 intervals = [methods.interval(one, method) for one in targets]
-                found[Line(estimator, method)] = np.hstack([[i.targets.estimates, i.se, i.lower, i.upper] for i in intervals])
+                found[Line(estimator, method)] = np.hstack(
+                    [[i.targets.estimates, i.se, i.lower, i.upper] for i in intervals]
+                )
             if not plan.uncertainty.methods:
                 found[Line(estimator, "none")] = _only(np.hstack([one.estimates for one in targets])[None])
         if plan.bootstrap is not None:
-            found.update(self._bootstrap_lines(bootstrap(g, plan.bootstrap, seed), targets, methods.level(targets[0])))
+            found.update(
+                self._bootstrap_lines(bootstrap(g, plan.bootstrap, seed), targets, methods.level(targets[0]))
+            )
         return found
 
-    def _bootstrap_lines(self, resamples: Resamples, targets: list[Targets], level: float) -> Iterator[tuple[Line, Array]]:
+    def _bootstrap_lines(
+        self, resamples: Resamples, targets: list[Targets], level: float
+    ) -> Iterator[tuple[Line, Array]]:
         """A bootstrap's estimate of a component is the mean of its replicates."""
         count, width = len(targets[0].names), sum(len(one.names) for one in targets)
         means = {f"boot-{plan}": draws[:-1].mean(axis=1) for plan, draws in resamples.corrected.items()}
         if resamples.chosen:
             own = (resamples.chosen.get(e) for e in resamples.g.effects)
-            means["bootstrap"] = np.array([means[f"boot-{plan}"][k] if plan else np.nan for k, plan in enumerate(own)])
+            means["bootstrap"] = np.array(
+                [means[f"boot-{plan}"][k] if plan else np.nan for k, plan in enumerate(own)]
+            )
         levels = [level, *[self.plan.uncertainty.level] * (len(targets) - 1)]
         for intervals in zip(*map(resamples.intervals, targets, levels), strict=True):
             block = np.hstack([[i.targets.estimates, i.se, i.lower, i.upper] for i in intervals])
@@ -133,20 +145,32 @@ def experiment(plan: Plan, population: Observations | None) -> Experiment:
         if source.cuts:
             every, mean = truth.of_cut_scores(source)
             components = every[[g.design.effects.index(e) for e in g.effects]]
-        return Experiment(_with_universes(plan, g.universes), options, source, replace(g, estimate=components, used=components, mean=mean))
+        return Experiment(
+            _with_universes(plan, g.universes),
+            options,
+            source,
+            replace(g, estimate=components, used=components, mean=mean),
+        )
 
 
 def _with_universes(plan: Plan, universes: tuple[float, ...]) -> Plan:
-    return replace(plan, facets=tuple(replace(f, universe=n) for f, n in zip(plan.facets, universes, strict=True)))
+    return replace(
+        plan, facets=tuple(replace(f, universe=n) for f, n in zip(plan.facets, universes, strict=True))
+    )
 
 
 def _from_population(plan: Plan, options: Simulation, population: Observations) -> Experiment:
     if not population.balanced:
-        raise GenovaError("the population has missing cells or unequal nests", "Give a complete, balanced table.")
+        raise GenovaError(
+            "the population has missing cells or unequal nests", "Give a complete, balanced table."
+        )
     plan = _with_universes(plan, tuple(map(float, population.shape)))
     anova = replace(plan, estimator="anova", drop="residual", negative="keep", mean_squares=None)
     whole = g_study(replace(anova, components=None), population)
-    g = g_study(replace(anova, components=dict(zip(whole.effects, whole.estimate, strict=True)), mean=whole.mean), None)
+    g = g_study(
+        replace(anova, components=dict(zip(whole.effects, whole.estimate, strict=True)), mean=whole.mean),
+        None,
+    )
     source = sources.Population(plan.design, tuple(map(round, g.sizes)), population.table() + population.mean)
     return Experiment(plan, options, source, g)
 
@@ -187,12 +211,24 @@ def monte_carlo(study: Experiment, trials: int, workers: Workers) -> Outcome:
             raise failed[0]
     notes = []
     if failed:
-        message = f"{len(failed):,} of {trials:,} trials could not be analysed and are left out. In the first, {failed[0].cause}."
+        message = (
+            f"{len(failed):,} of {trials:,} trials could not be analysed and are left out. In the first, "
+            f"{failed[0].cause}."
+        )
         notes.append(Note("failed_trials", message))
     if study.options.missing:
-        notes.append(Note("planned_sizes", "D-study quantities are for the planned sizes, with no cell missing."))
+        notes.append(
+            Note("planned_sizes", "D-study quantities are for the planned sizes, with no cell missing.")
+        )
     if isinstance(study.source, sources.Model) and study.source.cuts:
-        notes.append(Note("observed_truth", "The true values are those of the cut scores, not of the latent ones."))
+        notes.append(
+            Note("observed_truth", "The true values are those of the cut scores, not of the latent ones.")
+        )
     absent = np.full((4, len(true)), np.nan)
     names = dict.fromkeys(line for one in done for line in one)
-    return Outcome(targets, true, {line: np.array([one.get(line, absent) for one in done]) for line in names}, tuple(notes))
+    return Outcome(
+        targets,
+        true,
+        {line: np.array([one.get(line, absent) for one in done]) for line in names},
+        tuple(notes),
+    )

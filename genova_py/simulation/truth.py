@@ -22,12 +22,15 @@ _NODES = 48
 
 
 def _covariance(first: Array, second: Array, correlation: float) -> Array:
-    """Of the indicators that two standard normal scores exceed these cuts: Plackett's integral over asin ρ."""
+    """Of the indicators that two standard normal scores exceed these cuts: Plackett's integral over asin
+    ρ."""
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     end = math.asin(max(-1.0, min(1.0, correlation)))
     total = np.zeros(np.broadcast(first, second).shape)
     for angle, weight in zip((nodes + 1) * end / 2, weights * end / 2, strict=True):
-        total += weight * np.exp(-(first**2 + second**2 - 2 * first * second * math.sin(angle)) / (2 * math.cos(angle) ** 2))
+        total += weight * np.exp(
+            -(first**2 + second**2 - 2 * first * second * math.sin(angle)) / (2 * math.cos(angle) ** 2)
+        )
     return total / (2 * math.pi)
 
 
@@ -40,9 +43,13 @@ def of_cut_scores(model: Model) -> tuple[Array, float]:
     sets = np.array([0, *effects])
     random = np.linalg.solve(to_model, drawn)
     # Effects that sum to zero over a finite universe make even cells that share nothing covary a little.
-    latent = (contains(sets.tolist()).T[:, 1:] @ random) - random @ finite_universe([0, *effects], model.universes)[0, 1:]
+    latent = (contains(sets.tolist()).T[:, 1:] @ random) - random @ finite_universe(
+        [0, *effects], model.universes
+    )[0, 1:]
     if latent[-1] <= 0:
-        raise GenovaError("cut scores need a random facet with some variance", "Give the residual a variance.")
+        raise GenovaError(
+            "cut scores need a random facet with some variance", "Give the residual a variance."
+        )
     cuts = (np.array(model.cuts) - universe.reshape(-1, 1)) / math.sqrt(latent[-1])
     above = np.vectorize(NormalDist().cdf)(-cuts)
     index = np.indices(universe.shape).reshape(universe.ndim, -1)

@@ -45,17 +45,24 @@ class Resamples:
         values = targets.values(targets.possible(basics))
         # The spread of a linear quantity is that of its unbiased estimate, before any negative is zeroed.
         free = np.where(targets.linear[:, None], targets.values(basics), values)
-        spread = np.ma.masked_invalid(free).std(axis=1, ddof=1).filled(np.nan) if np.isnan(free).any() else free.std(axis=1, ddof=1)
+        spread = (
+            np.ma.masked_invalid(free).std(axis=1, ddof=1).filled(np.nan)
+            if np.isnan(free).any()
+            else free.std(axis=1, ddof=1)
+        )
         return np.array([spread, *quantiles(values, level)])
 
     def intervals(self, targets: Targets, level: float) -> list[Interval]:
-        """Percentile intervals under each plan. With `auto`, also under each quantity's own plan: for a D-study
-        quantity, that of the component which adds most to its variance."""
+        """Percentile intervals under each plan. With `auto`, also under each quantity's own plan: for a
+        D-study quantity, that of the component which adds most to its variance."""
         found = {plan: self._summary(targets, plan, level) for plan in self.corrected}
         intervals = [targets.interval(f"boot-{plan}", level, *summary) for plan, summary in found.items()]
         if self.chosen:
             plans = [self.chosen.get(e, next(iter(found))) for e in self.g.effects]
-            errors = [self.corrected[plan][k].std() * (e in self.chosen) for k, (e, plan) in enumerate(zip(self.g.effects, plans, strict=True))]
+            errors = [
+                self.corrected[plan][k].std() * (e in self.chosen)
+                for k, (e, plan) in enumerate(zip(self.g.effects, plans, strict=True))
+            ]
             leading = np.nan_to_num(np.abs(targets.gradient[:, :-1]) * errors).argmax(axis=1)
             own = np.array([found[plans[k]][:, q] for q, k in enumerate(leading)]).T
             intervals.append(targets.interval("bootstrap", level, *own))
@@ -75,12 +82,19 @@ def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
             reason = "every facet for the residual of binary scores (Brennan, Harris and Hanson, 1987)"
         else:
             chosen[effect] = 1 << min(members(candidates), key=lambda f: (-g.sizes[f], design.facets[f]))
-            reason = "its own facet for a main effect (Rule 1)" if candidates.bit_count() == 1 else "its largest primary facet for an interaction (Rule 2)"
-        reasons.setdefault(reason, []).append(f"boot-{','.join(design.names(chosen[effect]))} for {design.name(effect)}")
+            reason = (
+                "its own facet for a main effect (Rule 1)"
+                if candidates.bit_count() == 1
+                else "its largest primary facet for an interaction (Rule 2)"
+            )
+        reasons.setdefault(reason, []).append(
+            f"boot-{','.join(design.names(chosen[effect]))} for {design.name(effect)}"
+        )
     return chosen, "; ".join(f"{reason}: {listing(uses)}" for reason, uses in reasons.items())
 
 
-def _refuse(g: GStudy, options: Bootstrap) -> Observations:
+def scores_for(g: GStudy, options: Bootstrap) -> Observations:
+    """The scores to resample. A plan that cannot be honoured is refused."""
     if g.data is None:
         raise GenovaError(
             "the bootstrap resamples scores, and this run has only mean squares or components",
@@ -105,7 +119,7 @@ def _refuse(g: GStudy, options: Bootstrap) -> Observations:
 def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
     design = g.design
     with at(options.place):
-        data = _refuse(g, options)
+        data = scores_for(g, options)
         chosen, reasons = choose(g, data) if "auto" in options.plans else ({}, "")
         asked = [plan for plan in options.plans if isinstance(plan, int)] + list(chosen.values())
         asked += list(subsets(design.residual & ~g.fixed))[1:] if "all" in options.plans else []
@@ -117,11 +131,23 @@ def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
     corrected = {names[plan]: np.vstack([estimator(g, plan) @ t[:-1], t[-1]]) for plan, t in t_terms.items()}
     if RESIDUAL in options.plans:
         raw[RESIDUAL] = _resample_effects(g, data, options.replications, seed)
-    notes = [Note("bootstrap_auto", f"The bootstrap follows Tong and Brennan (2004) and resamples {reasons}.")] * bool(chosen)
+    notes = [
+        Note("bootstrap_auto", f"The bootstrap follows Tong and Brennan (2004) and resamples {reasons}.")
+    ] * bool(chosen)
     if g.fit is not None:
-        notes.append(Note("bootstrap_anova", f"Bootstrap replicates are ANOVA estimates, not {g.estimator.upper()} fits."))
-    if finite := [design.facets[f] for f in members(design.residual & ~g.fixed) if math.isfinite(g.universes[f])]:
-        message = f"The bootstrap resamples with replacement, so its errors lack the finite correction for {listing(finite)}."
+        notes.append(
+            Note(
+                "bootstrap_anova",
+                f"Bootstrap replicates are ANOVA estimates, not {g.estimator.upper()} fits.",
+            )
+        )
+    if finite := [
+        design.facets[f] for f in members(design.residual & ~g.fixed) if math.isfinite(g.universes[f])
+    ]:
+        message = (
+            "The bootstrap resamples with replacement, so its errors lack the finite correction for "
+            f"{listing(finite)}."
+        )
         notes.append(Note("bootstrap_finite", message))
     return Resamples(g, raw, corrected, {e: names[plan] for e, plan in chosen.items()}, tuple(notes))
 
@@ -150,7 +176,9 @@ def draw_counts(data: Observations, facet: int, random: np.random.Generator, rep
     return np.moveaxis(counts.reshape(replicates, *others, levels), -1, 1 + facet)
 
 
-def _replicate(g: GStudy, data: Observations, plans: Sequence[Effect], total: int, seed: int) -> dict[Effect, Array]:
+def _replicate(
+    g: GStudy, data: Observations, plans: Sequence[Effect], total: int, seed: int
+) -> dict[Effect, Array]:
     replicates = Replicates(data)
     facets = {f for plan in plans for f in members(plan)}
     streams = {f: stream(seed, "bootstrap", g.design.facets[f]) for f in facets}
@@ -163,7 +191,8 @@ def _replicate(g: GStudy, data: Observations, plans: Sequence[Effect], total: in
 
 
 def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> Array:
-    """Boot-p,i,r (Brennan, Harris and Hanson, 1987): each effect's scores are drawn on their own, and added up."""
+    """Boot-p,i,r (Brennan, Harris and Hanson, 1987): each effect's scores are drawn on their own, and added
+    up."""
     design, table = g.design, data.table()
     totals = margins(design, table)
     parts = {e: score_effect(design, totals[e], e) * (totals[e].size / table.size) for e in design.effects}
@@ -173,6 +202,8 @@ def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> A
     sums = []
     for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
         count = min(step, total - start)
-        drawn = (part.take(streams[e].integers(0, part.size, (count, *part.shape))) for e, part in parts.items())
+        drawn = (
+            part.take(streams[e].integers(0, part.size, (count, *part.shape))) for e, part in parts.items()
+        )
         sums.append(dense_sums_of_squares(design, np.asarray(sum(drawn))))
     return np.asarray(estimator(g, 0)[:, 1:] @ inside @ np.vstack(sums).T)

@@ -19,7 +19,8 @@ def satterthwaite(estimates: Array, errors: Array, level: float) -> tuple[Array,
 
 
 def ting(terms: Array, df: Array, level: float) -> tuple[float, float]:
-    """The modified large-sample interval (Ting et al., 1990) for a sum of signed multiples of mean squares."""
+    """The modified large-sample interval (Ting et al., 1990) for a sum of signed multiples of mean
+    squares."""
     tail = (1 - level) / 2
     size = np.abs(terms)
     plus, minus = terms > 1e-13 * size.max(), terms < -1e-13 * size.max()

@@ -74,4 +74,6 @@ def quantiles(draws: Array, level: float) -> tuple[Array, Array]:
 
 def stream(seed: int, *names: str) -> np.random.Generator:
     """A random stream of its own for each purpose and facet, so that none depends on what else is drawn."""
-    return np.random.default_rng([seed, *(zlib.crc32(name.casefold().encode("utf-8", "replace")) for name in names)])
+    return np.random.default_rng(
+        [seed, *(zlib.crc32(name.casefold().encode("utf-8", "replace")) for name in names)]
+    )

@@ -29,8 +29,8 @@ def work(data: Observations, effects: Sequence[Effect], groups: Mapping[int, int
 def estimates(
     data: Observations, effects: Sequence[Effect], equations: Equations, groups: Mapping[int, Array]
 ) -> Array:
-    """(components + 1, groups of each facet), the last row being the centred mean; NaN where a deletion leaves
-    effects confounded. `groups[f]` gives the group of each level of f."""
+    """(components + 1, groups of each facet), the last row being the centred mean; NaN where a deletion
+    leaves effects confounded. `groups[f]` gives the group of each level of f."""
     design, residual = data.design, data.design.residual
     facets = sorted(groups)
     deleted = sum(1 << f for f in facets)
@@ -38,7 +38,8 @@ def estimates(
     indices: dict[tuple[Effect, Effect], Array] = {}
 
     def remaining(table: Array, inner: Effect, outer: Effect) -> Array:
-        """Sum (cells of inner, groups of the facets it lacks) into the cells of outer, less each group in turn."""
+        """Sum (cells of inner, groups of the facets it lacks) into the cells of outer, less each group in
+        turn."""
         if inner == outer:
             return table
         shape = [data.count(outer), *(1 if outer >> f & 1 else widths[f] for f in facets)]

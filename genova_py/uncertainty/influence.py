@@ -18,7 +18,11 @@ def without_each_level(g: GStudy, data: Observations, facet: int) -> Array:
     """(components, levels) by Henderson's Method 1, after the rule for negative estimates."""
     levels = data.count(g.design.main(facet))
     if data.balanced and not g.design.nests[facet]:
-        found = Slices(data, g.effects).estimates(1 << facet) if levels > 2 else np.full((len(g.effects) + 1, 2), np.nan)
+        found = (
+            Slices(data, g.effects).estimates(1 << facet)
+            if levels > 2
+            else np.full((len(g.effects) + 1, 2), np.nan)
+        )
     else:
         each = downdating.work(data, g.effects, {facet: 2}) - downdating.work(data, g.effects, {facet: 1})
         step = max(1, int(_TABLE_WORK / each))

@@ -45,7 +45,10 @@ class Jackknife:
         self.g, self.data, self.seed, design = g, data, seed, g.design
         self.df = [data.count(design.main(f)) - data.count(design.nests[f]) for f in range(len(g.sizes))]
         self.used = sum(1 << f for f, df in enumerate(self.df) if df >= _FEWEST_DF) & ~g.fixed
-        share = [n / size if self.used >> f & 1 else 1.0 for f, (n, size) in enumerate(zip(g.sizes, g.universes, strict=True))]
+        share = [
+            n / size if self.used >> f & 1 else 1.0
+            for f, (n, size) in enumerate(zip(g.sizes, g.universes, strict=True))
+        ]
         self.terms = [
             Term(deleted, -weight * math.prod(share[f] - 1 for f in members(deleted)))
             for deleted in subsets(self.used)
@@ -79,7 +82,10 @@ class Jackknife:
     def _groups(self, deleted: Effect) -> dict[int, Array]:
         counts = {f: self._levels(f) for f in members(deleted)}
         budget = max(_TABLE_WORK, 10 * len(self.data.scores)) / len(self.terms)
-        while downdating.work(self.data, self.g.effects, counts) > budget and max(counts.values()) > _FEWEST_GROUPS:
+        while (
+            downdating.work(self.data, self.g.effects, counts) > budget
+            and max(counts.values()) > _FEWEST_GROUPS
+        ):
             cap = max(_FEWEST_GROUPS, int(max(counts.values()) * 0.8))
             counts = {f: min(n, cap) for f, n in counts.items()}
         groups = {}
@@ -104,7 +110,9 @@ class Jackknife:
             if self._sliced(deleted):
                 table = self.slices.estimates(deleted)
             else:
-                table = downdating.estimates(self.data, self.g.effects, self.g.equations, self._groups(deleted))
+                table = downdating.estimates(
+                    self.data, self.g.effects, self.g.equations, self._groups(deleted)
+                )
             self._tables[deleted] = np.tensordot(self._to_model, table, 1)
         return self._tables[deleted]
 
@@ -115,7 +123,8 @@ class Jackknife:
         return matrix
 
     def _interaction(self, table: Array, deleted: Effect) -> Array:
-        """(rows, cells): the interaction of the deleted facets, scaled so that its squares sum to a variance."""
+        """(rows, cells): the interaction of the deleted facets, scaled so that its squares sum to a
+        variance."""
         for axis, f in enumerate(members(deleted), 1):
             count = table.shape[axis]
             nests = self._nests(f) if count == self._levels(f) else np.zeros(count, dtype=np.intp)
@@ -128,7 +137,8 @@ class Jackknife:
 
     @cached_property
     def covariances(self) -> list[Array]:
-        """Each term's part of the covariance of the parameters; none if a deletion leaves effects confounded."""
+        """Each term's part of the covariance of the parameters; none if a deletion leaves effects
+        confounded."""
         found = []
         for term in track(self.terms, len(self.terms), "Jackknife"):
             if self._sliced(term.deleted):
@@ -145,7 +155,8 @@ class Jackknife:
         return found
 
     def of_function(self, function: Callable[[Array], Array]) -> tuple[Array, Array]:
-        """The jackknife estimate and variance of a nonlinear function of the parameters (equations B2 and B5).
+        """The jackknife estimate and variance of a nonlinear function of the parameters (equations B2 and
+        B5).
 
         With balanced data the pseudo-values' interactions take in the deletions of further facets too.
         """
@@ -154,14 +165,22 @@ class Jackknife:
         crossed = sum({1 << f for t in self.terms if self._sliced(t.deleted) for f in members(t.deleted)})
 
         def corrected(deleted: Effect) -> Array:
-            total, others = np.zeros_like(tables[deleted]), crossed & ~deleted if not deleted & ~crossed else 0
+            total, others = (
+                np.zeros_like(tables[deleted]),
+                crossed & ~deleted if not deleted & ~crossed else 0,
+            )
             for further in subsets(others):
                 axes = tuple(k for k, f in enumerate(members(deleted | further), 1) if further >> f & 1)
-                weight = math.prod(1 - self._levels(f) if further >> f & 1 else self._levels(f) for f in members(others))
+                weight = math.prod(
+                    1 - self._levels(f) if further >> f & 1 else self._levels(f) for f in members(others)
+                )
                 total += weight * tables[deleted | further].mean(axis=axes)
             return total
 
-        squares = (t.weight * (self._interaction(corrected(t.deleted), t.deleted) ** 2).sum(axis=1) for t in self.terms)
+        squares = (
+            t.weight * (self._interaction(corrected(t.deleted), t.deleted) ** 2).sum(axis=1)
+            for t in self.terms
+        )
         return corrected(0), np.asarray(sum(squares))
 
     @property
@@ -175,7 +194,10 @@ class Jackknife:
     def notes(self) -> list[Note]:
         names = self.g.design.names
         if not self.covariances:
-            message = f"There is no jackknife, because {self.failure}. Robust errors and intervals are those of normal theory, and assume normal scores."
+            message = (
+                f"There is no jackknife, because {self.failure}. Robust errors and intervals are those of "
+                "normal theory, and assume normal scores."
+            )
             return [Note("no_jackknife", message)]
         notes = []
         if left := self.g.design.residual & ~self.used & ~self.g.fixed:
@@ -187,7 +209,10 @@ class Jackknife:
                 )
             )
         if self.grouped:
-            message = f"For speed, the jackknife deletes levels of {listing(names(self.grouped))} in random groups, so its errors vary a little with the seed."
+            message = (
+                f"For speed, the jackknife deletes levels of {listing(names(self.grouped))} in random "
+                "groups, so its errors vary a little with the seed."
+            )
             notes.append(Note("jackknife_groups", message))
         return notes
 

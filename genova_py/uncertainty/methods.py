@@ -65,7 +65,9 @@ class Methods:
     def level(self, targets: Targets) -> float:
         """Joint intervals each have a higher level (Brennan, Harris and Hanson, 1987, footnote 2)."""
         joint = self.options.joint and targets.scenario is None
-        return float(self.options.level ** (1 / max(targets.sampled.sum(), 1)) if joint else self.options.level)
+        return float(
+            self.options.level ** (1 / max(targets.sampled.sum(), 1)) if joint else self.options.level
+        )
 
     def interval(self, targets: Targets, method: str) -> Interval:
         level = self.level(targets)
@@ -74,24 +76,34 @@ class Methods:
         elif method == "robust":
             se, ends = self._robust(targets, level)
         elif method == "normal":
-            se, ends = targets.errors(self.covariance), self._stretched(targets, self._pivot, level, np.ones(1))
+            se, ends = (
+                targets.errors(self.covariance),
+                self._stretched(targets, self._pivot, level, np.ones(1)),
+            )
         else:
             se, ends = targets.errors(self.covariance), self._classical(targets, method, level)
         return targets.interval(method, level, se, *ends)
 
     def _stretched(self, targets: Targets, pivot: Pivot, level: float, factor: Array) -> tuple[Array, Array]:
         if not self.normal.exact:
-            factor = factor * np.sqrt(_quotient(targets.variances(self.normal.covariance), targets.variances(self.normal.working_covariance())))
+            factor = factor * np.sqrt(
+                _quotient(
+                    targets.variances(self.normal.covariance),
+                    targets.variances(self.normal.working_covariance()),
+                )
+            )
         return stretch(targets, pivot.ends(targets, level), factor)
 
     def _jackknife_terms(self, targets: Targets) -> Array | None:
-        """(terms, quantities): the parts of the jackknife variance. Another estimator's is taken to exceed its
-        normal-theory variance as Henderson's does."""
+        """(terms, quantities): the parts of the jackknife variance. Another estimator's is taken to exceed
+        its normal-theory variance as Henderson's does."""
         if self.jackknife is None or not self.jackknife.covariances:
             return None
         parts = np.array([targets.variances(covariance) for covariance in self.jackknife.covariances])
         if self.g.by_henderson is not self.g:
-            parts *= _quotient(targets.variances(self.normal.covariance), targets.variances(self._henderson_covariance))
+            parts *= _quotient(
+                targets.variances(self.normal.covariance), targets.variances(self._henderson_covariance)
+            )
         return parts
 
     def _robust(self, targets: Targets, level: float) -> tuple[Array, tuple[Array, Array]]:
@@ -99,7 +111,7 @@ class Methods:
         if (parts := self._jackknife_terms(targets)) is not None and self.jackknife is not None:
             jackknife = np.maximum(parts.sum(axis=0), 0.0)
             se = np.maximum(se, np.sqrt(jackknife))
-            factor = RULE(self, targets, level, parts)
+            factor = np.sqrt(np.maximum(_quotient(jackknife, targets.variances(self.normal.covariance)), 1.0))
         return se, self._stretched(targets, self._finite_pivot, level, factor)
 
     def _by_jackknife(self, targets: Targets, method: str, level: float) -> tuple[Array, tuple[Array, Array]]:
@@ -125,7 +137,11 @@ class Methods:
             spread = np.sqrt(np.maximum(variance, 0.0))
         else:
             centre = forward(targets.estimates)
-            spread = se * (forward(targets.estimates * (1 + 1e-7)) - centre) * _quotient(np.ones(1), 1e-7 * np.abs(targets.estimates))
+            spread = (
+                se
+                * (forward(targets.estimates * (1 + 1e-7)) - centre)
+                * _quotient(np.ones(1), 1e-7 * np.abs(targets.estimates))
+            )
         self._withhold("not_positive", method, targets, np.isnan(spread) & ~np.isnan(se))
         return se, (back(centre - t * np.abs(spread)), back(centre + t * np.abs(spread)))
 
@@ -160,47 +176,61 @@ class Methods:
         ]
         if few:
             message = (
-                f"So few levels of {listing(few)} say little about how much levels differ. Intervals that depend on "
+                f"So few levels of {listing(few)} say little about how much levels differ. Intervals that "
+                "depend on "
                 "that variance are therefore very wide; only more levels can narrow them."
             )
             notes.append(Note("few_levels", message))
         if fixed := [design.name(e) for e in g.effects if not e & ~g.fixed]:
-            message = f"No standard error is given for {listing(fixed)}: all the levels are in the study, so the component describes them and is not a sampled variance."
+            message = (
+                f"No standard error is given for {listing(fixed)}: all the levels are in the study, so the "
+                "component describes them and is not a sampled variance."
+            )
             notes.append(Note("fixed_effect", message))
         if any(method == "robust" or method.startswith("jackknife") for method in methods):
-            message = "Without scores there is no jackknife. Errors and intervals are those of normal theory, and assume normal scores."
+            message = (
+                "Without scores there is no jackknife. Errors and intervals are those of normal theory, "
+                "and assume normal scores."
+            )
             notes += self.jackknife.notes() if self.jackknife else [Note("no_jackknife", message)]
         if g.by_henderson is not g:
             source = "the expected information matrix" if g.fit else "Verhelst's quadratic forms"
             message = (
-                f"Normal-theory errors come from {source}, and intervals from the mean squares that the estimates "
-                "imply. The jackknife does not refit this estimator: it widens them as much as it widens those of Henderson's Method 1 on the same scores."
+                f"Normal-theory errors come from {source}, and intervals from the mean squares that the "
+                "estimates "
+                "imply. The jackknife does not refit this estimator: it widens them as much as it widens "
+                "those of Henderson's Method 1 on the same scores."
             )
             notes.append(Note("interval_basis", message))
         if self.normal.sketched:
-            message = "For speed, normal-theory errors are computed with random probes, so they vary with the seed by about 1%."
+            message = (
+                "For speed, normal-theory errors are computed with random probes, so they vary with the "
+                "seed by about 1%."
+            )
             notes.append(Note("random_probes", message))
         if "ting" in methods and not g.anova.balanced:
-            notes.append(Note("no_interval", "Ting et al.'s interval needs balanced data. Use the method robust."))
+            notes.append(
+                Note("no_interval", "Ting et al.'s interval needs balanced data. Use the method robust.")
+            )
         if self.options.df_plus_2 and (g.fit or not g.anova.balanced):
             notes.append(Note("df_plus_2", "The divisor df + 2 is for a balanced ANOVA, and was not used."))
         if self.options.joint:
             each = self.level(component_targets(g))
-            message = f"The components' intervals are simultaneous at {100 * self.options.level:g}%: each has the level {100 * each:.4g}%."
+            message = (
+                f"The components' intervals are simultaneous at {100 * self.options.level:g}%: each has "
+                f"the level {100 * each:.4g}%."
+            )
             notes.append(Note("joint", message))
         reasons = {
             "negative": "The {} variance was negative, and counts as zero, for {}.",
-            "not_positive": "There is no {} interval for {}: an estimate is not positive. Try jackknife-root.",
+            "not_positive": "There is no {} interval for {}: "
+            "an estimate is not positive. Try jackknife-root.",
             "below_error": "There is no {} interval for {}: the estimate is below its standard error.",
         }
         for (reason, method), names in self._withheld.items():
             code = "jackknife_negative" if reason == "negative" else "no_interval"
             notes.append(Note(code, reasons[reason].format(method, listing(names))))
         return notes
-
-
-def RULE(self, targets, level, parts):
-    return np.sqrt(np.maximum(_quotient(parts.sum(axis=0), targets.variances(self.normal.covariance)), 1.0))
 
 
 def _quotient(above: Array, below: Array) -> Array:

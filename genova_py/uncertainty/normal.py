@@ -63,7 +63,9 @@ def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
         from genova_py.uncertainty.quadratic import covariance_of_estimates
 
         random, sketched = covariance_of_estimates(g.data, g.effects, g.equations, possible, seed)
-    covariance = with_mean(g.to_model @ random @ g.to_model.T, max(mean_weights(g) @ np.maximum(g.estimate, 0), 0))
+    covariance = with_mean(
+        g.to_model @ random @ g.to_model.T, max(float(mean_weights(g) @ np.maximum(g.estimate, 0)), 0.0)
+    )
     to_ms = contains(g.effects) * per_cell
     to_components = g.to_model @ np.linalg.inv(to_ms)
     if g.exact_mean_squares:

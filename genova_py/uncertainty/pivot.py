@@ -1,4 +1,5 @@
-"""Generalized-pivot intervals: draw MS·df/χ²(df) for each mean square, map to the quantity, take quantiles."""
+"""Generalized-pivot intervals: draw MS·df/χ²(df) for each mean square, map to the quantity, take
+quantiles."""
 
 from __future__ import annotations
 
@@ -20,10 +21,14 @@ class Pivot:
 
     @cached_property
     def components(self) -> Array:
-        """(effects, draws). Dimensions go to mean squares in an order that the facets' order cannot change."""
+        """(effects, draws). Dimensions go to mean squares in an order that the facets' order cannot
+        change."""
         ms, df = self.normal.ms, self.df
         rank = np.argsort(np.lexsort((np.round(ms / (ms.max() or 1.0), 10), df)))
-        ratios = [distributions.chi_square_ratios(d)[distributions.shuffle(k)] for d, k in zip(df.tolist(), rank.tolist(), strict=True)]
+        ratios = [
+            distributions.chi_square_ratios(d)[distributions.shuffle(k)]
+            for d, k in zip(df.tolist(), rank.tolist(), strict=True)
+        ]
         return np.asarray((self.normal.to_components * ms) @ ratios)
 
     def ends(self, targets: Targets, level: float) -> tuple[Array, Array]:
@@ -42,12 +47,7 @@ class Pivot:
 
 
 def stretch(targets: Targets, ends: tuple[Array, Array], factor: Array) -> tuple[Array, Array]:
-    """Ends that hold the estimate, moved away from it by a factor.
-
-    The stretch is on the scale on which a quantity is unbounded: log(1 - ρ) for a coefficient's upper end, and
-    the logarithm for a variance's lower end. So a wider interval does not run into a bound that the plain one
-    keeps clear of.
-    """
+    """Ends that hold the estimate, moved away from it by a factor."""
     centre = np.where(targets.coefficient, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
     lower, upper = np.minimum(ends[0], centre), np.maximum(ends[1], centre)
     return centre + factor * (lower - centre), centre + factor * (upper - centre)

@@ -1,8 +1,8 @@
 """The T terms of bootstrap replicates, from counts: no resampled table is built.
 
-A replicate is a vector of multinomial counts for each resampled facet, a nested facet having one in each nest.
-T(α) is linear in the counts of α's facets and quadratic in the others, so a batch of replicates is a few matrix
-products on margins, or on their Gram matrices, formed once.
+A replicate is a vector of multinomial counts for each resampled facet, a nested facet having one in each
+nest. T(α) is linear in the counts of α's facets and quadratic in the others, so a batch of replicates is a
+few matrix products on margins, or on their Gram matrices, formed once.
 
 Every table here has a first axis for the replicates (of length 1 until counts are applied), one axis for each
 facet (of length 1 once summed over), and a last axis that is carried along.
@@ -40,7 +40,9 @@ class _Route(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _steps(design: Design, shape: tuple[int, ...], facets: Effect, plan: Effect) -> tuple[tuple[int, bool], ...]:
+def _steps(
+    design: Design, shape: tuple[int, ...], facets: Effect, plan: Effect
+) -> tuple[tuple[int, bool], ...]:
     """Sum over a nested facet before its nests, and otherwise over the largest first."""
     steps = []
     while facets:
@@ -60,7 +62,9 @@ def _route(design: Design, shape: tuple[int, ...], effect: Effect, plan: Effect)
     inner = _steps(design, shape, outside, plan)
     kept = design.closure(plan & effect) | design.nesting(outside) & effect
     if not outside:
-        return _Route(margin, inner, True, kept, cells(kept) // max(shape[f] for f in members(kept)) if kept else 1)
+        return _Route(
+            margin, inner, True, kept, cells(kept) // max(shape[f] for f in members(kept)) if kept else 1
+        )
     direct = cells(margin) // shape[inner[0][0]]
     first = _steps(design, shape, kept & ~design.nesting(outside), plan)[:1]
     gram = cells(kept) * cells(outside) ** 2
@@ -80,16 +84,22 @@ class Replicates:
         counts = (self.margins[self.design.main(f)].size for f in members(plan))
         return max(*counts, *(_route(self.design, self.shape, e, plan).width for e in (0, *effects)))
 
-    def t_terms(self, effects: Sequence[Effect], plans: Sequence[Effect], counts: Counts) -> dict[Effect, Array]:
+    def t_terms(
+        self, effects: Sequence[Effect], plans: Sequence[Effect], counts: Counts
+    ) -> dict[Effect, Array]:
         """For each plan, (effects + 2, replicates): T(μ), the effects' T terms, and the centred mean."""
         size, known = math.prod(self.shape), dict[object, Array]()
         found = {}
         for plan in plans:
             rows = np.empty((len(effects) + 2, len(counts[members(plan)[0]])))
             for row, effect in enumerate(effects, 1):
-                rows[row] = self._squares(effect, plan, counts, known).ravel() * (self.margins[effect].size / size)
+                rows[row] = self._squares(effect, plan, counts, known).ravel() * (
+                    self.margins[effect].size / size
+                )
             route = _route(self.design, self.shape, 0, plan)
-            rows[-1] = self._sum(route.margin, self.margins[route.margin], route.inner, counts, known).ravel() / size
+            rows[-1] = (
+                self._sum(route.margin, self.margins[route.margin], route.inner, counts, known).ravel() / size
+            )
             rows[0] = rows[-1] ** 2 * size
             found[plan] = rows
         return found
@@ -107,9 +117,14 @@ class Replicates:
         name = ("gram", route.margin, outside, route.kept)
         if name not in self._prepared:
             self._prepared[name] = self._gram(route.margin, outside, route.kept)
-        table = self._sum(name, self._prepared[name], _steps(design, self.shape, route.kept & ~nests, plan), counts, known)
+        table = self._sum(
+            name, self._prepared[name], _steps(design, self.shape, route.kept & ~nests, plan), counts, known
+        )
         if outside:
-            weights = math.prod((counts[f] for f in members(outside & plan)), start=np.ones(self.margins[outside | nests].shape[:-1]))
+            weights = math.prod(
+                (counts[f] for f in members(outside & plan)),
+                start=np.ones(self.margins[outside | nests].shape[:-1]),
+            )
             vectors = self._gather(weights[..., None], outside)[..., None, :]
             square = table.reshape(*table.shape[:-1], vectors.shape[-1], -1)
             table = np.einsum("...ij,...ij->...i", vectors @ square, vectors)
@@ -132,7 +147,12 @@ class Replicates:
         return np.asarray((rows @ rows.swapaxes(-1, -2)).reshape(*rows.shape[:-2], -1))
 
     def _sum(
-        self, name: object, table: Array, steps: Sequence[tuple[int, bool]], counts: Counts, known: dict[object, Array]
+        self,
+        name: object,
+        table: Array,
+        steps: Sequence[tuple[int, bool]],
+        counts: Counts,
+        known: dict[object, Array],
     ) -> Array:
         """Apply the steps. What a batch has computed is shared between T terms and plans."""
         for k, (f, weighed) in enumerate(steps):
@@ -153,7 +173,9 @@ class Replicates:
         rest = [k for k in range(1, table.ndim) if k not in nests and k != 1 + facet]
         shape = [table.shape[k] for k in nests]
         if key not in self._prepared:
-            self._prepared[key] = table.transpose(0, *nests, 1 + facet, *rest).reshape(*shape, self.shape[facet], -1)
+            self._prepared[key] = table.transpose(0, *nests, 1 + facet, *rest).reshape(
+                *shape, self.shape[facet], -1
+            )
         left = counts.transpose(*nests, 0, 1 + facet, *rest[:-1]).reshape(*shape, len(counts), -1)
         found = (left @ self._prepared[key]).reshape(*shape, len(counts), 1, *(table.shape[k] for k in rest))
         return np.asarray(found.transpose(np.argsort([*nests, 0, 1 + facet, *rest])))

@@ -1,7 +1,7 @@
 """Estimates from balanced data with one level deleted from each of some facets, without refitting.
 
-Deleting level l of facet f changes each score effect e(α) in a simple way. If α lacks f, it becomes
-e(α) - e(α, f)[l] / (n - 1). If α holds f, its sum of squares loses that of slice l, times n / (n - 1) where f is
+Deleting level l of facet f changes each score effect e(α) in a simple way. If α lacks f, it becomes e(α) -
+e(α, f)[l] / (n - 1). If α holds f, its sum of squares loses that of slice l, times n / (n - 1) where f is
 primary. These facets are nested in nothing, so the data stay balanced and one matrix serves all deletions.
 """
 
@@ -31,10 +31,13 @@ class Slices:
         self.parts = {}
         for effect, totals in margins(self.design, table).items():
             part = score_effect(self.design, totals, effect).transpose(self.axes)
-            self.parts[effect] = np.ascontiguousarray(part if part.size == table.size else part * (part.size / table.size))
+            self.parts[effect] = np.ascontiguousarray(
+                part if part.size == table.size else part * (part.size / table.size)
+            )
 
     def matrix(self, deleted: Effect) -> Array:
-        """From the squared score effects and the mean to the components and the mean, at the reduced sizes."""
+        """From the squared score effects and the mean to the components and the mean, at the reduced
+        sizes."""
         every = self.design.effects
         sizes = [n - (deleted >> f & 1) for f, n in enumerate(self.shape)]
         anova = from_sums_of_squares(self.design, self.effects, sizes, np.zeros(len(every)))
@@ -47,10 +50,13 @@ class Slices:
         return matrix
 
     def terms(self, deleted: Effect, piece: slice = slice(None)) -> Array:
-        """(effects + 1, levels of each deleted facet, smallest first): the term of each sum of squares, and of
-        the mean, that depends on all the deleted levels. `piece` selects levels of the largest facet."""
+        """(effects + 1, levels of each deleted facet, smallest first): the term of each sum of squares, and
+        of the mean, that depends on all the deleted levels. `piece` selects levels of the largest facet."""
         kept = [k for k, f in enumerate(self.axes) if deleted >> f & 1]
-        shape = [len(range(self.shape[self.axes[k]])[piece if k == len(self.axes) - 1 else slice(None)]) for k in kept]
+        shape = [
+            len(range(self.shape[self.axes[k]])[piece if k == len(self.axes) - 1 else slice(None)])
+            for k in kept
+        ]
         found = np.empty((len(self.design.effects) + 1, *shape))
         known: dict[tuple[Effect, Effect], Array] = {}
 
@@ -70,7 +76,9 @@ class Slices:
             moved = without(effect, deleted & ~effect)
             np.einsum(moved, labels, moved, labels, kept, out=found[row, ...])
             primary = self.design.primary(effect)
-            found[row] *= math.prod(-(1 + (primary >> f & 1) / (self.shape[f] - 1)) for f in members(deleted & effect))
+            found[row] *= math.prod(
+                -(1 + (primary >> f & 1) / (self.shape[f] - 1)) for f in members(deleted & effect)
+            )
         found[-1] = without(0, deleted).reshape(shape)
         return found
 
@@ -85,7 +93,8 @@ class Slices:
             yield self.terms(deleted, slice(start, start + step))
 
     def estimates(self, deleted: Effect) -> Array:
-        """(components + 1, levels of each deleted facet, in the design's order); the last row is the centred mean."""
+        """(components + 1, levels of each deleted facet, in the design's order); the last row is the centred
+        mean."""
         order = [f for f in self.axes if deleted >> f & 1]
         total = np.zeros((len(self.design.effects) + 1, *(self.shape[f] for f in order)))
         holders = np.array([*self.design.effects, 0])

@@ -81,14 +81,17 @@ class Targets:
         return np.concatenate([np.maximum(basics[:4], 0.0), basics[4:]])
 
     def interval(self, method: str, level: float, se: Array, lower: Array, upper: Array) -> Interval:
-        """Bring the ends within what is possible. A SEM's and a signal-noise ratio's ends follow from others."""
+        """Bring the ends within what is possible. A SEM's and a signal-noise ratio's ends follow from
+        others."""
         least = np.where(self.coefficient | (not self.keep_negative), 0.0, -np.inf)
         ends = np.clip([lower, upper], least, np.where(self.coefficient, 1.0, np.inf))
         if self.scenario is not None:
             for name, source in _ROOTS.items():
                 ends[:, _NAMES.index(name)] = root(np.maximum(ends[:, _NAMES.index(source)], 0.0))
             for name, source in _ODDS.items():
-                ends[:, _NAMES.index(name)] = ratio(ends[:, _NAMES.index(source)], 1 - ends[:, _NAMES.index(source)])
+                ends[:, _NAMES.index(name)] = ratio(
+                    ends[:, _NAMES.index(source)], 1 - ends[:, _NAMES.index(source)]
+                )
         known = np.where(self.sampled & ~np.isnan(self.estimates), 1.0, np.nan)
         return Interval(self, method, level, se * known, ends[0] * known + 0.0, ends[1] * known + 0.0)
 

@@ -1,0 +1,206 @@
+"""The commands that produce tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from genova_py.cli.console import emit, showing_progress, warn
+from genova_py.cli.output import Output, output_options
+from genova_py.errors import GenovaError, shorten
+from genova_py.results import Failure, Run, failure
+
+if TYPE_CHECKING:
+    from genova_py.plan import Plan
+
+data_option = click.option("--data", metavar="FILE", help="Replace the data file; - is standard input.")
+set_option = click.option(
+    "--set",
+    "settings",
+    metavar="KEY=VALUE",
+    multiple=True,
+    help="Any key of a control file, as in data.missing=99.",
+)
+
+
+def assignments(texts: Sequence[str], option: str, example: str) -> Iterator[tuple[str, str]]:
+    for text in texts:
+        key, equals, value = text.partition("=")
+        if not (equals and key.strip() and value.strip()):
+            raise GenovaError(
+                f'{option} cannot read "{shorten(text)}"', f"Write it as in {option} {example}."
+            )
+        yield key.strip(), value.strip()
+
+
+def settings_of(texts: Sequence[str]) -> Iterator[tuple[str, object]]:
+    """Lists and mappings are written in YAML's brackets."""
+    from genova_py.control.nodes import from_yaml
+
+    for key, value in assignments(texts, "--set", "data.missing=99"):
+        bracketed = value[0] in "[{\"'" and not key.endswith("pattern")
+        yield key, from_yaml(value, f"--set {key}").plain() if bracketed else value
+
+
+def by_facet(texts: Sequence[str], option: str, example: str) -> dict[str, str]:
+    pairs = list(assignments(texts, option, example))
+    if len(dict(pairs)) < len(pairs):
+        raise GenovaError(f"{option} names a facet twice", f"Give each facet once, as in {option} {example}.")
+    return dict(pairs)
+
+
+def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) -> list[Path]:
+    sources: list[object] = [*paths]
+    for plan in (plan for plan in plans if not isinstance(plan, Failure)):
+        sources += [
+            data.source for data in (plan.data, plan.simulation and plan.simulation.population) if data
+        ]
+        sources += plan.inputs
+    return [Path(source) for source in sources if isinstance(source, str | Path)]
+
+
+def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], output: Output) -> int:
+    from genova_py.batch import run_all
+    from genova_py.progress import track
+
+    total = 0 if any(not isinstance(plan, Failure) and plan.by for plan in plans) else len(plans)
+    with showing_progress(output.quiet):
+        results = list(track(run_all(plans, output.workers), total, "Runs"))
+    return output.deliver(results, input_files(paths, plans))
+
+
+@click.command(short_help="Run control files or legacy decks.")
+@click.argument("controls", metavar="CONTROL...", nargs=-1, required=True)
+@data_option
+@output_options
+def run(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
+    """Run YAML control files, or GENOVA and urGENOVA decks."""
+    from genova_py.batch import load_all
+
+    output = Output(**options)
+    return _run_plans(load_all(controls, data, output.seed), [*controls, data], output)
+
+
+@click.command(short_help="Analyse a file of scores with no control file.")
+@click.argument("data")
+@click.option("--design", required=True, help='As in "person x (rater:task)": x crosses and : nests.')
+@click.option("--score", metavar="COLUMN", help="The column of scores.")
+@click.option("--pattern", help='How a wide table\'s headers name levels, as in "T{task}_R{rater}".')
+@click.option("--object", "target_facet", metavar="FACET", help="The object of measurement.")
+@click.option("--fixed", metavar="FACET", multiple=True, help="Fix a facet in the D study.")
+@click.option(
+    "--size",
+    "sizes",
+    metavar="FACET=SIZES",
+    multiple=True,
+    help="D-study sizes, as in rater=1,2,3 or task=1..6.",
+)
+@click.option("--estimator", metavar="NAME", help="anova, verhelst, reml or ml.")
+@click.option(
+    "--target", metavar="TEST", help='Find the cheapest design that passes a test, as in "phi >= 0.8".'
+)
+@click.option(
+    "--cost",
+    "costs",
+    metavar="FACETS=COST",
+    multiple=True,
+    help="With --target, as in task=10 or task*rater=2.",
+)
+@click.option("--by", metavar="COLUMN", multiple=True, help="One run for each group.")
+@set_option
+@output_options
+def analyze(
+    data: str,
+    design: str,
+    target_facet: str | None,
+    sizes: tuple[str, ...],
+    costs: tuple[str, ...],
+    settings: tuple[str, ...],
+    **options: Any,
+) -> int:
+    """Analyse the scores in DATA (- is standard input) with no control file."""
+    from genova_py.batch import data_name
+    from genova_py.control import shorthand
+    from genova_py.control.load import from_mapping
+
+    keys = {name: options.pop(name) for name in ("score", "pattern", "fixed", "estimator", "target", "by")}
+    output = Output(**options)
+    keys["sizes"] = {
+        facet: text.split(",") for facet, text in by_facet(sizes, "--size", "rater=1,2,3").items()
+    }
+    keys |= {"object": target_facet, "cost": by_facet(costs, "--cost", "task=10"), "seed": output.seed}
+    given = [(key, value) for key, value in keys.items() if value not in (None, (), {})]
+    control = shorthand.control(data, design, [*given, *settings_of(settings)])
+    return _run_plans([from_mapping(control, data_name(data))], [], output)
+
+
+@click.command(short_help="Validate control files and their data.")
+@click.argument("controls", metavar="CONTROL...", nargs=-1, required=True)
+@data_option
+@output_options
+def check(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
+    """Validate control files and their data, and describe the design found. Nothing is estimated."""
+    from genova_py import checking
+    from genova_py.batch import load_all, run_all
+
+    output = Output(**options)
+    plans = load_all(controls, data, output.seed)
+    return output.deliver(
+        list(run_all(plans, output.workers, checking.check)), input_files([*controls, data], plans)
+    )
+
+
+@click.command(short_help="Simulate one data set, or run a Monte Carlo study.")
+@click.argument("controls", metavar="CONTROL...", nargs=-1, required=True)
+@click.option("--trials", type=click.IntRange(2), metavar="N", help="Replace simulation.trials.")
+@output_options
+def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> int:
+    """With simulation.trials, run a Monte Carlo study. Without, print one data set as long CSV."""
+    from genova_py import simulate as simulations
+    from genova_py.batch import load_all
+
+    output = Output(**options)
+    plans = [
+        one if isinstance(one, Failure) else simulations.with_trials(one, trials)
+        for one in load_all(controls, None, output.seed)
+    ]
+    inputs = input_files(controls, plans)
+    if (
+        len(plans) == 1
+        and not isinstance(plans[0], Failure)
+        and not (plans[0].simulation and plans[0].simulation.trials)
+    ):
+        return _one_data_set(plans[0], output, inputs)
+    results: list[Run | Failure] = []
+    with showing_progress(output.quiet):
+        for plan in plans:
+            try:
+                results.append(plan if isinstance(plan, Failure) else simulations.study(plan, output.workers))
+            except GenovaError as error:
+                results.append(failure(plan.name, error))
+    return output.deliver(results, inputs)
+
+
+def _one_data_set(plan: Plan, output: Output, inputs: Sequence[Path]) -> int:
+    from genova_py.files import write_all
+    from genova_py.report.formats import csv_text
+    from genova_py.simulate import data_set
+
+    if output.table or output.form not in (None, "csv"):
+        raise GenovaError(
+            "one data set has no tables, and is written as CSV", "Give --trials for a Monte Carlo study."
+        )
+    text = csv_text(*data_set(plan))
+    if output.out is None:
+        emit(text)
+    else:
+        write_all(Path(output.out), {"simulated.csv": text}, inputs)
+    if not output.quiet:
+        warn(f"note: These scores are simulated, with the seed {plan.seed}.")
+    return 0
+
+
+COMMANDS = (run, analyze, check, simulate)

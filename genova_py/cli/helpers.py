@@ -1,0 +1,61 @@
+"""The commands that help to write and understand an analysis."""
+
+from __future__ import annotations
+
+import sys
+
+import click
+
+from genova_py.cli.analysis import by_facet, set_option, settings_of
+from genova_py.cli.console import emit, encoding_of
+from genova_py.errors import GenovaError, shorten
+
+
+@click.command(short_help="Print a first control file for a file of scores.")
+@click.argument("data")
+@click.option("--score", metavar="COLUMN", help="The column of scores, in a long table.")
+@set_option
+def init(data: str, score: str | None, settings: tuple[str, ...]) -> None:
+    """Print a commented control file, with the layout, facets and nesting inferred from DATA."""
+    from genova_py.starter import control_file
+
+    emit(control_file(data, [*[("score", score)] * bool(score), *settings_of(settings)]))
+
+
+@click.command(short_help="Show the algebra of a design.")
+@click.argument("notation", metavar="DESIGN")
+@click.option("--size", "sizes", metavar="FACET=N", multiple=True, help="Put a number for a facet's size.")
+@click.option("--boot", metavar="FACETS", help="Add the bootstrap's equations for a plan, as in i,h.")
+@click.option("--d-study", metavar="SPEC", help='Add the parts of a D study, as in "D(p|p|-|I)".')
+def explain(notation: str, sizes: tuple[str, ...], boot: str | None, d_study: str | None) -> None:
+    """Print a design's effects, df, score effects, expected mean squares and T terms, and estimators."""
+    from genova_py import limits
+    from genova_py.design import parse_design, parse_spec
+    from genova_py.design.explain import Explanation
+    from genova_py.report.algebra import sections
+    from genova_py.report.text import Writer
+
+    design = parse_design(notation)
+    known: list[int | None] = [None] * len(design.facets)
+    for name, text in by_facet([one for some in sizes for one in some.split(",")], "--size", "p=100").items():
+        if not text.isdecimal() or len(text) > 12 or int(text) < 2:
+            raise GenovaError(f'"{shorten(text)}" is not a size', "Give a whole number of 2 or more.")
+        limits.SIZE.check(int(text))
+        known[design.facet(name)] = int(text)
+    resampled = design.facet_set((boot or "").removeprefix("boot-"))
+    found = Explanation(design, known).sections(resampled, parse_spec(design, d_study) if d_study else None)
+    encoding = encoding_of(sys.stdout)
+    emit(Writer(encoding).document(f"Design {design.notation()}", sections(found)), encoding)
+
+
+@click.command(short_help="Print the control file's JSON Schema.")
+def schema() -> None:
+    """Print the control file's JSON Schema, for editors."""
+    import json
+
+    from genova_py.control.schema import json_schema
+
+    emit(json.dumps(json_schema(), indent=2) + "\n")
+
+
+COMMANDS = (init, explain, schema)

@@ -1,0 +1,141 @@
+"""The output options, the same wherever tables are written."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from genova_py.cli.console import emit, encoding_of, on_terminal, warn
+from genova_py.errors import GenovaError, listing, nearest, shorten
+from genova_py.results import TABLES, Failure, Run, failed_requirements
+
+if TYPE_CHECKING:
+    from genova_py.parallel import Workers
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_MOST_FAILED = 20
+_OPTIONS = (
+    click.option("--table", metavar="NAME", help="Print this table as CSV."),
+    click.option(
+        "--format",
+        "form",
+        type=click.Choice(["text", "csv", "json", "html"], False),
+        help="The report's format; csv is the main table.",
+    ),
+    click.option(
+        "--out", metavar="DIR", help="Write report.txt, report.json and a CSV file for each table here."
+    ),
+    click.option("--seed", type=click.IntRange(0), metavar="N", help="Replace the control file's seed."),
+    click.option(
+        "--jobs",
+        type=click.IntRange(-1, 1024),
+        default=1,
+        metavar="N",
+        help="Processes for runs, groups and trials; 0 for every core.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Send the same work to a Dask cluster."),
+    click.option("--quiet", is_flag=True, help="No notes or progress on standard error."),
+)
+
+
+def output_options(command: Command) -> Command:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+@dataclass(frozen=True)
+class Output:
+    table: str | None = None
+    form: str | None = None
+    out: str | None = None
+    seed: int | None = None
+    jobs: int = 1
+    scheduler: str | None = None
+    quiet: bool = False
+
+    def __post_init__(self) -> None:
+        """Refuse what cannot work before the work is done."""
+        from genova_py.extras import require
+
+        if self.table is not None and self.table not in TABLES:
+            raise GenovaError(
+                f'there is no table "{shorten(self.table)}"', nearest(self.table, TABLES, "tables")
+            )
+        if self.table and self.form not in (None, "csv") and self.out is None:
+            raise GenovaError(f"--table gives CSV, not {self.form}", "Leave out --table or --format.")
+        if self.out is not None and (not self.out or Path(self.out).is_file()):
+            raise GenovaError(
+                f'--out needs a folder, and "{self.out}" is none', "Give a folder, which need not exist."
+            )
+        if self.form == "html":
+            for module in ("matplotlib", "jinja2"):
+                require(module, "plots", "--format html")
+
+    @property
+    def workers(self) -> Workers:
+        from genova_py.parallel import Workers
+
+        return Workers(self.jobs, self.scheduler)
+
+    def deliver(self, results: Sequence[Run | Failure], inputs: Iterable[Path] = ()) -> int:
+        """Write the reports, then the notes and errors. The exit status is the worst of the runs'."""
+        runs = [one for one in results if isinstance(one, Run)]
+        failures = [one for one in results if isinstance(one, Failure)]
+        several, failed = len(results) > 1, 0
+        try:
+            seen = self._write(runs, failures, inputs) if runs else False
+        finally:
+            for one in failures:
+                if os.environ.get("GENOVA_DEBUG") and one._error and one.status == 3:
+                    raise one._error
+                warn(f"error: {f'run {one.name}: ' * several}{one.message}")
+        for run in runs:
+            prefix, unmet = f"{run.name}: " * several, failed_requirements(run)
+            failed += bool(unmet)
+            for note in run.notes:
+                if not (seen or self.quiet) or note.code == "not_converged":
+                    warn(f"note: {prefix}{note.message}")
+            for line in unmet[:_MOST_FAILED] + [f"{len(unmet) - _MOST_FAILED:,} more checks failed."] * (
+                len(unmet) > _MOST_FAILED
+            ):
+                warn(f"{prefix}{line}")
+        if several and failures:
+            warn(
+                f"{len(failures):,} of {len(results):,} runs failed: {listing(one.name for one in failures)}"
+            )
+        return max([int(failed > 0), *(one.status for one in failures)])
+
+    def _write(self, runs: Sequence[Run], failures: Sequence[Failure], inputs: Iterable[Path]) -> bool:
+        """Whether the notes were put before the user's eyes."""
+        from genova_py.files import write_all
+        from genova_py.report import formats
+        from genova_py.report.text import Writer
+
+        if self.out is not None:
+            folder, files = Path(self.out), formats.folder(runs, failures, self.form == "html")
+            write_all(folder, files, inputs)
+            stale = [
+                name
+                for name in ("report.html", *(f"{t}.csv" for t in TABLES))
+                if name not in files and (folder / name).exists()
+            ]
+            if stale and not self.quiet:
+                warn(f"note: {folder} also holds {listing(stale)}, which this run did not write.")
+        if self.table:
+            emit(formats.to_csv(formats.table(runs, self.table)))
+        elif self.out is None and self.form in (None, "text"):
+            terminal, encoding = on_terminal(sys.stdout), encoding_of(sys.stdout)
+            bold = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
+            emit(Writer(encoding, bold).report(runs, failures), encoding)
+            return terminal
+        elif self.out is None and self.form:
+            emit(formats.render(runs, failures, self.form))
+        return False

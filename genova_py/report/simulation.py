@@ -1,0 +1,48 @@
+"""The report's sections on a Monte Carlo study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from genova_py.report.blocks import UNDEFINED, Column, Grid, Section, decimals_for, grouped, write
+from genova_py.report.dstudy import NAMES
+from genova_py.results import Row, Run
+
+_VALUES = {
+    "truth": "truth",
+    "mean": "mean",
+    "mean_mc_error": "±",
+    "sd": "sd",
+    "mean_se": "mean se",
+    "median_width": "width",
+}
+
+
+def _label(row: Row) -> str:
+    if row["study"] is None:
+        return f"σ²({row['quantity']})"
+    return NAMES[row["quantity"]][0] if row["cut"] is None else f"Φ({row['cut']:g})"
+
+
+def _grid(rows: Sequence[Row], caption: str) -> Grid:
+    decimals = [decimals_for([row["truth"] or row["sd"]]) for row in rows]
+    columns = [Column("quantity", list(map(_label, rows)), False)]
+    for key, header in _VALUES.items():
+        columns.append(
+            Column(header, [write(row[key], own) for row, own in zip(rows, decimals, strict=True)])
+        )
+    for key, header in (("coverage", "coverage %"), ("coverage_mc_error", "±")):
+        columns.append(
+            Column(header, [UNDEFINED if row[key] is None else f"{100 * row[key]:.1f}" for row in rows])
+        )
+    return Grid(columns, caption=caption)
+
+
+def sections(run: Run) -> Iterator[Section]:
+    for (estimator, method), rows in grouped(run.tables["simulation"], "estimator", "method").items():
+        shown = (row for row in rows if row["study"] is None or row["quantity"] in (*NAMES, "phi_lambda"))
+        grids = [
+            _grid(own, "Variance components" if study is None else f"D study {study}, scenario {scenario}")
+            for (study, scenario), own in grouped(shown, "study", "scenario").items()
+        ]
+        yield Section(f"Estimator {estimator}, method {method}", grids)

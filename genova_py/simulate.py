@@ -1,0 +1,49 @@
+"""From a plan with a simulation to a Monte Carlo study, or to one data set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from genova_py import limits
+from genova_py.data import read
+from genova_py.errors import GenovaError
+from genova_py.parallel import Workers
+from genova_py.plan import Facet, Plan, Simulation
+from genova_py.results import Run
+from genova_py.simulation.study import Experiment, experiment, monte_carlo
+from genova_py.tables.simulation import long_rows, simulation_run
+
+
+def with_trials(plan: Plan, trials: int | None) -> Plan:
+    limits.TRIALS.check(trials or 0)
+    return (
+        plan
+        if trials is None
+        else replace(plan, simulation=replace(plan.simulation or Simulation(), trials=trials))
+    )
+
+
+def prepare(plan: Plan) -> Experiment:
+    """The sizes under `facets` are each trial's, so a population is read without them."""
+    if plan.simulation is None or plan.simulation.population is None:
+        return experiment(plan, None)
+    whole = replace(plan, facets=tuple(Facet(facet.column, place=facet.place) for facet in plan.facets))
+    group = next(read(whole, plan.simulation.population))
+    if isinstance(group.data, GenovaError):
+        raise group.data
+    return experiment(replace(plan, notes=(*plan.notes, *group.notes)), group.data)
+
+
+def study(plan: Plan, workers: Workers) -> Run:
+    prepared = prepare(plan)
+    if prepared.options.trials is None:
+        remedy = "Add simulation.trials, or simulate this file alone for one data set."
+        raise GenovaError("a batch of simulations needs trials in each", remedy, plan.place)
+    return simulation_run(prepared, monte_carlo(prepared, prepared.options.trials, workers))
+
+
+def data_set(plan: Plan) -> tuple[list[str], Iterator[tuple[object, ...]]]:
+    """A header and rows in the long layout: the first trial's scores."""
+    columns = [facet.column or name for name, facet in zip(plan.design.facets, plan.facets, strict=True)]
+    return [*columns, "score"], long_rows(prepare(plan).data(0)[0])

@@ -1,0 +1,102 @@
+"""One analysis as a run: its tables, its sentences and its notes."""
+
+from __future__ import annotations
+
+from genova_py.errors import Note
+from genova_py.results import TABLES, Row, Run, StudyView, View
+from genova_py.tables import description, diagnostics, dstudy, gstudy, summary, uncertainty
+from genova_py.tables.analysis import Analysis
+
+_FROM_SCORES = {
+    "means": diagnostics.means,
+    "cell_means": diagnostics.cell_means,
+    "conditional_sem": diagnostics.conditional_sem,
+    "influence": diagnostics.influence,
+}
+_FROM_G_STUDY = {"f_ratios": gstudy.f_ratios, "ems": gstudy.ems, "expected_t": gstudy.expected_t}
+
+
+def _tables(found: Analysis) -> dict[str, list[Row]]:
+    plan, g = found.plan, found.g
+    asked, names = {*plan.diagnostics, *plan.show}, list(found.components.targets.names)
+    tables = {
+        "facets": gstudy.facets(plan, g),
+        "anova": gstudy.anova(g),
+        "components": gstudy.components(found),
+        "fit": gstudy.fit(g),
+        "covariance": [] if found.covariance is None else gstudy.pairs(names, found.covariance),
+        "d_components": dstudy.d_components(found),
+        "d_study": dstudy.d_study(found),
+        "d_covariance": dstudy.d_covariance(found) if "d_covariance" in asked else [],
+        "cut_scores": dstudy.cut_scores(found),
+        "uncertainty": uncertainty.uncertainty(found),
+        "bootstrap": uncertainty.bootstrap(found),
+        "optimum": dstudy.optimum(found),
+        "requirements": dstudy.requirements(found),
+        **{name: make(g) for name, make in _FROM_G_STUDY.items() if name in asked},
+        **{name: make(found, g.data) for name, make in _FROM_SCORES.items() if name in asked and g.data},
+    }
+    return {name: tables[name] for name in TABLES if tables.get(name)}
+
+
+def _notes(found: Analysis, tables: dict[str, list[Row]]) -> list[Note]:
+    notes = []
+    if any((row["phi_lambda"] or 0) < 0 for row in tables.get("cut_scores", [])):
+        message = (
+            "Φ(λ) is negative for a cut near the mean, because the error of the mean that is subtracted "
+            "exceeds the universe-score variance. Read it as 0."
+        )
+        notes.append(Note("negative_phi_lambda", message))
+    if not found.g.anova.balanced and "f_ratios" in found.plan.show:
+        notes.append(Note("no_f_ratios", "F ratios are left out, because they hold for balanced data only."))
+    if not found.g.anova.balanced and "means" in tables:
+        message = (
+            "Means are of the scores as observed. With unbalanced data, a level's mean also reflects which "
+            "levels of the other facets it happened to meet."
+        )
+        notes.append(Note("raw_means", message))
+    if "influence" in tables and found.g.by_henderson is not found.g:
+        notes.append(Note("influence_anova", "The table influence is from Henderson's Method 1, not refits."))
+    return notes + summary.search_notes(found)
+
+
+def _view(found: Analysis) -> View:
+    plan, studies = found.plan, dict[str, StudyView]()
+    for one in found.scenarios:
+        study = one.scenario.study
+        if study.name not in studies:
+            search = study.search
+            studies[study.name] = StudyView(
+                *description.of_study(found.g, one.scenario),
+                averaged=tuple(plan.design.names(one.scenario.spec.averaged)),
+                measure=str(search.measure) if search else "",
+                target=search.target.value if search and search.target else None,
+            )
+    tests = [*plan.require, *(s.search.target for s in plan.d_studies if s.search and s.search.target)]
+    return View(
+        method=plan.uncertainty.methods[0] if plan.uncertainty.methods else "",
+        show=plan.show,
+        studies=studies,
+        thresholds={
+            (name, test.measure.quantity): test.value
+            for test in reversed(tests)
+            for name in studies
+            if test.study in (None, name)
+        },
+        histograms=uncertainty.histograms(found),
+    )
+
+
+def analysis_run(found: Analysis) -> Run:
+    plan, tables = found.plan, _tables(found)
+    return Run(
+        name=plan.name,
+        title=plan.title,
+        design=plan.design.notation(),
+        seed=plan.seed,
+        tables=tables,
+        notes=tuple(dict.fromkeys([*found.notes, *_notes(found, tables)])),
+        description=tuple(description.of_analysis(found)),
+        summary=tuple(summary.sentences(found, tables)),
+        _view=_view(found),
+    )

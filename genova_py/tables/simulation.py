@@ -1,0 +1,107 @@
+"""A Monte Carlo study as a run, and one simulated data set as rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from genova_py.design.expectation import Array
+from genova_py.dstudy.coefficients import ratio, root
+from genova_py.observations import Observations
+from genova_py.results import Row, Run
+from genova_py.simulation.study import Experiment, Outcome
+from genova_py.tables import gstudy
+from genova_py.tables.rows import rows, scenario_keys
+from genova_py.tables.uncertainty import cuts
+
+
+def _average(values: Array) -> tuple[Array, Array, Array]:
+    """Down each column, leaving out what is undefined: the mean, its Monte Carlo error, and the variance."""
+    known = ~np.isnan(values)
+    count = known.sum(axis=0)
+    mean = ratio(np.where(known, values, 0.0).sum(axis=0), count)
+    variance = ratio((np.where(known, values - mean, 0.0) ** 2).sum(axis=0), count - 1)
+    return mean, root(ratio(variance, count)), variance
+
+
+def _median(values: Array) -> Array:
+    known = ~np.isnan(values).all(axis=0)
+    return np.where(known, np.nanmedian(np.where(known, values, 0.0), axis=0), np.nan)
+
+
+def _summary(truth: Array, trials: Array) -> Row:
+    """`trials` is (trials, 4, quantities). Coverage is of the trials that gave an interval."""
+    estimates, errors, lower, upper = trials.transpose(1, 0, 2)
+    mean, mean_error, variance = _average(estimates)
+    squared, squared_error, _ = _average(errors**2)
+    # An interval with one end only is open at the other, as for a signal-noise ratio.
+    given = ~np.isnan(lower + truth)
+    slack = 1e-12 * np.abs(truth)
+    covered = (lower <= truth + slack) & ~(upper < truth - slack)
+    coverage, coverage_error, _ = _average(np.where(given, covered, np.nan))
+    return {
+        "truth": truth,
+        "mean": mean,
+        "sd": root(variance),
+        "mean_se": root(squared),
+        "coverage": coverage,
+        "median_width": _median(upper - lower),
+        "mean_mc_error": mean_error,
+        "sd_mc_error": ratio(_average((estimates - mean) ** 2)[1], 2 * root(variance)),
+        "mean_se_mc_error": ratio(squared_error, 2 * root(squared)),
+        "coverage_mc_error": coverage_error,
+        "mean_lower": _average(lower)[0],
+        "mean_upper": _average(upper)[0],
+        "trials": np.count_nonzero(~np.isnan(estimates), axis=0),
+        "intervals": given.sum(axis=0),
+    }
+
+
+def simulation(outcome: Outcome) -> list[Row]:
+    keys = [scenario_keys(one.scenario) for one in outcome.targets for _ in one.names]
+    table = []
+    for line, trials in outcome.lines.items():
+        found = rows(
+            quantity=[name for one in outcome.targets for name in one.names],
+            method=line.method,
+            **_summary(outcome.truth, trials),
+            estimator=line.estimator,
+            study=[key["study"] for key in keys],
+            scenario=[key["scenario"] for key in keys],
+            cut=[cut for one in outcome.targets for cut in cuts(one)],
+        )
+        table += [row for row in found if row["trials"] or not line.method.endswith(" raw")]
+    return table
+
+
+def simulation_run(study: Experiment, outcome: Outcome) -> Run:
+    plan, options = study.plan, study.options
+    source = (
+        "sampled without replacement from the population"
+        if options.population
+        else f"simulated, {options.scores}"
+    )
+    source += f"; each cell is missing with probability {options.missing:g}" if options.missing else ""
+    description = [f"Scores: {source}.", f"Trials: {options.trials:,}; seed {plan.seed}."]
+    if plan.uncertainty.methods or plan.bootstrap:
+        description.append(f"Intervals: {100 * plan.uncertainty.level:g}%.")
+    summary = (
+        "Mean and sd describe the estimates over the trials: the mean should be near the truth, and mean "
+        "se (the "
+        "root mean squared standard error) near the sd. Coverage is the share of intervals that hold the "
+        "truth. "
+        "The figure after ± is one Monte Carlo standard error.",
+    )
+    tables = {"facets": gstudy.facets(plan, study.truth), "simulation": simulation(outcome)}
+    notes = (*plan.notes, *outcome.notes)
+    return Run(
+        plan.name, plan.title, plan.design.notation(), plan.seed, tables, notes, tuple(description), summary
+    )
+
+
+def long_rows(data: Observations) -> Iterator[tuple[object, ...]]:
+    """A label for each facet, then the score."""
+    labels = [np.array(data.names[f], dtype=object)[data.level_codes(f)] for f in range(len(data.shape))]
+    whole = bool((data.scores == np.rint(data.scores)).all() and np.abs(data.scores).max() < 2**53)
+    return zip(*labels, (data.scores.astype(np.int64) if whole else data.scores).tolist(), strict=True)
