@@ -1,0 +1,92 @@
+"""Write the simulated files in this folder: python sample_data/make.py"""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+
+from genova_py.control.load import from_mapping
+from genova_py.simulate import prepare
+
+HERE = Path(__file__).parent
+SIX_POINTS = {"scores": "ordinal", "thresholds": [-1.7, -0.85, 0, 0.85, 1.7]}
+
+
+def draw(design, sizes, components, simulation):
+    control = {"design": design, "facets": sizes, "components": components, "simulation": simulation}
+    return prepare(from_mapping(control, "sample")).draw(0)[0].astype(int)
+
+
+def write(name, header, rows):
+    with (HERE / name).open("w", newline="") as stream:
+        csv.writer(stream, lineterminator="\n").writerows([header, *rows])
+
+
+def write_long(name, header, table, labels):
+    write(
+        name,
+        [*header, "score"],
+        ([*labels(*np.add(index, 1)), table[index]] for index in np.ndindex(table.shape)),
+    )
+
+
+def write_wide(name, header, table, labels, column):
+    """`labels` names a row from its indices, one for each entry of the header, and `column` a column from the
+    rest."""
+    down, across = table.shape[: len(header)], table.shape[len(header) :]
+    names = [column.format(*np.add(index, 1)) for index in np.ndindex(across)]
+    write(
+        name,
+        header + names,
+        ([*labels(*np.add(index, 1)), *table[index].ravel()] for index in np.ndindex(down)),
+    )
+
+
+def main():
+    table = draw(
+        "p x (r:t)", {"p": 60, "r": 3, "t": 6}, {"p": 50, "t": 4, "r:t": 6, "pt": 18, "pr:t": 22}, SIX_POINTS
+    )
+    write_long(
+        "writing.csv",
+        ["person", "task", "rater"],
+        table.transpose(0, 2, 1),
+        lambda p, t, r: (f"P{p}", f"T{t}", f"R{3 * t + r - 3}"),
+    )
+
+    components = {"p": 48, "t": 3, "r": 3, "pt": 20, "pr": 4, "tr": 1, "ptr": 21}
+    table = draw("p x t x r", {"p": 80, "t": 4, "r": 3}, components, SIX_POINTS)
+    write_wide("essays.csv", ["student"], table, lambda p: [f"S{p}"], "T{}_R{}")
+
+    table = draw("p x i", {"p": 100, "i": 20}, {"p": 30, "i": 15, "pi": 55}, {"scores": "binary"})
+    write_wide("quiz.csv", ["person"], table, lambda p: [f"P{p}"], "item{}")
+
+    components = {"p": 40, "i": 8, "o": 2, "pi": 14, "po": 8, "io": 1, "pio": 27}
+    table = draw("p x i x o", {"p": 40, "i": 8, "o": 2}, components, {"scores": "ordinal"})
+    write_wide("retest.csv", ["person"], table.transpose(0, 2, 1), lambda p: [f"P{p}"], "day{}_item{}")
+
+    components = {"p": 35, "s": 5, "i:s": 10, "ps": 12, "pi:s": 38}
+    table = draw("p x (i:s)", {"p": 50, "i": 5, "s": 4}, components, {"scores": "ordinal"})
+    write_wide("subtests.csv", ["person"], table.transpose(0, 2, 1), lambda p: [f"P{p}"], "S{}.{}")
+
+    components = {"c": 15, "p:c": 25, "i": 10, "ci": 5, "pi:c": 45}
+    table = draw("(p:c) x i", {"p": 10, "c": 12, "i": 8}, components, {"scores": "ordinal"})
+    write_wide(
+        "classes.csv", ["class", "pupil"], table.transpose(1, 0, 2), lambda c, p: [f"C{c}", p], "item{}"
+    )
+
+    components = {"c": 10, "p:c": 25, "t": 3, "s:t": 4, "i:s:t": 8, "ct": 2, "cs:t": 2, "ci:s:t": 2}
+    components |= {"pt:c": 6, "ps:c:t": 8, "pi:c:s:t": 30}
+    table = draw(
+        "(p:c) x (i:s:t)", {"p": 6, "c": 8, "i": 4, "s": 3, "t": 2}, components, {"scores": "ordinal"}
+    )
+    write_wide(
+        "battery.csv",
+        ["class", "pupil"],
+        table.transpose(1, 0, 4, 3, 2),
+        lambda c, p: [f"C{c}", p],
+        "T{}S{}I{}",
+    )
+
+
+if __name__ == "__main__":
+    main()
