@@ -130,6 +130,9 @@ class DStudy:
     title: str = ""
     place: Place | None = None
 
+    def __str__(self) -> str:
+        return f"D study {self.name}" if self.name[:1].isdigit() else f'D study "{self.name}"'
+
 
 @dataclass(frozen=True)
 class Simulation:

@@ -139,7 +139,7 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
             raise node.error(
                 "optimize has no facet to vary", "Name the facets and their ranges under limits."
             )
-        ranges = dict.fromkeys(free, (1, _DEFAULT_REACH.get(len(free), int(1e6 ** (1 / (len(free) - 1))))))
+        ranges = dict.fromkeys(free, (1, _DEFAULT_REACH.get(len(free), int(1e6 ** (1 / max(len(free) - 1, 1))))))
     return Search(measure, maximize, target, node.get("budget"), costs or {spec.averaged: 1.0}, ranges)
 
 

@@ -85,9 +85,9 @@ class _Space:
         def scale(sizes: tuple[float, ...]) -> Array:
             return np.array([math.prod(sizes[f] for f in members(spec.averaged))])
 
-        unbounded = corners(variances, (math.inf, 1.0))
-        self.limit = float(FORMULAS[search.measure.quantity](unbounded.reshape(-1, 4)[0]))
-        self.variances = _lines(unbounded, [1 / axis for axis in self.axes])
+        utmost = tuple(ceilings[f] if f in self.facets else n for f, n in enumerate(self.first.sizes))
+        self.utmost = weights.at_sizes(spec, g.effects, utmost, universes_for(g, study, spec, utmost))
+        self.variances = _lines(corners(variances, (math.inf, 1.0)), [1 / axis for axis in self.axes])
         self.costs = _lines(corners(cost, (0.0, 1.0)), self.axes)[:, 0]
         self.scales = _lines(corners(scale, (0.0, 1.0)), self.axes)[:, 0] if study.metric == "total" else None
         self.rows = self.costs.shape[1]
@@ -255,6 +255,20 @@ def _by_interval(space: _Space, judge: Judge) -> tuple[dict[tuple[int, int], flo
     return known, space.front(within, np.array([known[d] for d in within]))[-1] if within else None
 
 
+def _ceiling(space: _Space, best: Scenario) -> tuple[float, int | None]:
+    """The measure as the searched facets grow without bound, and the effect that holds it back: there if even
+    that would not do, or else within the limits."""
+    g, quantity, target = space.g, space.search.measure.quantity, space.search.target
+    random = g.to_random @ g.used
+    unscaled = space.scales is None or quantity in ("erho2", "phi") or quantity.endswith("noise")
+    limit = float(FORMULAS[quantity](space.utmost @ random)) if unscaled else math.nan
+    row = 1 if quantity == "erho2" or quantity.startswith("relative") else 2
+    errors = space.utmost[row] * random
+    if errors.max() <= 0 or target is None or meets(limit, target):
+        errors = best.weights[row] * random
+    return limit, g.effects[int(errors.argmax())] if errors.max() > 0 else None
+
+
 def optimize(g: GStudy, study: DStudy, search: Search, judge: Judge) -> Optimum:
     with at(study.place):
         space = _Space(g, study, search)
@@ -273,8 +287,5 @@ def optimize(g: GStudy, study: DStudy, search: Search, judge: Judge) -> Optimum:
     found = [space.scenario(design) for design in frontier]
     index = frontier.index(chosen) if chosen else None
     best = found[index if index is not None else -1 if search.target else 0]
-    relative = search.measure.quantity == "erho2" or search.measure.quantity.startswith("relative")
-    errors = best.weights[1 if relative else 2] * (g.to_random @ g.used)
-    culprit = g.effects[int(errors.argmax())] if errors.max() > 0 else None
     costs = space.cost(rows, last).tolist()
-    return Optimum(found, costs, values, index, replace(best, number=1), space.limit, culprit)
+    return Optimum(found, costs, values, index, replace(best, number=1), *_ceiling(space, best))

@@ -59,6 +59,10 @@ def _sizes(run: Run, rows: Sequence[Row]) -> list[Column]:
     return [counts(f"n({key[2:]})", rows, key) for key in size_keys(run, rows)]
 
 
+def _caption(sizes: Sequence[Column]) -> str:
+    return "With " * bool(sizes) + ", ".join(f"{column.header} = {column.cells[0]}" for column in sizes)
+
+
 def _single(run: Run, row: Row, intervals: Intervals) -> Grid:
     ends = ("se", "lower", "upper") if run._view.method else ()
     table = []
@@ -70,25 +74,30 @@ def _single(run: Run, row: Row, intervals: Intervals) -> Grid:
     columns = [
         Column(header, cells, k > 1) for k, (header, *cells) in enumerate(zip(headers, *table, strict=True))
     ]
-    sizes = ", ".join(f"{column.header} = {column.cells[0]}" for column in _sizes(run, [row]))
-    return Grid(columns, 2, f"With {sizes}")
+    return Grid(columns, 2, _caption(_sizes(run, [row])))
 
 
-def _range(row: Row) -> str:
-    return UNDEFINED if None in (row["lower"], row["upper"]) else f"{row['lower']:.3f} to {row['upper']:.3f}"
+def _with_interval(row: Row) -> str:
+    written = [
+        UNDEFINED if row[key] is None else f"{row[key]:z.3f}" for key in ("estimate", "lower", "upper")
+    ]
+    return "{} ({} to {})".format(*written) if row["lower"] is not None else written[0]
 
 
 def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
-    columns = [counts("", rows, "scenario"), *_sizes(run, rows)]
+    """Sizes that every scenario shares stand once, above the table."""
+    sizes = _sizes(run, rows)
+    shared = [column for column in sizes if len(set(column.cells)) == 1]
+    columns = [counts("", rows, "scenario"), *(column for column in sizes if column not in shared)]
     keys = len(columns)
     columns += [numbers(NAMES[key][0], rows, key) for key in (*_VARIANCES, "absolute_sem")]
     for key in _COEFFICIENTS:
-        columns.append(numbers(NAMES[key][0], rows, key, 3))
         if run._view.method:
-            columns.append(
-                Column("interval", [_range(intervals[row["study"], row["scenario"], key][0]) for row in rows])
-            )
-    return Grid(columns, keys)
+            cells = [_with_interval(intervals[row["study"], row["scenario"], key][0]) for row in rows]
+            columns.append(Column(f"{NAMES[key][0]} (interval)", cells))
+        else:
+            columns.append(numbers(NAMES[key][0], rows, key, 4))
+    return Grid(columns, keys, _caption(shared))
 
 
 def _components(rows: Sequence[Row], caption: str, errors: bool) -> Grid:
@@ -116,7 +125,7 @@ def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
         *(numbers(NAMES[key][0], shown, key, 4) for key in _COEFFICIENTS),
     ]
     columns += [numbers(measure, shown, "value")] * (measure not in _COEFFICIENTS)
-    caption = "The cost frontier: no design does as well as one of these for less"
+    caption = "The cost frontier, on which each design does better than all that cost less"
     more = f"These are {len(shown)} of the {len(rows):,} designs in --table optimum."
     return [
         Grid([*columns, marks("", shown, "chosen", "<- chosen")], len(sizes), caption),
@@ -168,6 +177,8 @@ def studies(run: Run) -> Iterator[Section]:
         parts: list[str | Grid] = [view.basis]
         if key in frontiers:
             parts += _frontier(run, frontiers[key], view.measure)
+            if not any(row["chosen"] for row in frontiers[key]):
+                parts.append("No design does what was asked. The one below comes nearest.")
         shown, more = excerpt(rows, _MOST_SCENARIOS, "d_study")
         parts += [
             _single(run, rows[0], intervals) if len(rows) == 1 else _several(run, shown, intervals),

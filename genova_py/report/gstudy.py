@@ -39,6 +39,10 @@ def design(run: Run) -> Section:
     )
 
 
+def _probability(value: float | None) -> str:
+    return "<0.0001" if value is not None and value < 1e-4 else write(value, 4)
+
+
 def anova(run: Run) -> Section:
     rows = run.tables["anova"]
     columns = [words("effect", rows, "effect"), counts("df", rows, "df")]
@@ -50,7 +54,10 @@ def anova(run: Run) -> Section:
         parts.append("With unbalanced data, sums of squares are differences of T terms, and may be negative.")
     if tests := run.tables.get("f_ratios"):
         columns = [words("effect", tests, "effect"), numbers("F", tests, "f"), counts("df", tests, "df")]
-        columns += [counts("error df", tests, "error_df"), numbers("p", tests, "p", 4)]
+        columns += [
+            counts("error df", tests, "error_df"),
+            Column("p", [_probability(row["p"]) for row in tests]),
+        ]
         columns += [marks("kind", tests, "quasi", "quasi-F", "F"), words("error term", tests, "error_term")]
         parts.append(Grid(columns, caption="F ratios"))
     return Section("Analysis of variance", parts)

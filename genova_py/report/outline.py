@@ -8,7 +8,7 @@ from genova_py.results import Run
 
 
 def heading(run: Run, several: bool) -> str:
-    return f"{run.title} ({run.name})" if run.title and several else run.title or run.name
+    return f"{run.name}: {run.title}" if run.title and several else run.title or run.name
 
 
 def body(run: Run) -> list[Section]:

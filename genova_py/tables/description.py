@@ -10,13 +10,7 @@ from genova_py.errors import listing
 from genova_py.gstudy import GStudy
 from genova_py.plan import Plan
 from genova_py.tables.analysis import Analysis
-
-
-def figure(value: float) -> str:
-    """A number within a sentence."""
-    if not math.isfinite(value):
-        return "undefined"
-    return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 else f"{value + 0.0:.4g}"
+from genova_py.tables.wording import figure
 
 
 def _estimator(found: Analysis) -> str:
@@ -91,4 +85,4 @@ def of_study(g: GStudy, scenario: Scenario) -> tuple[str, str]:
             " The pattern of scores is the one observed; the sizes shown are effective (harmonic mean) "
             "numbers."
         )
-    return f"D study {study.name}" + f": {study.title}" * bool(study.title), basis
+    return str(study) + f": {study.title}" * bool(study.title), basis
