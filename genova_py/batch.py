@@ -13,7 +13,7 @@ from genova_py import pipeline
 from genova_py.control.load import load
 from genova_py.data import Group, read
 from genova_py.files import STDIN
-from genova_py.parallel import Workers
+from genova_py.parallel import WorkerDied, Workers
 from genova_py.plan import Plan
 from genova_py.results import Failure, Run, failure
 
@@ -44,7 +44,8 @@ def load_all(paths: Sequence[str], data: object = None, seed: int | None = None)
     found: list[Plan | Failure] = []
     for path, name in zip(paths, run_names(paths), strict=True):
         try:
-            found += [plan if seed is None else replace(plan, seed=seed) for plan in load(path, name, data)]
+            for plan in load(path, name, data):
+                found.append(plan if seed is None or isinstance(plan, Failure) else replace(plan, seed=seed))
         except Exception as error:
             found.append(failure(name, error))
     return found
@@ -76,11 +77,16 @@ def _attempt(stage: Stage, task: Task | Failure) -> Run | Failure:
         return failure(task.plan.name, error)
 
 
+def _lost(task: Task | Failure, error: WorkerDied) -> Run | Failure:
+    return task if isinstance(task, Failure) else failure(task.plan.name, error)
+
+
 def run_all(
     plans: Iterable[Plan | Failure], workers: Workers, stage: Stage = pipeline.run
 ) -> Iterator[Run | Failure]:
+    """Results in order. A lone run stays in this process, where BLAS may use every core."""
     waiting = tasks(plans)
     first = list(islice(waiting, 2))
     if len(first) < 2 and not workers.scheduler:
         return map(partial(_attempt, stage), first)
-    return workers.map(partial(_attempt, stage), chain(first, waiting))
+    return workers.map(partial(_attempt, stage), chain(first, waiting), _lost)

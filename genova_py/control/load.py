@@ -4,21 +4,51 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from genova_py import files, limits
+from genova_py.control.decks.cards import is_deck
 from genova_py.control.nodes import from_python, from_yaml
 from genova_py.control.plans import build
 from genova_py.errors import GenovaError, Place
 from genova_py.plan import Plan
+from genova_py.results import Failure
+
+if TYPE_CHECKING:
+    from genova_py.control.decks.runs import Deck
 
 
-def load(path: str, name: str, data: object = None) -> list[Plan]:
-    """`data`, if given, replaces the data file."""
+def _read(path: str, data: object) -> tuple[str, str, int]:
+    """A file's text, its name and its bytes."""
     if path == files.STDIN and isinstance(data, str) and data == files.STDIN:
         raise GenovaError("the control file and the data cannot both be standard input", "Put one in a file.")
     raw, source = files.read_bytes(path), files.source_name(path)
-    text = files.typed(files.decode(raw, Place(source))[0])
-    limits.CONTROL_BYTES.check(len(raw), Place(source))
+    return files.typed(files.decode(raw, Place(source))[0]), source, len(raw)
+
+
+def _deck(text: str, source: str, path: str, data: object) -> Deck:
+    from genova_py.control.decks.runs import read_deck
+
+    return read_deck(text, source, Path(path).parent, data)
+
+
+def load_deck(path: str, data: object = None) -> Deck:
+    text, source, _ = _read(path, data)
+    if not is_deck(text):
+        raise GenovaError(
+            "this is not a GENOVA or urGENOVA deck",
+            "A deck has cards such as GSTUDY and EFFECT. A control file needs no converting.",
+            Place(source),
+        )
+    return _deck(text, source, path, data)
+
+
+def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
+    """`data`, if given, replaces the data file. A deck's bad run is a failure beside its good ones."""
+    text, source, size = _read(path, data)
+    if is_deck(text):
+        return _deck(text, source, path, data).plans(name)
+    limits.CONTROL_BYTES.check(size, Place(source))
     tree = from_yaml(text, source)
     if not isinstance(tree.value, dict):
         raise GenovaError(

@@ -114,7 +114,8 @@ def expected_t(g: GStudy) -> list[Row]:
 def f_ratios(g: GStudy) -> list[Row]:
     """Each mean square over the combination of the others that has its expectation when its component is 0.
 
-    Where that takes several, the ratio is a quasi-F with Satterthwaite's degrees of freedom.
+    Where that takes several, the ratio is a quasi-F with Satterthwaite's degrees of freedom. If the
+    combination is not positive, its negative terms move to the numerator, as in GENOVA.
     """
     from scipy.special import fdtrc
 
@@ -123,24 +124,33 @@ def f_ratios(g: GStudy) -> list[Row]:
     expected, df = _expected_mean_squares(g)
     ms, names = g.by_henderson.equations.sums / df, list(map(g.design.name, g.effects))
     inverse = np.linalg.inv(expected)
-    found = []
-    for k, name in enumerate(names[:-1]):
-        weights = np.eye(len(names))[k] - inverse[k] / inverse[k, k]
-        used = np.flatnonzero(np.abs(weights) > 1e-10)
+
+    def combined(weights: Array) -> tuple[float, str]:
+        used = np.flatnonzero(weights)
         terms = weights[used] * ms[used]
-        f = ratio(ms[k], terms.sum())
-        error_df = df[used[0]] if len(used) == 1 else ratio(terms.sum() ** 2, (terms**2 / df[used]).sum())
+        joint = df[used[0]] if len(used) == 1 else ratio(terms.sum() ** 2, (terms**2 / df[used]).sum())
         written = (
             (1 if w > 0 else -1, f"{abs(w):.4g} MS({names[j]})".removeprefix("1 "))
             for w, j in zip(weights[used], used, strict=True)
         )
+        return float(joint), signed_sum(written)
+
+    found = []
+    for k, name in enumerate(names[:-1]):
+        weights = np.eye(len(names))[k] - inverse[k] / inverse[k, k]
+        weights[np.abs(weights) < 1e-10] = 0.0
+        above, below = np.eye(len(names))[k], weights
+        if weights @ ms <= 1e-12 * (np.abs(weights) @ ms):
+            above, below = above - np.minimum(weights, 0), np.maximum(weights, 0)
+        f = float(ratio(above @ ms, below @ ms))
+        (own_df, own_term), (error_df, error_term) = combined(above), combined(below)
         found += rows(
             effect=name,
-            f=float(f),
-            df=count(df[k]),
-            error_df=count(float(error_df)),
-            p=float(fdtrc(df[k], error_df, f)),
-            quasi=len(used) > 1,
-            error_term=signed_sum(written),
+            f=f,
+            df=count(own_df),
+            error_df=count(error_df),
+            p=float(fdtrc(own_df, error_df, f)),
+            quasi=int(np.count_nonzero(weights)) > 1,
+            error_term=error_term + f", under {own_term}" * (int(np.count_nonzero(above)) > 1),
         )
     return found

@@ -1,0 +1,39 @@
+"""The command that rewrites a legacy deck."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from genova_py.cli.analysis import data_option
+from genova_py.cli.console import emit, warn
+from genova_py.errors import GenovaError, printable
+
+
+@click.command(short_help="Write a legacy deck as control files and CSV data.")
+@click.argument("deck")
+@click.option("--out", metavar="DIR", required=True, help="Write control.yaml and scores.csv here.")
+@data_option
+@click.option("--quiet", is_flag=True, help="No notes on standard error.")
+def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
+    """Write a GENOVA or urGENOVA DECK as a control file and long CSV that give the same results.
+
+    With several runs, the files are numbered. Their names are printed.
+    """
+    from genova_py.control.decks.converted import contents
+    from genova_py.control.load import load_deck
+    from genova_py.files import write_all
+
+    if not out or Path(out).is_file():
+        raise GenovaError(
+            f'--out needs a folder, and "{out}" is none', "Give a folder, which need not exist."
+        )
+    found = load_deck(deck, data)
+    runs = found.checked()
+    files = contents(runs)
+    write_all(Path(out), files, [Path(deck), *found.inputs])
+    for number, run in enumerate(runs, 1):
+        for note in () if quiet else run.notes:
+            warn(printable(f"note: {f'run {number}: ' * (len(runs) > 1)}{note.message}"))
+    emit("".join(f"{Path(out) / name}\n" for name in files))

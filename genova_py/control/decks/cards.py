@@ -1,0 +1,230 @@
+"""A deck as cards: keywords, their parameters, and the records that follow PROCESS."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from genova_py.errors import GenovaError, Note, Place, shorten
+
+STARTS = ("GSTUDY", "GMEANSQUARES", "GCOMPONENTS")
+"""The cards that start a run."""
+
+_BETWEEN_SETS = (*STARTS, "STUDY", "DSTUDY", "COMMENT", "FINISH")
+_ANALYSIS = ("OPTIONS", "EFFECT", "FORMAT", "PROCESS", "MEANSQUARE", "VCOMPONENT", "ENDMEAN", "ENDCOMP")
+_D_STUDY = ("DEFFECT", "DCUT", "ENDDSTUDY")
+_SYSTEM = ("SUBHEADING", "OUTPUT", "REWIND", "REVERT", "DEBUG", "XML", "MULT")
+_KEYWORDS = {k[:4]: k for k in (*_BETWEEN_SETS, *_ANALYSIS, *_D_STUDY, *_SYSTEM, "NAME", "READ")}
+
+_KEYWORD = re.compile(r"\s*(GMEANSQUARES|[A-Z]+)(?![A-Z]|\s*:)|\s*(GMEANSQUARES|COMMENT)", re.I | re.A)
+_WORD = re.compile(r"""["“][^"”]*["”]?|[#!].*|[*+$/](?![0-9.])|/|[^\s,/#!"“]+""")
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([EDed][+-]?[0-9]+)?")
+_PARAMETER_COLUMN = 9  # where urGENOVA's parameters start; GENOVA's start at 12
+_SEQUENCE_FIELD = re.compile(r"(?<= {8})\S")
+
+
+def _abbreviations(keyword: str) -> str:
+    return "|".join(keyword[:k] for k in range(len(keyword), 3, -1))
+
+
+# A record may start with a label such as STUDENT or FORM, so only a keyword spelt right ends the records.
+_AFTER_RECORDS = re.compile(
+    r"\n[ \t]*(?=[A-Z])(?:GMEANSQUARES|COMMENT|(?:"
+    + "|".join([*map(_abbreviations, _BETWEEN_SETS), *_ANALYSIS, *_D_STUDY, *_SYSTEM])
+    + r")\b)",
+    re.I | re.A,
+)
+
+
+def number(text: str) -> float | None:
+    """A number as Fortran or C writes it."""
+    text = text.replace("−", "-")
+    return float(text.upper().replace("D", "E")) if _NUMBER.fullmatch(text) else None
+
+
+class Word(NamedTuple):
+    text: str
+    line: Place
+    column: int
+
+    @property
+    def place(self) -> Place:
+        return Place(self.line.source, self.line.line, self.line.text, self.column, len(self.text))
+
+    @property
+    def key(self) -> str:
+        """Only the first four letters of a keyword count."""
+        return self.text[:4].upper()
+
+    @property
+    def quoted(self) -> bool:
+        return self.text[0] in '"“'
+
+    @property
+    def bare(self) -> str:
+        return self.text.strip('"“”')
+
+    @property
+    def numeric(self) -> bool:
+        """Whether the word starts as a number does. One that then goes wrong is a fault, not a remark."""
+        return self.text.lstrip("+-−.")[:1].isdigit()
+
+    def error(self, cause: str, remedy: str) -> GenovaError:
+        return GenovaError(cause, remedy, self.place)
+
+    def number(self) -> float:
+        value = number(self.text)
+        if value is None or abs(value) > 1e100:
+            raise self.error(f'"{shorten(self.text)}" is not a usable number', "Write it as in 4 or 0.75.")
+        return value
+
+    def size(self, least: int = 0) -> int:
+        value = self.number()
+        if not (value.is_integer() and least <= value <= 10**9):
+            raise self.error(
+                f'"{shorten(self.text)}" is not a size', f"Give a whole number from {least} to 1,000,000,000."
+            )
+        return int(value)
+
+
+@dataclass(frozen=True)
+class Block:
+    """Lines of records, without blank ones at the end. The first is line `start` of `source`."""
+
+    source: str
+    start: int
+    lines: Sequence[str]
+
+    @staticmethod
+    def of(text: str, source: str, start: int = 1) -> Block:
+        lines = text.split("\n")
+        while lines and not lines[-1].strip():
+            lines.pop()
+        return Block(source, start, lines)
+
+    def place(self, row: int, column: int = 0, width: int = 1) -> Place:
+        return Place(self.source, self.start + row, self.lines[row], column, width)
+
+
+@dataclass
+class Card:
+    """`lines` are the card and its continuations, each with the column at which its parameters start."""
+
+    keyword: str
+    lines: list[Place]
+    records: Block = field(default_factory=lambda: Block("", 1, ()))
+
+    @property
+    def place(self) -> Place:
+        first = self.lines[0]
+        start = len(first.text) - len(first.text.lstrip())
+        return Place(first.source, first.line, first.text, start, len(first.text.strip()))
+
+    @property
+    def text(self) -> str:
+        return " ".join(" ".join(line.text[line.column :] for line in self.lines).split())
+
+    @cached_property
+    def words(self) -> list[Word]:
+        """The parameters. A remark runs from # or ! to the end of its line, or stands apart past column
+        80."""
+        found = []
+        for line in self.lines:
+            apart = _SEQUENCE_FIELD.search(line.text, 80) if line.text[line.column : 80].strip() else None
+            matches = _WORD.finditer(line.text, line.column, apart.start() if apart else len(line.text))
+            found += [Word(m[0], line, m.start()) for m in matches if m[0][0] not in "#!"]
+        return found
+
+    def error(self, cause: str, remedy: str) -> GenovaError:
+        return GenovaError(cause, remedy, self.place)
+
+    def note(self, code: str, message: str) -> Note:
+        return Note(code, f"Line {self.lines[0].line}: {message}")
+
+    def unread(self, words: Sequence[Word]) -> list[Note]:
+        """A note for parameters that mean nothing here."""
+        text = shorten(" ".join(word.text for word in words[:20]))
+        return [self.note("deck_unread", f'"{text}" on the {self.keyword} card is not read.')] * bool(words)
+
+
+def leading_numbers(words: Sequence[Word]) -> tuple[Sequence[Word], Sequence[Word]]:
+    count = next((k for k, word in enumerate(words) if not word.numeric), len(words))
+    return words[:count], words[count:]
+
+
+def _keyword(line: str) -> tuple[str, int]:
+    """A line's keyword, if it has one, and where that ends."""
+    match = _KEYWORD.match(line)
+    keyword = _KEYWORDS.get(match[0].strip()[:4].upper(), "") if match else ""
+    return "GSTUDY" if keyword == "STUDY" else keyword, match.end() if match else 0
+
+
+def is_deck(text: str) -> bool:
+    lines = [line for line in text[:200_000].split("\n") if line.strip() and line.lstrip()[0] != "#"]
+    if lines and (_keyword(lines[0])[0] in STARTS[1:] or lines[0].split()[0].upper() == "GSTUDY"):
+        return True
+    if any(re.match(r"\s*design\s*:", line) for line in lines):
+        return False
+    return any(re.match(r"\s*(EFFE|MEANS|VCOM)\w*\s+[*+#]?\s*\w[\w:]*[\s,]+[0-9]", x, re.I) for x in lines)
+
+
+def _indent(line: str) -> int:
+    return len(line[: len(line) - len(line.lstrip())].expandtabs())
+
+
+def read_cards(text: str, source: str) -> Iterator[Card]:
+    """A line with no known keyword makes a card whose keyword is empty."""
+    card: Card | None = None
+    position = row = margin = 0
+    while position < len(text):
+        end = len(text) if (end := text.find("\n", position)) < 0 else end
+        line, position, row = text[position:end], end + 1, row + 1
+        if not line.strip() or line.lstrip()[0] in "#!":
+            continue
+        keyword, column = _keyword(line)
+        margin = min(margin, _indent(line)) if card else _indent(line)
+        if card and card.keyword != "PROCESS" and (start := _continues(card, line, keyword, margin)) >= 0:
+            card.lines.append(Place(source, row, line, start))
+            continue
+        if card:
+            yield card
+        card = Card(keyword, [Place(source, row, line, column if keyword else 0)])
+        if keyword == "PROCESS":
+            after = _AFTER_RECORDS.search(text, end)
+            stop = after.start() + 1 if after else len(text)
+            card.records = Block.of(text[position:stop], source, row + 1)
+            position, row = stop, row + text.count("\n", position, stop)
+    if card:
+        yield card
+
+
+def _continues(card: Card, line: str, keyword: str, margin: int) -> int:
+    """The column from which a line continues a card, or -1 if it starts another."""
+    if dash := re.match(r"\s*-\s", line):  # jGENOVA's mark
+        return dash.end()
+    indent = _indent(line) - margin
+    if indent >= _PARAMETER_COLUMN and not (keyword and line.split()[0].upper() == keyword != "DEBUG"):
+        return 0
+    if indent >= _PARAMETER_COLUMN and card.keyword == "COMMENT":
+        return 0
+    sizes = card.keyword == "EFFECT" and line.lstrip()[0].isdigit()
+    return 0 if sizes or (indent > 0 and not keyword) else -1
+
+
+def unknown(card: Card) -> Note:
+    """GENOVA skips a card that it does not know. That is not safe for one that was meant to count."""
+    from difflib import get_close_matches
+
+    word = card.text.split()[0]
+    close = get_close_matches(word.upper()[:20], _KEYWORDS.values(), n=1, cutoff=0.75)
+    if close and close[0] not in ("COMMENT", "FINISH", "NAME", "READ", *_SYSTEM):
+        raise card.error(f'there is no card "{shorten(word)}"', f"Did you mean {close[0]}?")
+    if number(word) is not None:
+        raise card.error(
+            "numbers stand where a card should",
+            "Put records straight after PROCESS, and indent a line that continues a card.",
+        )
+    return card.note("deck_unread", f'"{shorten(card.text)}" is not a card, and is skipped.')
