@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from genova_py import limits
-from genova_py.design import Effect, members, subsets
+from genova_py.design import Design, Effect, members, subsets
 from genova_py.design.expectation import Array, contains, differences, expected_t_terms
 from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.gstudy import GStudy
@@ -38,35 +39,74 @@ class Resamples:
     chosen: Mapping[Effect, str]
     notes: tuple[Note, ...]
 
-    def _summary(self, targets: Targets, plan: str, level: float) -> Array:
-        basics = targets.forms @ self.corrected[plan]
+    def _summaries(self, targets: Targets, plans: Sequence[str], level: float) -> Array:
+        """(plans, 3, quantities): the standard errors and the ends of the percentile intervals."""
+        basics = (targets.forms @ np.array([self.corrected[plan] for plan in plans])).swapaxes(0, 1)
         if targets.scenario is not None:
             basics[4] += targets.centre[4]
-        values = targets.values(targets.possible(basics))
-        # The spread of a linear quantity is that of its unbiased estimate, before any negative is zeroed.
-        free = np.where(targets.linear[:, None], targets.values(basics), values)
-        spread = (
-            np.ma.masked_invalid(free).std(axis=1, ddof=1).filled(np.nan)
-            if np.isnan(free).any()
-            else free.std(axis=1, ddof=1)
+        possible = targets.possible(basics)
+        values = free = targets.values(possible)
+        if possible is not basics:
+            # The spread of a linear quantity is that of its unbiased estimate, before any negative is zeroed.
+            free = np.where(targets.linear[:, None, None], targets.values(basics), values)
+        rows = (-1, values.shape[-1])
+        found = np.array([_spread(free.reshape(rows)), *quantiles(values.reshape(rows), level)])
+        return found.reshape(3, -1, len(plans)).transpose(2, 0, 1)
+
+    @cached_property
+    def _own(self) -> tuple[Array, Array]:
+        """For each effect, the place of its own plan among the corrected ones, and its error under it."""
+        plans = list(self.corrected)
+        places = [plans.index(self.chosen.get(e, plans[0])) for e in self.g.effects]
+        errors = _spread(np.array([self.corrected[plans[place]][k] for k, place in enumerate(places)]))
+        return np.array(places), errors * [e in self.chosen for e in self.g.effects]
+
+    @property
+    def methods(self) -> list[str]:
+        return [f"boot-{plan}" for plan in self.corrected] + ["bootstrap"] * bool(self.chosen)
+
+    def means(self) -> Array:
+        """(methods, components): the means of the corrected replicates."""
+        means = np.array([draws[:-1] for draws in self.corrected.values()]).mean(axis=2)
+        if not self.chosen:
+            return np.asarray(means)
+        own = means[self._own[0], np.arange(len(self.g.effects))]
+        return np.vstack([means, np.where([e in self.chosen for e in self.g.effects], own, np.nan)])
+
+    def table(self, targets: Targets, level: float) -> Array:
+        """(methods, 3, quantities): errors and percentile intervals under each plan. With `auto`, also under
+        each quantity's own plan: for a D-study quantity, that of the component which adds most to its
+        variance."""
+        plans = list(self.corrected)
+        if not plans:
+            return np.empty((0, 3, len(targets.names)))
+        step = max(1, BATCH // (len(targets.names) * self.corrected[plans[0]].shape[1]))
+        found = np.concatenate(
+            [self._summaries(targets, plans[k : k + step], level) for k in range(0, len(plans), step)]
         )
-        return np.array([spread, *quantiles(values, level)])
+        if self.chosen:
+            places, errors = self._own
+            shares = np.abs(targets.gradient[:, :-1]) * errors
+            leading = np.where(np.isnan(shares), 0.0, shares).argmax(axis=1)
+            found = np.concatenate([found, found[places[leading], :, np.arange(len(leading))].T[None]])
+        every = targets.interval("", level, *found.swapaxes(0, 1))
+        return np.array([every.se, every.lower, every.upper]).swapaxes(0, 1)
 
     def intervals(self, targets: Targets, level: float) -> list[Interval]:
-        """Percentile intervals under each plan. With `auto`, also under each quantity's own plan: for a
-        D-study quantity, that of the component which adds most to its variance."""
-        found = {plan: self._summary(targets, plan, level) for plan in self.corrected}
-        intervals = [targets.interval(f"boot-{plan}", level, *summary) for plan, summary in found.items()]
-        if self.chosen:
-            plans = [self.chosen.get(e, next(iter(found))) for e in self.g.effects]
-            errors = [
-                self.corrected[plan][k].std() * (e in self.chosen)
-                for k, (e, plan) in enumerate(zip(self.g.effects, plans, strict=True))
-            ]
-            leading = np.nan_to_num(np.abs(targets.gradient[:, :-1]) * errors).argmax(axis=1)
-            own = np.array([found[plans[k]][:, q] for q, k in enumerate(leading)]).T
-            intervals.append(targets.interval("bootstrap", level, *own))
-        return intervals
+        table = zip(self.methods, self.table(targets, level), strict=True)
+        return [Interval(targets, method, level, *one) for method, one in table]
+
+
+def _spread(draws: Array) -> Array:
+    """The standard deviation of each row, leaving out undefined draws."""
+    count = np.full(len(draws), draws.shape[1])
+    deviations = draws - draws.mean(axis=1, keepdims=True)
+    if (gaps := np.flatnonzero(np.isnan(deviations[:, 0]))).size:
+        known = ~np.isnan(draws[gaps])
+        count[gaps] = known.sum(axis=1)
+        filled = np.where(known, draws[gaps], 0.0)
+        deviations[gaps] = (filled - (filled.sum(axis=1) / np.maximum(count[gaps], 1))[:, None]) * known
+    return np.asarray(np.sqrt(np.vecdot(deviations, deviations) / np.where(count > 1, count - 1, np.nan)))
 
 
 def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
@@ -127,7 +167,8 @@ def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
         limits.REPLICATE_VALUES.check((len(plans) + 1) * options.replications * len(g.effects))
     names = {plan: ",".join(design.names(plan)) for plan in plans}
     t_terms = _replicate(g, data, plans, options.replications, seed) if plans else {}
-    raw = {names[plan]: estimator(g, 0) @ t_terms[plan][:-1] for plan in plans}
+    plain = estimator(g, 0)
+    raw = {names[plan]: plain @ t_terms[plan][:-1] for plan in plans}
     corrected = {names[plan]: np.vstack([estimator(g, plan) @ t[:-1], t[-1]]) for plan, t in t_terms.items()}
     if RESIDUAL in options.plans:
         raw[RESIDUAL] = _resample_effects(g, data, options.replications, seed)
@@ -154,11 +195,16 @@ def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
 
 def estimator(g: GStudy, plan: Effect) -> Array:
     """From T(μ) and the effects' T terms to components that are unbiased when `plan` is resampled."""
-    to_ss = differences(g.effects)
+    return np.asarray(g.to_model @ _to_random(g.design, g.effects, g.sizes, plan))
+
+
+@lru_cache(maxsize=64)
+def _to_random(design: Design, effects: tuple[Effect, ...], sizes: tuple[float, ...], plan: Effect) -> Array:
+    to_ss = differences(effects)
     weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
-    expected = weights @ expected_t_terms(g.design, g.effects, g.sizes, plan)
+    expected = weights @ expected_t_terms(design, effects, sizes, plan)
     scale = np.abs(expected).max(axis=1)[:, None]
-    return np.asarray(g.to_model @ np.linalg.solve(expected / scale, weights / scale))
+    return np.asarray(np.linalg.solve(expected / scale, weights / scale))
 
 
 def draw_counts(data: Observations, facet: int, random: np.random.Generator, replicates: int) -> Array:

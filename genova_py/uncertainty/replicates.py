@@ -13,6 +13,8 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from itertools import compress
+from string import ascii_lowercase
 from typing import NamedTuple
 
 import numpy as np
@@ -29,20 +31,26 @@ Counts = Mapping[int, Array]
 """For each resampled facet, (replicates, *facets): its counts along its own axis, for each of its nests."""
 
 
+Steps = tuple[tuple[int, bool], ...]
+"""Sums in order. Each names a facet, and whether its counts weigh the sum over it."""
+
+
 class _Route(NamedTuple):
-    """How to get one T term. Each step names a facet, and whether its counts weigh the sum over it."""
+    """How to get one T term. Routes and layouts depend on shapes alone, and are worked out once: on a small
+    table, working them out takes longer than the arithmetic."""
 
     margin: Effect
-    inner: tuple[tuple[int, bool], ...]  # sums before squaring, unless `gram`
+    outside: Effect  # the margin's facets that are not the effect's
+    inner: Steps  # sums before squaring, unless `gram`
     gram: bool
     kept: Effect  # the axes of the table of squares or cross-products that are still to be weighed
+    outer: Steps  # sums over those axes
+    nests: Effect  # with `gram`, the kept axes along which the counts of `outside` vary
+    last: Steps  # sums over those, after the counts of `outside` are applied
     width: int  # numbers held for each replicate
 
 
-@lru_cache(maxsize=4096)
-def _steps(
-    design: Design, shape: tuple[int, ...], facets: Effect, plan: Effect
-) -> tuple[tuple[int, bool], ...]:
+def _steps(design: Design, shape: tuple[int, ...], facets: Effect, plan: Effect) -> Steps:
     """Sum over a nested facet before its nests, and otherwise over the largest first."""
     steps = []
     while facets:
@@ -52,25 +60,35 @@ def _steps(
     return tuple(steps)
 
 
-@lru_cache(maxsize=4096)
 def _route(design: Design, shape: tuple[int, ...], effect: Effect, plan: Effect) -> _Route:
     def cells(facets: Effect) -> int:
         return math.prod(shape[f] for f in members(facets))
 
-    margin = design.closure(effect | plan)
+    def steps(facets: Effect) -> Steps:
+        return _steps(design, shape, facets, plan)
+
+    margin, weighed = design.closure(effect | plan), design.closure(plan & effect)
     outside = margin & ~effect
-    inner = _steps(design, shape, outside, plan)
-    kept = design.closure(plan & effect) | design.nesting(outside) & effect
+    inner, nests = steps(outside), design.nesting(outside) & effect
+    kept = weighed | nests
+    outer = steps(kept & ~nests)
     if not outside:
-        return _Route(
-            margin, inner, True, kept, cells(kept) // max(shape[f] for f in members(kept)) if kept else 1
-        )
+        width = cells(kept) // max(shape[f] for f in members(kept)) if kept else 1
+        return _Route(margin, outside, inner, True, kept, outer, nests, (), width)
     direct = cells(margin) // shape[inner[0][0]]
-    first = _steps(design, shape, kept & ~design.nesting(outside), plan)[:1]
     gram = cells(kept) * cells(outside) ** 2
-    after = gram // (shape[first[0][0]] if first else 1)
-    use_gram = gram <= _MOST_GRAM and gram + _ELEMENTWISE * after < cells(margin) + 2 * _ELEMENTWISE * direct
-    return _Route(margin, inner, use_gram, kept, after if use_gram else direct)
+    after = gram // (shape[outer[0][0]] if outer else 1)
+    if gram <= _MOST_GRAM and gram + _ELEMENTWISE * after < cells(margin) + 2 * _ELEMENTWISE * direct:
+        return _Route(margin, outside, inner, True, kept, outer, nests, steps(nests), after)
+    return _Route(margin, outside, inner, False, weighed, steps(weighed), 0, (), direct)
+
+
+@lru_cache(maxsize=256)
+def _routes(
+    design: Design, shape: tuple[int, ...], effects: tuple[Effect, ...], plan: Effect
+) -> tuple[_Route, ...]:
+    """For the mean, then for each effect."""
+    return tuple(_route(design, shape, effect, plan) for effect in (0, *effects))
 
 
 class Replicates:
@@ -81,60 +99,60 @@ class Replicates:
 
     def width(self, effects: Sequence[Effect], plan: Effect) -> int:
         """The most numbers that one replicate holds at a time."""
-        counts = (self.margins[self.design.main(f)].size for f in members(plan))
-        return max(*counts, *(_route(self.design, self.shape, e, plan).width for e in (0, *effects)))
+        counts = [self.margins[self.design.main(f)].size for f in members(plan)]
+        return max(counts + [route.width for route in _routes(self.design, self.shape, tuple(effects), plan)])
 
     def t_terms(
         self, effects: Sequence[Effect], plans: Sequence[Effect], counts: Counts
     ) -> dict[Effect, Array]:
         """For each plan, (effects + 2, replicates): T(μ), the effects' T terms, and the centred mean."""
         size, known = math.prod(self.shape), dict[object, Array]()
+        scale = np.array([*(self.margins[effect].size for effect in effects), 1])[:, None] / size
         found = {}
         for plan in plans:
+            mean, *routes = _routes(self.design, self.shape, tuple(effects), plan)
             rows = np.empty((len(effects) + 2, len(counts[members(plan)[0]])))
-            for row, effect in enumerate(effects, 1):
-                rows[row] = self._squares(effect, plan, counts, known).ravel() * (
-                    self.margins[effect].size / size
-                )
-            route = _route(self.design, self.shape, 0, plan)
-            rows[-1] = (
-                self._sum(route.margin, self.margins[route.margin], route.inner, counts, known).ravel() / size
-            )
+            for row, route in enumerate(routes, 1):
+                rows[row] = self._squares(route, counts, known).ravel()
+            rows[-1] = self._sum(mean.margin, self.margins[mean.margin], mean.inner, counts, known).ravel()
+            rows[1:] *= scale
             rows[0] = rows[-1] ** 2 * size
             found[plan] = rows
         return found
 
-    def _squares(self, effect: Effect, plan: Effect, counts: Counts, known: dict[object, Array]) -> Array:
-        design, route = self.design, _route(self.design, self.shape, effect, plan)
-        outside = route.margin & ~effect
+    def _squares(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
         if not route.gram:
-            totals = self._sum(route.margin, self.margins[route.margin], route.inner, counts, known)
-            kept = design.closure(plan & effect)
-            if (key := (route.margin, route.inner, kept)) not in known:
-                known[key] = _reduce(totals, totals, effect & ~kept)
-            return self._sum(key, known[key], _steps(design, self.shape, kept, plan), counts, known)
-        nests = design.nesting(outside) & effect
-        name = ("gram", route.margin, outside, route.kept)
+            if (key := (route.margin, route.inner, route.kept)) not in known:
+                totals = self._sum(route.margin, self.margins[route.margin], route.inner, counts, known)
+                known[key] = _reduce(totals, totals, route.margin & ~route.outside & ~route.kept)
+            return self._sum(key, known[key], route.outer, counts, known)
+        name = ("gram", route.margin, route.outside, route.kept)
         if name not in self._prepared:
-            self._prepared[name] = self._gram(route.margin, outside, route.kept)
-        table = self._sum(
-            name, self._prepared[name], _steps(design, self.shape, route.kept & ~nests, plan), counts, known
-        )
-        if outside:
-            weights = math.prod(
-                (counts[f] for f in members(outside & plan)),
-                start=np.ones(self.margins[outside | nests].shape[:-1]),
-            )
-            vectors = self._gather(weights[..., None], outside)[..., None, :]
+            self._prepared[name] = self._gram(route.margin, route.outside, route.kept)
+        table = self._sum(name, self._prepared[name], route.outer, counts, known)
+        if route.outside:
+            vectors = self._weights(route, counts, known)
             square = table.reshape(*table.shape[:-1], vectors.shape[-1], -1)
-            table = np.einsum("...ij,...ij->...i", vectors @ square, vectors)
-        return self._sum(None, table, _steps(design, self.shape, nests, plan), counts, {})
+            if square.size == vectors.shape[-1] ** 2:
+                # One matrix serves every replicate, so that all take one product.
+                half = (vectors.reshape(len(vectors), -1) @ square.reshape(square.shape[-2:])).reshape(
+                    vectors.shape
+                )
+                table = np.einsum("...i,...i->...", half, vectors)[..., None]
+            else:
+                half = vectors[..., None, :] @ square
+                table = np.einsum("...ij,...j->...i", half, vectors)
+        return self._sum(None, table, route.last, counts, {})
 
-    def _gather(self, table: Array, facets: Effect) -> Array:
-        """Move some facets' axes into the last axis."""
-        axes = [1 + f for f in members(facets)]
-        shape = [1 if k in axes else n for k, n in enumerate(table.shape[:-1])]
-        return np.moveaxis(table, axes, range(-len(axes), 0)).reshape(*shape, -1)
+    def _weights(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
+        """How often each cell of `outside` is drawn, along the last axis."""
+        if (key := ("weights", route.inner, route.nests)) not in known:
+            weights = math.prod(
+                (counts[f] for f, weighed in route.inner if weighed),
+                start=np.ones(self.margins[route.outside | route.nests].shape[:-1]),
+            )
+            known[key] = _gather(weights[..., None], route.outside)
+        return known[key]
 
     def _gram(self, margin: Effect, outside: Effect, kept: Effect) -> Array:
         """For each cell of `kept`, the cross-products of the margin between the cells of `outside`."""
@@ -142,21 +160,16 @@ class Replicates:
         if not outside:
             return _reduce(table, table, margin & ~kept)
         columns = math.prod(self.shape[f] for f in members(outside))
-        rows = self._gather(self._gather(table, outside), margin & ~outside & ~kept)
+        rows = _gather(_gather(table, outside), margin & ~outside & ~kept)
         rows = rows.reshape(*rows.shape[:-1], columns, -1)
         return np.asarray((rows @ rows.swapaxes(-1, -2)).reshape(*rows.shape[:-2], -1))
 
     def _sum(
-        self,
-        name: object,
-        table: Array,
-        steps: Sequence[tuple[int, bool]],
-        counts: Counts,
-        known: dict[object, Array],
+        self, name: object, table: Array, steps: Steps, counts: Counts, known: dict[object, Array]
     ) -> Array:
         """Apply the steps. What a batch has computed is shared between T terms and plans."""
-        for k, (f, weighed) in enumerate(steps):
-            key = (name, *steps[: k + 1])
+        for k, (f, weighed) in enumerate(steps, 1):
+            key = (name, steps[:k])
             if key not in known:
                 if not weighed:
                     known[key] = table.sum(axis=1 + f, keepdims=True)
@@ -169,23 +182,51 @@ class Replicates:
 
     def _multiply(self, key: object, table: Array, facet: int, counts: Array) -> Array:
         """The first weighted sum: one matrix product for each nest of the facet."""
-        nests = [1 + f for f in members(self.design.nests[facet])]
-        rest = [k for k in range(1, table.ndim) if k not in nests and k != 1 + facet]
-        shape = [table.shape[k] for k in nests]
+        order, back, nests, rest = _product_layout(table.shape, facet, self.design.nests[facet])
         if key not in self._prepared:
-            self._prepared[key] = table.transpose(0, *nests, 1 + facet, *rest).reshape(
-                *shape, self.shape[facet], -1
-            )
-        left = counts.transpose(*nests, 0, 1 + facet, *rest[:-1]).reshape(*shape, len(counts), -1)
-        found = (left @ self._prepared[key]).reshape(*shape, len(counts), 1, *(table.shape[k] for k in rest))
-        return np.asarray(found.transpose(np.argsort([*nests, 0, 1 + facet, *rest])))
+            self._prepared[key] = table.transpose(order).reshape(*nests, self.shape[facet], -1)
+        left = counts.transpose(order[:-1]).reshape(*nests, len(counts), -1)
+        found: Array = (left @ self._prepared[key]).reshape(*nests, len(counts), 1, *rest)
+        return found.transpose(back)
+
+
+Axes = tuple[int, ...]
+
+
+@lru_cache(maxsize=4096)
+def _product_layout(shape: Axes, facet: int, nests: Effect) -> tuple[Axes, Axes, Axes, Axes]:
+    """The order of axes that puts the nests first, then the replicates and the facet; the order that undoes
+    it; and the lengths of the nests' axes and of the remaining ones."""
+    first = [1 + f for f in members(nests)]
+    rest = [k for k in range(1, len(shape)) if k not in first and k != 1 + facet]
+    order = (*first, 0, 1 + facet, *rest)
+    back = tuple(map(order.index, range(len(shape))))
+    return order, back, tuple(shape[k] for k in first), tuple(shape[k] for k in rest)
+
+
+@lru_cache(maxsize=4096)
+def _gather_layout(shape: Axes, facets: Effect) -> tuple[Axes, Axes]:
+    moved = [1 + f for f in members(facets)]
+    order = (*(k for k in range(len(shape)) if k not in moved), *moved)
+    return order, (*(1 if k in moved else n for k, n in enumerate(shape[:-1])), -1)
+
+
+def _gather(table: Array, facets: Effect) -> Array:
+    """Move some facets' axes into the last axis."""
+    order, shape = _gather_layout(table.shape, facets)
+    return table.transpose(order).reshape(shape)
+
+
+@lru_cache(maxsize=4096)
+def _reduce_layout(dimensions: int, facets: Effect) -> tuple[str, tuple[slice | None, ...]]:
+    axes = ascii_lowercase[:dimensions]
+    kept = [k == 0 or not facets >> (k - 1) & 1 for k in range(dimensions)]
+    return f"{axes},{axes}->{''.join(compress(axes, kept))}", tuple(slice(None) if k else None for k in kept)
 
 
 def _reduce(left: Array, right: Array, facets: Effect) -> Array:
     """The product of two tables, summed over some facets."""
     if not facets:
         return np.asarray(left * right)
-    axes = list(range(left.ndim))
-    kept = [k for k in axes if k == 0 or not facets >> (k - 1) & 1]
-    found = np.einsum(left, axes, right, axes, kept)
-    return np.asarray(found[tuple(slice(None) if k in kept else None for k in axes)])
+    subscripts, restore = _reduce_layout(left.ndim, facets)
+    return np.asarray(np.einsum(subscripts, left, right)[restore])

@@ -87,10 +87,10 @@ class Targets:
         ends = np.clip([lower, upper], least, np.where(self.coefficient, 1.0, np.inf))
         if self.scenario is not None:
             for name, source in _ROOTS.items():
-                ends[:, _NAMES.index(name)] = root(np.maximum(ends[:, _NAMES.index(source)], 0.0))
+                ends[..., _NAMES.index(name)] = root(np.maximum(ends[..., _NAMES.index(source)], 0.0))
             for name, source in _ODDS.items():
-                ends[:, _NAMES.index(name)] = ratio(
-                    ends[:, _NAMES.index(source)], 1 - ends[:, _NAMES.index(source)]
+                ends[..., _NAMES.index(name)] = ratio(
+                    ends[..., _NAMES.index(source)], 1 - ends[..., _NAMES.index(source)]
                 )
         known = np.where(self.sampled & ~np.isnan(self.estimates), 1.0, np.nan)
         return Interval(self, method, level, se * known, ends[0] * known + 0.0, ends[1] * known + 0.0)
