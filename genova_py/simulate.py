@@ -7,10 +7,11 @@ from dataclasses import replace
 
 from genova_py import limits
 from genova_py.data import read
-from genova_py.errors import GenovaError
+from genova_py.errors import GenovaError, at
 from genova_py.parallel import Workers
 from genova_py.plan import Facet, Plan, Simulation
 from genova_py.results import Run
+from genova_py.simulation.checks import refuse
 from genova_py.simulation.study import Experiment, experiment, monte_carlo
 from genova_py.tables.simulation import long_rows, simulation_run
 
@@ -28,6 +29,8 @@ def prepare(plan: Plan) -> Experiment:
     """The sizes under `facets` are each trial's, so a population is read without them."""
     if plan.simulation is None or plan.simulation.population is None:
         return experiment(plan, None)
+    with at(plan.simulation.place):
+        refuse(plan, plan.simulation, True)
     whole = replace(plan, facets=tuple(Facet(facet.column, place=facet.place) for facet in plan.facets))
     group = next(read(whole, plan.simulation.population))
     if isinstance(group.data, GenovaError):
@@ -46,4 +49,8 @@ def study(plan: Plan, workers: Workers) -> Run:
 def data_set(plan: Plan) -> tuple[list[str], Iterator[tuple[object, ...]]]:
     """A header and rows in the long layout: the first trial's scores."""
     columns = [facet.column or name for name, facet in zip(plan.design.facets, plan.facets, strict=True)]
+    if "score" in map(str.casefold, columns):
+        raise GenovaError(
+            'the scores take the column "score", so no facet can', "Rename the facet.", plan.place
+        )
     return [*columns, "score"], long_rows(prepare(plan).data(0)[0])

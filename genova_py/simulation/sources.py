@@ -17,7 +17,7 @@ from genova_py.gstudy.anova import score_effect
 from genova_py.plan import Simulation
 from genova_py.uncertainty.distributions import stream
 
-_THRESHOLDS = {"binary": (0.0,), "ordinal": (-1.5, -0.5, 0.5, 1.5)}
+THRESHOLDS = {"binary": (0.0,), "ordinal": (-1.5, -0.5, 0.5, 1.5)}
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,7 @@ def model(g: GStudy, options: Simulation, seed: int) -> Model:
             df = values.size * product(design.primary(effect), 1 - 1 / np.array(g.universes))
             table = table + values * math.sqrt(variance * df / (values**2).sum())
     spread = math.sqrt(((g.to_random @ g.used) * (1 - product(g.effects, 1 / np.array(g.universes)))).sum())
-    cuts = tuple(z * spread for z in options.thresholds or _THRESHOLDS.get(options.scores, ()))
+    cuts = tuple(z * spread for z in options.thresholds or THRESHOLDS.get(options.scores, ()))
     drawn = tuple((e, float(v)) for e, v in zip(g.effects, g.used, strict=True) if e & ~finite and v > 0)
     universe, lowest = Population(design, sizes, table), float(options.scores == "ordinal")
     return Model(design, sizes, g.universes, drawn, universe, g.mean or 0.0, skewness, cuts, lowest)

@@ -19,7 +19,7 @@ from genova_py.observations import Observations, from_array
 from genova_py.parallel import Workers
 from genova_py.plan import Plan, Simulation
 from genova_py.progress import display, track
-from genova_py.simulation import sources, truth
+from genova_py.simulation import checks, sources, truth
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
 from genova_py.uncertainty.bootstrap import Resamples, bootstrap
 from genova_py.uncertainty.distributions import quantiles
@@ -40,6 +40,10 @@ class Experiment:
     options: Simulation
     source: sources.Model | sources.Population
     truth: GStudy
+
+    @property
+    def notes(self) -> list[Note]:
+        return checks.notes(self.plan, self.options, self.truth)
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
@@ -63,22 +67,30 @@ class Experiment:
         )
 
     def data(self, trial: int) -> tuple[Observations, int]:
+        """A trial's scores, and the seed for its resampling."""
         table, present, seed = self.draw(trial)
         data = from_array(self.plan.design, table)
         if not present.any():
             raise GenovaError("every score is missing", "Lower simulation.missing.")
         return data if present.all() else data.select(present.transpose(data.design.order).ravel()), seed
 
+    @cached_property
+    def _plans(self) -> dict[str, Plan]:
+        """For each estimator, the plan that analyses a trial's scores."""
+        plan, found = replace(self.plan, components=None, mean_squares=None), {}
+        for estimator in self.options.estimators or (plan.estimator,):
+            name, _, drop = estimator.partition("-")
+            found[estimator] = replace(plan, estimator=name, drop=drop or plan.drop)
+        return found
+
     def trial(self, number: int) -> dict[Line, Array]:
         """For each line, (4, quantities): the estimates, their errors and the ends of their intervals."""
         data, seed = self.data(number)
-        plan = replace(self.plan, components=None, mean_squares=None)
         found = {}
-        for estimator in self.options.estimators or (plan.estimator,):
-            name, _, drop = estimator.partition("-")
-            g = g_study(replace(plan, estimator=name, drop=drop or plan.drop), data)
+        for estimator, plan in self._plans.items():
+            g = g_study(plan, data)
             if g.fit is not None and not g.fit.converged:
-                raise GenovaError(f"the {name.upper()} fit did not converge")
+                raise GenovaError(f"the {plan.estimator.upper()} fit did not converge")
             targets, methods = self.targets(g), Methods(g, plan.uncertainty, seed)
             for method in plan.uncertainty.methods:
                 intervals = [methods.interval(one, method) for one in targets]
@@ -88,31 +100,32 @@ class Experiment:
             if not plan.uncertainty.methods:
                 found[Line(estimator, "none")] = _only(np.hstack([one.estimates for one in targets])[None])
         if plan.bootstrap is not None:
+            if g.fit is not None:
+                targets = self.targets(g := g.by_henderson)
             found.update(
-                self._bootstrap_lines(bootstrap(g, plan.bootstrap, seed), targets, methods.level(targets[0]))
+                self.bootstrap_lines(bootstrap(g, plan.bootstrap, seed), targets, methods.level(targets[0]))
             )
         return found
 
-    def _bootstrap_lines(
+    def bootstrap_lines(
         self, resamples: Resamples, targets: list[Targets], level: float
     ) -> Iterator[tuple[Line, Array]]:
         """A bootstrap's estimate of a component is the mean of its replicates."""
-        count, width = len(targets[0].names), sum(len(one.names) for one in targets)
-        means = {f"boot-{plan}": draws[:-1].mean(axis=1) for plan, draws in resamples.corrected.items()}
-        if resamples.chosen:
-            own = (resamples.chosen.get(e) for e in resamples.g.effects)
-            means["bootstrap"] = np.array(
-                [means[f"boot-{plan}"][k] if plan else np.nan for k, plan in enumerate(own)]
-            )
-        levels = [level, *[self.plan.uncertainty.level] * (len(targets) - 1)]
-        for intervals in zip(*map(resamples.intervals, targets, levels), strict=True):
-            block = np.hstack([[i.targets.estimates, i.se, i.lower, i.upper] for i in intervals])
-            block[0, :count] = means[intervals[0].method]
-            yield Line("anova", intervals[0].method), block
-        for plan, draws in resamples.raw.items():
-            block = np.full((4, width), np.nan)
-            block[:, :count] = draws.mean(axis=1), draws.std(axis=1, ddof=1), *quantiles(draws, level)
-            yield Line("anova", f"boot-{plan} raw"), block
+        count, estimates = len(targets[0].names), np.concatenate([one.estimates for one in targets])
+        if methods := resamples.methods:
+            levels = [level, *[self.plan.uncertainty.level] * (len(targets) - 1)]
+            blocks = np.empty((len(methods), 4, len(estimates)))
+            blocks[:, 0] = estimates
+            blocks[:, 0, :count] = resamples.means()
+            blocks[:, 1:] = np.concatenate(list(map(resamples.table, targets, levels)), axis=2)
+            yield from zip((Line("anova", method) for method in methods), blocks, strict=True)
+        draws = np.concatenate(list(resamples.raw.values()))
+        summary = np.array([draws.mean(axis=1), draws.std(axis=1, ddof=1), *quantiles(draws, level)])
+        blocks = np.full((len(resamples.raw), 4, len(estimates)), np.nan)
+        blocks[..., :count] = summary.reshape(4, -1, count).swapaxes(0, 1)
+        # As everywhere, a component of fixed facets alone has no error.
+        blocks[:, 1:, np.flatnonzero(~targets[0].sampled)] = np.nan
+        yield from zip((Line("anova", f"boot-{plan} raw") for plan in resamples.raw), blocks, strict=True)
 
 
 def _only(estimates: Array) -> Array:
@@ -132,19 +145,14 @@ class Outcome:
 def experiment(plan: Plan, population: Observations | None) -> Experiment:
     options = plan.simulation or Simulation()
     with at(options.place or plan.place):
+        checks.refuse(plan, options, population is not None)
         if population is not None:
             return _from_population(plan, options, population)
-        if plan.components is None and plan.mean_squares is None:
-            raise GenovaError(
-                "a simulation needs components, mean_squares or simulation.population, not data",
-                "Run the data first, then give the components that they yield, and sizes under facets.",
-            )
         g = g_study(replace(plan, estimator="anova", drop="residual"), None)
         source = sources.model(g, options, plan.seed)
         components, mean = g.used, source.mean
         if source.cuts:
-            every, mean = truth.of_cut_scores(source)
-            components = every[[g.design.effects.index(e) for e in g.effects]]
+            components, mean = truth.of_cut_scores(source)
         return Experiment(
             _with_universes(plan, g.universes),
             options,
@@ -160,10 +168,7 @@ def _with_universes(plan: Plan, universes: tuple[float, ...]) -> Plan:
 
 
 def _from_population(plan: Plan, options: Simulation, population: Observations) -> Experiment:
-    if not population.balanced:
-        raise GenovaError(
-            "the population has missing cells or unequal nests", "Give a complete, balanced table."
-        )
+    checks.refuse_population(plan, population)
     plan = _with_universes(plan, tuple(map(float, population.shape)))
     anova = replace(plan, estimator="anova", drop="residual", negative="keep", mean_squares=None)
     whole = g_study(replace(anova, components=None), population)
@@ -172,63 +177,80 @@ def _from_population(plan: Plan, options: Simulation, population: Observations) 
         None,
     )
     source = sources.Population(plan.design, tuple(map(round, g.sizes)), population.table() + population.mean)
-    return Experiment(plan, options, source, g)
+    return Experiment(plan, options, source, replace(g, notes=()))
 
 
-def _trials(task: tuple[Experiment, range]) -> list[dict[Line, Array] | GenovaError]:
-    found: list[dict[Line, Array] | GenovaError] = []
+@dataclass(frozen=True)
+class _Batch:
+    """What a worker sends back. `values` is (trials done, lines, 4, quantities)."""
+
+    lines: list[Line]
+    values: Array
+    failed: int
+    first_failure: GenovaError | None
+
+
+def _trials(task: tuple[Experiment, range]) -> _Batch:
+    (study, numbers), values, lines, first = task, [], list[Line](), None
     quiet = display.set(None)
     try:
-        for number in task[1]:
+        for number in numbers:
             try:
-                found.append(task[0].trial(number))
+                found = study.trial(number)
             except GenovaError as error:
-                found.append(error)
+                first = first or error
+                continue
+            lines = list(dict.fromkeys([*lines, *found]))
+            values.append(found)
     finally:
         display.reset(quiet)
-    return found
+    # Which plans `auto` picks can differ between trials, since ordinal scores may happen to be binary.
+    absent = next((np.full_like(block, np.nan) for one in values for block in one.values()), None)
+    table = np.array([[one.get(line, absent) for line in lines] for one in values])
+    return _Batch(lines, table, len(numbers) - len(values), first)
+
+
+def _true_values(targets: list[Targets]) -> Array:
+    """The true Φ(λ) has the true distance from the cut, with no estimation error to subtract."""
+    found = []
+    for one in targets:
+        found.append(one.estimates.copy())
+        if one.cuts:
+            found[-1][-len(one.cuts) :] = one.values(one.centre * [1, 1, 1, 0, 1])[-len(one.cuts) :]
+    return np.concatenate(found)
+
+
+def _count_lines(study: Experiment) -> int:
+    """At most."""
+    plan, facets = study.plan, len(study.plan.facets)
+    asked = plan.bootstrap.plans if plan.bootstrap else ()
+    plans = sum({"all": 2**facets - 1, "auto": facets + 1}.get(str(one), 1) for one in asked)
+    estimators, methods = len(study.options.estimators) or 1, len(plan.uncertainty.methods) or 1
+    return estimators * methods + 2 * min(plans, 2**facets)
 
 
 def monte_carlo(study: Experiment, trials: int, workers: Workers) -> Outcome:
+    """Trial k depends on the seed and on k alone, so neither the workers nor `trials` can change it."""
     targets = study.targets(study.truth)
-    true = np.hstack([one.estimates for one in targets])
-    start = 0
-    for one in targets:
-        # The true Φ(λ) has the true distance from the cut, with no estimation error to subtract.
-        start += len(one.names)
-        if one.cuts:
-            true[start - len(one.cuts) : start] = one.values(one.centre * [1, 1, 1, 0, 1])[-len(one.cuts) :]
-    plans = 2 ** (len(study.plan.facets) + 1) if study.plan.bootstrap else 0
-    lines = max(len(study.options.estimators), 1) * max(len(study.plan.uncertainty.methods), 1) + plans
-    limits.TRIAL_VALUES.check(trials * len(true) * lines, study.options.place)
+    true = _true_values(targets)
+    limits.TRIAL_VALUES.check(trials * len(true) * _count_lines(study), study.options.place)
     step = math.ceil(trials / _TASKS)
     tasks = [(study, range(k, min(k + step, trials))) for k in range(0, trials, step)]
-    results = [one for batch in track(workers.map(_trials, tasks), len(tasks), "Trials") for one in batch]
-    done = [one for one in results if isinstance(one, dict)]
-    failed = [one for one in results if isinstance(one, GenovaError)]
-    with at(study.options.place):
-        if not done:
-            raise failed[0]
-    notes = []
-    if failed:
+    batches = list(track(workers.map(_trials, tasks), len(tasks), "Trials"))
+    notes, failed = list(study.notes), sum(batch.failed for batch in batches)
+    if first := next((batch.first_failure for batch in batches if batch.first_failure), None):
+        if failed == trials:
+            with at(study.options.place):
+                raise GenovaError(f"no trial could be analysed: {first.cause}", first.remedy, first.place)
         message = (
-            f"{len(failed):,} of {trials:,} trials could not be analysed and are left out. In the first, "
-            f"{failed[0].cause}."
+            f"{failed:,} of {trials:,} trials could not be analysed and are left out, so the results "
+            f"describe only data sets that can be. In the first, {first.cause}."
         )
         notes.append(Note("failed_trials", message))
-    if study.options.missing:
-        notes.append(
-            Note("planned_sizes", "D-study quantities are for the planned sizes, with no cell missing.")
-        )
-    if isinstance(study.source, sources.Model) and study.source.cuts:
-        notes.append(
-            Note("observed_truth", "The true values are those of the cut scores, not of the latent ones.")
-        )
-    absent = np.full((4, len(true)), np.nan)
-    names = dict.fromkeys(line for one in done for line in one)
-    return Outcome(
-        targets,
-        true,
-        {line: np.array([one.get(line, absent) for one in done]) for line in names},
-        tuple(notes),
-    )
+    names = dict.fromkeys(line for batch in batches for line in batch.lines)
+    lines, start = {line: np.full((trials - failed, 4, len(true)), np.nan) for line in names}, 0
+    for batch in batches:
+        for k, line in enumerate(batch.lines):
+            lines[line][start : start + len(batch.values)] = batch.values[:, k]
+        start += len(batch.values)
+    return Outcome(targets, true, lines, tuple(notes))
