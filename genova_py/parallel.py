@@ -2,41 +2,69 @@
 
 from __future__ import annotations
 
+import signal
+import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import chain, islice
 from typing import Any, TypeVar
 
+from genova_py import __version__
 from genova_py.errors import GenovaError
 from genova_py.extras import require
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_WAIT = 30  # seconds for a cluster to have a worker
-_CONNECT = 10  # seconds for a scheduler to answer
+WAIT = 30  # seconds for a cluster to have a worker
+CONNECT = 10  # seconds for a scheduler to answer
+
+
+class WorkerDied(OSError):
+    """A task ended the process that ran it, also when it was tried again."""
+
+    def __init__(self) -> None:
+        super().__init__("the process for this work was killed, most likely for want of memory")
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` processes here (0 or -1 for every core), or the Dask cluster whose scheduler has this
-    address."""
+    """`jobs` processes here (0 or -1 for every core), or the Dask cluster at the address `scheduler`."""
 
     jobs: int = 1
     scheduler: str | None = None
 
-    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-        """Results in the order of the tasks. Tasks carry their data, and are made as they are needed."""
-        call: Callable[[Task], Result] = partial(_single_threaded, function)
+    def __post_init__(self) -> None:
+        if not isinstance(self.jobs, int) or self.jobs < -1:
+            raise GenovaError(f"jobs is {self.jobs!r}", "Give a number of processes, or 0 for every core.")
+        if self.scheduler is not None and not self.scheduler.strip():
+            raise GenovaError("--scheduler has no address", 'Give the one that "dask scheduler" prints.')
+
+    def map(
+        self,
+        function: Callable[[Task], Result],
+        tasks: Iterable[Task],
+        lost: Callable[[Task, WorkerDied], Result] | None = None,
+    ) -> Iterator[Result]:
+        """Results in the order of the tasks. Tasks carry their data, and are made as they are needed.
+
+        `lost` gives the result of a task that kills its process; without it, that is an error.
+        """
+        call: Callable[[Task], Result] = partial(_work, __version__, function)
         if self.scheduler:
-            return _on_cluster(self.scheduler, call, tasks)
+            return _on_cluster(self.scheduler, call, iter(tasks), lost or _give_up)
         if self.jobs == 1:
             return map(call, tasks)
-        joblib = require("joblib", "parallel", "--jobs")
-        pool = joblib.Parallel(n_jobs=self.jobs or -1, return_as="generator", max_nbytes=None)
-        results: Iterator[Result] = pool(joblib.delayed(call)(task) for task in tasks)
-        return results
+        return _on_cores(self.jobs, call, iter(tasks), lost or _give_up)
+
+
+def _give_up(task: object, error: WorkerDied) -> Any:
+    raise error
 
 
 @cache
@@ -50,47 +78,161 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def _single_threaded(function: Callable[[Task], Result], task: Task) -> Result:
+class _OneThread:
+    """Holds BLAS to one thread while any task runs. The limit is the whole process's, and the threads of a
+    Dask worker share it, so only the last task to finish may lift it."""
+
+    def __init__(self) -> None:
+        self._lock, self._tasks = threading.Lock(), 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._tasks and (pools := _thread_pools()) is not None:
+                self._limit = pools.limit(limits=1)
+            self._tasks += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._tasks -= 1
+            if not self._tasks and self._limit is not None:
+                self._limit.restore_original_limits()
+
+
+_ONE_THREAD = _OneThread()
+
+
+def _work(version: str, function: Callable[[Task], Result], task: Task) -> Result:
     """One BLAS thread to a task: cores are not oversubscribed, and sums round alike wherever they run."""
-    if (pools := _thread_pools()) is None:
-        return function(task)
-    with pools.limit(limits=1):
+    if version != __version__:
+        raise GenovaError(
+            f"a worker has genova {__version__}, not {version}", "Install the same release on every machine."
+        )
+    with _ONE_THREAD:
         return function(task)
 
 
-def _on_cluster(address: str, call: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
-    distributed = require("distributed", "cluster", "--scheduler")
+@contextmanager
+def _pool(jobs: int) -> Iterator[Any]:
+    """joblib's processes. They ignore Ctrl-C, which reaches them too, and are stopped from here."""
+    loky = require("joblib.externals.loky", "parallel", "--jobs")
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+    pool = loky.ProcessPoolExecutor(
+        jobs,
+        initializer=signal.signal,
+        initargs=(signal.SIGINT, signal.SIG_IGN),
+        env=dict.fromkeys(threads, "1"),
+    )
     try:
-        client = distributed.Client(address, timeout=_CONNECT, set_as_default=False)
-    except (OSError, ValueError):
+        yield pool
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _on_cores(
+    jobs: int,
+    call: Callable[[Task], Result],
+    tasks: Iterator[Task],
+    lost: Callable[[Task, WorkerDied], Result],
+) -> Iterator[Result]:
+    cores = require("joblib", "parallel", "--jobs").cpu_count()
+    while first := list(islice(tasks, jobs if jobs > 0 else cores)):
+        pending: deque[tuple[Task, futures.Future[Result] | None]] = deque()
+        unsent = deque(first)
+        with suppress(futures.BrokenExecutor), _pool(len(first)) as pool:
+            for task in chain(_drain(unsent), tasks):
+                pending.append((task, None))
+                pending[-1] = task, pool.submit(call, task)
+                # One slow task must not idle the other processes, nor a long queue fill memory with scores.
+                running = [future for _, future in pending if future and not future.done()]
+                if len(running) >= 2 * len(first):
+                    futures.wait(running, return_when=futures.FIRST_COMPLETED)
+                yield from _collect(pending, wait=False)
+            yield from _collect(pending, wait=True)
+        # A process died and took the pool along. To find the cause, each unfinished task runs alone.
+        for task, future in chain(pending, ((task, None) for task in unsent)):
+            if future and future.done() and not future.cancelled() and not future.exception():
+                yield future.result()
+                continue
+            try:
+                with _pool(1) as pool:
+                    result = pool.submit(call, task).result()
+            except futures.BrokenExecutor:
+                result = lost(task, WorkerDied())
+            yield result
+
+
+def _drain(queue: deque[Task]) -> Iterator[Task]:
+    while queue:
+        yield queue.popleft()
+
+
+def _collect(pending: deque[tuple[Task, futures.Future[Result] | None]], wait: bool) -> Iterator[Result]:
+    """The results at the head of the queue. A task leaves it only once it has one."""
+    while pending and (future := pending[0][1]) and (wait or future.done()):
+        result = future.result()
+        pending.popleft()
+        yield result
+
+
+def _connect(distributed: Any, address: str) -> Any:
+    try:
+        return distributed.Client(address, timeout=CONNECT, set_as_default=False)
+    except (OSError, ValueError, RuntimeError, TypeError, AssertionError):
         raise GenovaError(
             f"no Dask scheduler answers at {address}",
-            'Start one with "dask scheduler", and give its address.',
+            'Start one with "dask scheduler", and give the address that it prints.',
         ) from None
 
-    def wait_for_a_worker() -> None:
+
+def _on_cluster(
+    address: str,
+    call: Callable[[Task], Result],
+    tasks: Iterator[Task],
+    lost: Callable[[Task, WorkerDied], Result],
+) -> Iterator[Result]:
+    distributed = require("distributed", "cluster", "--scheduler")
+    gone = GenovaError(f"the Dask scheduler at {address} stopped answering", "Start it, and run this again.")
+
+    def threads() -> int:
         try:
-            client.wait_for_workers(1, timeout=_WAIT)
+            client.wait_for_workers(1, timeout=WAIT)
+            return sum(client.nthreads().values())
         except TimeoutError:
             raise GenovaError(
                 f"the cluster at {address} has no workers", f'Start one with "dask worker {address}".'
             ) from None
+        except Exception:
+            raise gone from None
 
-    def finish(future: Any) -> Any:
+    def submit(task: Task) -> Any:
+        if client.status != "running":
+            raise gone
+        with warnings.catch_warnings():
+            # The scores travel inside the task, so that the scheduler can hand it to another worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return client.submit(partial(call, task), pure=False)
+
+    def finish(task: Task, future: Any) -> Result:
         # The scheduler gives a lost worker's tasks to the others; with none left it would wait for ever.
         while True:
             try:
-                return future.result(timeout=5)
+                result: Result = future.result(timeout=min(5, WAIT))
             except TimeoutError:
-                wait_for_a_worker()
+                threads()
+            except distributed.KilledWorker:
+                return lost(task, WorkerDied())
+            except (futures.CancelledError, distributed.comm.CommClosedError):
+                raise gone from None
+            else:
+                return result
 
-    with client:
-        wait_for_a_worker()
-        ahead = 4 * sum(client.nthreads().values()) + 16
-        pending: deque[Any] = deque()
+    with _connect(distributed, address) as client:
+        ahead = 4 * threads() + 16
+        pending: deque[tuple[Task, Any]] = deque()
         for task in tasks:
-            pending.append(client.submit(partial(call, task), pure=False))
+            pending.append((task, submit(task)))
             if len(pending) >= ahead:
-                yield finish(pending.popleft())
+                yield finish(*pending.popleft())
         while pending:
-            yield finish(pending.popleft())
+            yield finish(*pending.popleft())

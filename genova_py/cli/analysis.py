@@ -179,7 +179,7 @@ def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> i
         for plan in plans:
             try:
                 results.append(plan if isinstance(plan, Failure) else simulations.study(plan, output.workers))
-            except GenovaError as error:
+            except Exception as error:
                 results.append(failure(plan.name, error))
     return output.deliver(results, inputs)
 
