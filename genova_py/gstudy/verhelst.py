@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from genova_py.design import Design, Effect, members
+from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError
-from genova_py.gstudy.anova import cell_totals
+from genova_py.gstudy.anova import cell_totals, squared_counts
 from genova_py.gstudy.crosstabs import Crosstabs
 from genova_py.gstudy.moments import Equations, Form
-from genova_py.observations import Observations
+from genova_py.observations import Cells, Observations
+
+_DENSE = 2**18  # cells in a cross-table; below it, sparse matrices take longer to set up than they save
 
 
 def check_design(design: Design, effects: Sequence[Effect], drop: str) -> None:
@@ -53,10 +56,21 @@ def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equat
     return Equations(forms, weights, weights @ expected, weights @ [means[a] @ means[b] for a, b in forms])
 
 
+def _dense(rows: Cells, columns: Cells) -> Array:
+    """The number of scores in each pair of cells."""
+    height, width = len(rows.counts), len(columns.counts)
+    return np.bincount(rows.of * width + columns.of, np.ones(len(rows.of)), height * width).reshape(-1, width)
+
+
 def expectation(tables: Crosstabs, form: Form, effect: Effect) -> float:
     """The coefficient of σ²(effect) in a form's expectation: an entry of Table 6."""
     a, b = form
     cells = tables.data.cells
+    if a == b:
+        return float((squared_counts(tables.data, a, a | effect) / cells(a).counts).sum())
+    if max(len(cells(e).counts) for e in (a, b)) * len(cells(a | b | effect).counts) <= _DENSE:
+        weights = _dense(cells(a), cells(b)) / cells(a).counts[:, None] / cells(b).counts
+        return float(np.vdot(weights @ _dense(cells(b), cells(effect)), _dense(cells(a), cells(effect))))
     scaled = tables.counts(a, b).multiply(1 / cells(a).counts[:, None]).multiply(1 / cells(b).counts)
     ring: list[Any] = [scaled.tocsr(), tables.counts(b, effect).tocsr(), tables.counts(effect, a).tocsr()]
     # The trace of the product of the three; multiply the two whose product takes least work.
