@@ -20,6 +20,13 @@ _IDENTIFIER = re.compile(
     r"(.*[ _.])?(id|no\.?|nr|number|code|name)|#|(person|student|subject|subj|candidate|examinee|participant|"
     r"patient|pupil|case|target|respondent|essay|ratee)s?(id)?|[ps]id"
 )
+_ATTRIBUTE = re.compile(
+    r"age|sex|gender|male|female|race|ethnicity|education|income|country|dob|birth.*|date|timestamp|e?mail|"
+    r"comments?|notes?|remarks?"
+)
+_SUMMARY = re.compile(
+    r"(?<![a-z])((sub|grand|row)?(totals?|sums?|means?|averages?|avg)(score)?|stdev)(?![a-z])"
+)
 _ROW_NUMBER = re.compile(r"unnamed: ?0(\.\d+)?|\.\.\.1|x|index|row|rownames?|rowid")
 
 
@@ -29,6 +36,25 @@ def names_scores(column: Column) -> bool:
 
 def names_identifier(column: Column) -> bool:
     return bool(_IDENTIFIER.fullmatch(fold(column.name)))
+
+
+def names_attribute(column: Column) -> bool:
+    return bool(_ATTRIBUTE.fullmatch(fold(column.name)))
+
+
+def names_summary(header: str) -> bool:
+    return bool(_SUMMARY.search(fold(header)))
+
+
+def numbers_rows(column: Column) -> bool:
+    """Whether a column holds whole numbers that rise down the rows, for longer than scores would by
+    chance."""
+    codes, values = column.coded
+    texts = [value.strip() for value in values]
+    if sum(map(bool, texts)) < 8 or not all(text.isdecimal() and len(text) < 16 for text in texts if text):
+        return False
+    numbers = np.array([int(text) if text else -1 for text in texts])[codes]
+    return bool((np.diff(numbers[numbers >= 0]) > 0).all())
 
 
 def counts_rows(column: Column) -> bool:

@@ -15,7 +15,7 @@ from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, listing, shorten
 from genova_py.plan import Data
 
-SUMMARY = re.compile(
+_SUMMARY = re.compile(
     r"(grand|row|column|col|overall)?[ _.]?(totals?|sums?|means?|averages?|avg|stdev)([ _.]?score)?:?"
 )
 
@@ -27,6 +27,10 @@ def tidy(text: str) -> str:
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text).replace("\xa0", " ")).strip()
+
+
+def is_summary(label: str) -> bool:
+    return len(label) < 24 and bool(_SUMMARY.fullmatch(fold(label)))
 
 
 def _likeness(label: str) -> str:
@@ -78,8 +82,7 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
             absent,
             f'this score has no {column.name}: its label is "{{}}"',
             "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
-            "name, and "
-            "fill repeats the label above (for merged cells).",
+            "name, and fill repeats the label above (for merged cells).",
         )
     elif count := rows_with(absent).size:
         table.notes.append(
@@ -102,11 +105,7 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
         for k in left:
             labels[k] = None
     if options.labels != "exact":
-        summaries = [
-            k
-            for k, label in enumerate(labels)
-            if label and len(label) < 24 and SUMMARY.fullmatch(fold(label))
-        ]
+        summaries = [k for k, label in enumerate(labels) if label and is_summary(label)]
         example = labels[summaries[0]] if summaries else ""
         refuse(
             summaries,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from genova_py.data import headers
+from genova_py.data import headers, patterns
 from genova_py.data.columns import Coded, Column
 from genova_py.data.scores import is_numeric
 from genova_py.data.table import Table
@@ -39,7 +39,7 @@ def choose(table: Table, plan: Plan, options: Data) -> Layout:
     from genova_py.data import wide
 
     design = plan.design
-    across = set(options.order) | set(wide.pattern_facets(design, options))
+    across = set(options.order) | set(patterns.pattern_facets(design, options))
     facets = [f for f in design.order if f not in across]
     down = {
         f: facet_column(table, plan, f)

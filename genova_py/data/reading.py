@@ -93,7 +93,7 @@ class _Reader:
         elif not self.kept.all():
             self.scores = np.where(self.kept[:, None], self.scores, np.nan)
         if self.layout.name == "wide" and not options.scores and options.pattern is None:
-            wide.check_summaries(table, columns, self.scores)
+            wide.refuse(table, wide.summaries(columns, self.scores))
         table.notes += screen(self.scores.ravel(), options, self._place)
         self.unused = [
             column for column in table.columns if column.named and column not in [*labelled, *columns]

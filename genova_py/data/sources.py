@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -48,9 +49,14 @@ def format_of(raw: bytes, name: str) -> str:
 
 
 def open_table(options: Data) -> Table:
-    if not is_path(options.source):
-        return _in_memory(options.source)
-    raw, source = read_bytes(str(options.source)), source_name(str(options.source))
+    data = options.source
+    if isinstance(data, Table):
+        return replace(data, found=list(data.found), notes=list(data.notes))
+    return from_bytes(read_bytes(str(data)), options) if is_path(data) else _in_memory(data)
+
+
+def from_bytes(raw: bytes, options: Data) -> Table:
+    source = source_name(str(options.source))
     kind = format_of(raw, source)
     if kind == "text":
         return read_text(raw, source, options)

@@ -19,6 +19,13 @@ Row = tuple[int, list[str]]
 """A line's number, and its cells."""
 
 
+class DoubtfulHeader(GenovaError):
+    """The first row could be a header or scores. It is `likely` a header below a title, or if it runs 1, 2,
+    3..."""
+
+    likely = False
+
+
 @dataclass
 class Table:
     """`locate` gives a row's place. `found` and `notes` gather what the readers detect and decide."""
@@ -53,7 +60,13 @@ class Table:
 
     def place(self, row: int, column: Column) -> Place:
         """A row's place, with the mark under one of its cells."""
-        place, cell = self.locate(row), column.text(row).strip()
+        return self._mark(self.locate(row), column, column.text(row).strip())
+
+    def heading(self, column: Column) -> Place:
+        """The header's place, with the mark under a column's name."""
+        return self._mark(self.header, column, column.name * column.named)
+
+    def _mark(self, place: Place, column: Column, cell: str) -> Place:
         fields = place.text.split(self.delimiter) if self.delimiter.strip(" ") else []
         before = (
             self.columns.index(column) if len(fields) >= len(self.columns) and column in self.columns else 0
@@ -93,12 +106,15 @@ def find_header(rows: Sequence[Row], header_row: int | None, place: Callable[[in
         if words and counts[index] < counts[later] and any(map(is_number, rows[-1][1])):
             index = later
     if _looks_like_scores(rows[index][1], [cells for _, cells in rows[index + 1 :]]):
-        raise GenovaError(
+        error = DoubtfulHeader(
             "this line could be a header or a row of scores",
             f"If it is the header, set data.header_row: {rows[index][0]}. If there is no header, set "
             "data.header_row: 0 (the columns are then column 1, column 2...), or data.layout: matrix.",
             place(rows[index][0]),
         )
+        cells = [cell.strip() for cell in rows[index][1] if cell.strip()]
+        error.likely = index > 0 or cells == [str(k + 1) for k in range(len(cells))]
+        raise error
     if above := [line for line, cells in rows[:index] if sum(map(is_number, cells)) > 1]:
         raise GenovaError(
             f"these numbers stand above what looks like the header, on line {rows[index][0]}",

@@ -2,39 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from genova_py.data import headers
+from genova_py.data import headers, patterns
 from genova_py.data.columns import Coded, Column
-from genova_py.data.labels import SUMMARY, sort_labels
+from genova_py.data.labels import sort_labels
 from genova_py.data.layout import Layout, facet_column
 from genova_py.data.scores import is_numeric
 from genova_py.data.table import Table
 from genova_py.design import Design
-from genova_py.design.algebra import fold
 from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, at, listing, shorten
 from genova_py.observations import Size, count_scores, lay_out, numbered
 from genova_py.plan import Data, Plan
-
-_FIELD = re.compile(r"\{([^{}]*)\}")
-
-
-def pattern_facets(design: Design, options: Data) -> list[int]:
-    with at(options.place):
-        facets = [design.facet(name) for name in _FIELD.findall(options.pattern or "")]
-        if options.pattern is not None and (
-            not facets or len(set(facets)) < len(facets) or "}{" in options.pattern or options.order
-        ):
-            raise GenovaError(
-                f'the pattern "{shorten(options.pattern)}" cannot be used',
-                'Name each facet once, with some text between them, as in "T{t}_R{r}". Give pattern or '
-                "order, not both.",
-            )
-    return facets
 
 
 def _is_unique(columns: Sequence[Column]) -> bool:
@@ -84,6 +66,10 @@ def layout(
         else:
             by_row = row_facet
             table.found.append(f"each row is a level of {design.facets[row_facet]}")
+    if not stated and len(lacking) == 2:
+        lacking = [
+            f for f in lacking if design.main(f) != design.residual
+        ]  # the rows in a cell are replicates
     if stated:
         for f in lacking:
             if design.main(f) != design.residual:
@@ -91,7 +77,8 @@ def layout(
     elif len(lacking) != 1:
         raise _needs_pattern(table, design, lacking, left)
     if options.pattern is not None:
-        columns, across = _by_pattern(table, design, options, chosen or left, bool(chosen))
+        columns, levels = patterns.read_headers(table, options.pattern, chosen or left, bool(chosen))
+        across = dict(zip(patterns.pattern_facets(design, options), levels, strict=True))
         return Layout("wide", down, columns, across, by_row)
     columns = chosen or _unstated_scores(table, left, design.facets[by_row] if by_row is not None else "")
     if len(set(columns)) < len(columns) or set(columns) & set(down.values()):
@@ -135,100 +122,64 @@ def _needs_pattern(
 
 def _unstated_scores(table: Table, left: Sequence[Column], row_facet: str) -> list[Column]:
     """All the columns that are left, unless one of them looks like something else."""
-    columns = [column for column in left if not column.blank()]
-    if not columns:
+    if all(column.blank() for column in left):
         raise GenovaError(
             "no column is left for the scores", "Check the file, facets and data.ignore.", table.header
         )
-    family, any_named = headers.numbered_family(columns), any(column.named for column in columns)
-    for column in columns:
-        if SUMMARY.fullmatch(fold(column.name)):
-            cause = "looks like a summary of the other columns"
-        elif any_named and not column.named:
-            cause = "has no header, so it could hold identifiers or scores"
-        elif headers.names_identifier(column) or (table.rows > 7 and headers.counts_rows(column)):
-            cause = "looks like identifiers, not scores"
-        elif (
-            column not in family
-            and 2 * len(family) > len(columns) > 3
-            and is_numeric(column)
-            and "{}" not in headers.stem(column.name)
-        ):
-            cause = f"is named unlike {shorten(family[0].name)} and the rest, so it may not hold scores"
-        else:
-            continue
-        raise doubtful_column(table, column, cause, row_facet)
+    refuse(table, doubts(table, left), row_facet)
     return list(left)
 
 
-def doubtful_column(table: Table, column: Column, cause: str, row_facet: str = "") -> GenovaError:
-    name = shorten(column.name)
-    remedy = (
-        f"To leave it out, set data.ignore: [{name}]. If it does hold scores, list all that do under "
-        "data.scores."
-    )
-    remedy += f" If it names the rows, set facets: {{{row_facet}: {name}}}." if row_facet else ""
-    return GenovaError(f'{"the column " * column.named}"{name}" {cause}', remedy, table.header)
+def doubts(table: Table, left: Sequence[Column]) -> dict[Column, str]:
+    """The columns that may hold something other than scores, each with the reason."""
+    columns = [column for column in left if not column.blank()]
+    family, any_named = headers.numbered_family(columns), any(column.named for column in columns)
+    related, found = set(family), {}
+    for column in columns:
+        if headers.names_summary(column.name):
+            found[column] = "looks like a summary of the other columns"
+        elif any_named and not column.named:
+            found[column] = "has no header, so it could hold identifiers or scores"
+        elif headers.names_identifier(column) or (column not in related and headers.numbers_rows(column)):
+            found[column] = "looks like identifiers, not scores"
+        elif headers.names_attribute(column):
+            found[column] = "looks like a fact about the row, not a score"
+        elif (
+            column not in related
+            and 2 * len(family) > len(columns)
+            and "{}" not in headers.stem(column.name)
+            and is_numeric(column)
+        ):
+            found[column] = (
+                f"is named unlike {shorten(family[0].name)} and the rest, so it may not hold scores"
+            )
+    return found
 
 
-def check_summaries(table: Table, columns: Sequence[Column], scores: Array) -> None:
-    """Refuse a first or last column that is the sum or the mean of the others, whatever it is called."""
-    complete = scores[:2000][~np.isnan(scores[:2000]).any(axis=1)]
+def summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
+    """A first or last column that is the sum or the mean of the others, whatever it is called."""
+    head = scores[:2000]
+    complete = head[~np.isnan(head).any(axis=1)]
     if len(columns) < 3 or len(complete) < 5:
-        return
-    for k in (0, len(columns) - 1):
-        own = complete[:, k]
-        others = np.delete(complete, k, axis=1)
+        return {}
+    for k in (len(columns) - 1, 0):
+        own, others = complete[:, k], np.delete(complete, k, axis=1)
         for word, summary in (("sum", others.sum(axis=1)), ("mean", others.mean(axis=1))):
             if (np.ptp(others, axis=1) > 0).sum() >= 5 and np.abs(own - summary).max() < 0.01 * summary.std():
-                raise doubtful_column(table, columns[k], f"is the {word} of the other columns")
+                return {columns[k]: f"is the {word} of the other columns"}
+    return {}
 
 
-def _by_pattern(
-    table: Table, design: Design, options: Data, columns: Sequence[Column], listed: bool
-) -> tuple[list[Column], dict[int, Coded]]:
-    parts = _FIELD.split(" ".join((options.pattern or "").split()))[::2]
-    matches = {column: found for column in columns if (found := _match(column.name, parts))}
-    strays = [c for c in columns if c not in matches and (listed or not matches or _nearly(c.name, parts))]
-    if strays or not matches:
-        raise GenovaError(
-            f'the header "{shorten(strays[0].name if strays else "")}" does not fit the pattern '
-            f'"{shorten(options.pattern or "")}"',
-            "Correct one of them, or list the column under data.ignore.",
-            table.header,
+def refuse(table: Table, doubtful: Mapping[Column, str], row_facet: str = "") -> None:
+    for column, cause in doubtful.items():
+        name = shorten(column.name)
+        remedy = (
+            f"To leave it out, set data.ignore: [{name}]. If it does hold scores, list all that do under "
+            "data.scores."
         )
-    facets = pattern_facets(design, options)
-    across = {}
-    for k, f in enumerate(facets):
-        # Headers are matched without regard to case and to leading zeros, so their levels are too.
-        first: dict[str, str] = {}
-        across[f] = sort_labels([first.setdefault(fold(m[k]).lstrip("0"), m[k]) for m in matches.values()])
-    return list(matches), across
-
-
-def _match(name: str, parts: Sequence[str]) -> list[str] | None:
-    """The texts between the pattern's fixed parts, each as short as it can be."""
-    lowered, found = name.lower() if len(name.lower()) == len(name) else name, []
-    if not lowered.startswith(parts[0].lower()) or not lowered.endswith(parts[-1].lower()):
-        return None
-    start, stop = len(parts[0]), len(name) - len(parts[-1])
-    for part in parts[1:-1]:
-        end = lowered.find(part.lower(), start + 1, stop)
-        if end < 0:
-            return None
-        found.append(name[start:end].strip())
-        start = end + len(part)
-    return (
-        [*found, name[start:stop].strip()]
-        if start < stop and not SUMMARY.fullmatch(fold(name[start:stop]))
-        else None
-    )
-
-
-def _nearly(name: str, parts: Sequence[str]) -> bool:
-    """A header such as T1-R2 beside T1_R1 is a slip, not some other variable."""
-    letters = re.sub(r"[\W\d_]", "", fold("".join(parts)))
-    return bool(letters) and re.sub(r"[\W\d_]", "", fold(name)) == letters and any(map(str.isdigit, name))
+        if row_facet and column is table.columns[0]:
+            remedy += f" If it names the rows, set facets: {{{row_facet}: {name}}}."
+        raise GenovaError(f'{"the column " * column.named}"{name}" {cause}', remedy, table.heading(column))
 
 
 def sizes_of(plan: Plan, order: Sequence[int], count: int) -> dict[int, Size]:
