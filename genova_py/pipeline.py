@@ -15,6 +15,7 @@ from genova_py.results import Run
 from genova_py.tables import Analysis, Estimates, analysis_run
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
 from genova_py.uncertainty.bootstrap import bootstrap
+from genova_py.uncertainty.caveats import caveats
 
 
 def run(plan: Plan, group: Group | None) -> Run:
@@ -56,7 +57,7 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
 
     components = with_intervals(component_targets(g))
     estimates = [with_intervals(scenario_targets(g, one)) for one in track(found, len(found), "D studies")]
-    notes += [*(methods.notes() if names else ()), *(resamples.notes if resamples else ())]
+    notes += [*(caveats(methods) if names else ()), *(resamples.notes if resamples else ())]
     covariance = methods.covariance[:-1, :-1] if names else None
     origin = group.origin if group else ""
     return Analysis(plan, origin, g, components, estimates, covariance, resamples, optima, tuple(notes))

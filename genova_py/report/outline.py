@@ -29,5 +29,5 @@ def body(run: Run) -> list[Section]:
 
 
 def conclusions(run: Run) -> list[Section]:
-    notes = [note.message for note in run.notes]
+    notes = [note.message for note in run.notes if note.message not in run.summary]
     return [Section("Summary", run.summary)] * bool(run.summary) + [Section("Notes", [notes])] * bool(notes)

@@ -80,7 +80,10 @@ def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
             f"{outcome}."
         )
     if search.target:
-        return f"No design within the limits of {study} reaches {search.target}. The best {outcome}."
+        return (
+            f"No design within the limits of {study} reaches {search.target}. The best "
+            f"{outcome}.{_ceiling(found, study, search)}"
+        )
     return f"No design of {study} is {budget}. The cheapest {outcome}."
 
 
@@ -101,13 +104,8 @@ def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
 
 
 def search_notes(found: Analysis) -> list[Note]:
-    """For each search that failed, the ceiling and the component that sets it."""
     return [
-        Note(
-            "unreachable",
-            _of_search(found, study, study.search)
-            + (_ceiling(found, study, study.search) if study.search.target else ""),
-        )
+        Note("unreachable", _of_search(found, study, study.search))
         for study in found.plan.d_studies
         if study.search is not None and found.optima[study.name].chosen is None
     ]

@@ -7,18 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from genova_py.design import members
-from genova_py.design.expectation import Array, product
-from genova_py.errors import Note, listing
+from genova_py.design.expectation import Array
 from genova_py.gstudy import GStudy
 from genova_py.plan import Uncertainty
-from genova_py.uncertainty import distributions
+from genova_py.uncertainty import distributions, robust
 from genova_py.uncertainty.jackknife import Jackknife
 from genova_py.uncertainty.normal import Normal, normal_theory
-from genova_py.uncertainty.pivot import Pivot, stretch
-from genova_py.uncertainty.targets import Interval, Targets, component_targets
-
-_FEW_DF = 4
+from genova_py.uncertainty.pivot import Pivot
+from genova_py.uncertainty.targets import Interval, Targets
 
 
 class Methods:
@@ -26,7 +22,7 @@ class Methods:
 
     def __init__(self, g: GStudy, options: Uncertainty, seed: int) -> None:
         self.g, self.options, self.seed = g, options, seed
-        self._withheld: dict[tuple[str, str], dict[str, None]] = {}
+        self.withheld: dict[tuple[str, str], dict[str, None]] = {}
 
     @cached_property
     def normal(self) -> Normal:
@@ -48,14 +44,8 @@ class Methods:
 
     @cached_property
     def _finite_pivot(self) -> Pivot:
-        """A mean square varies less as the sample takes in more of a finite universe."""
-        g, normal = self.g, self.normal
-        share = product(g.effects, np.array(g.sizes) / g.universes) * component_targets(g).sampled
-        if not share.any():
-            return self._pivot
-        own = np.maximum(g.estimate, 0.0) / np.diag(normal.to_components)
-        signal = np.minimum(np.divide(own, normal.ms, out=np.zeros_like(own), where=normal.ms > 0), 1.0)
-        return Pivot(g, normal, normal.df / (1 - np.minimum(share, 0.99) * signal**2))
+        df = robust.finite_df(self.g, self.normal)
+        return self._pivot if (df == self.normal.df).all() else Pivot(self.g, self.normal, df)
 
     @cached_property
     def _henderson_covariance(self) -> Array:
@@ -76,23 +66,25 @@ class Methods:
         elif method == "robust":
             se, ends = self._robust(targets, level)
         elif method == "normal":
-            se, ends = (
-                targets.errors(self.covariance),
-                self._stretched(targets, self._pivot, level, np.ones(1)),
-            )
+            se, ends = targets.errors(self.covariance), self._pivotal(targets, self._pivot, level)
         else:
             se, ends = targets.errors(self.covariance), self._classical(targets, method, level)
         return targets.interval(method, level, se, *ends)
 
-    def _stretched(self, targets: Targets, pivot: Pivot, level: float, factor: Array) -> tuple[Array, Array]:
+    def _pivotal(
+        self, targets: Targets, pivot: Pivot, level: float, margin: Array | float = 0.0
+    ) -> tuple[Array, Array]:
+        """The pivot's ends, holding the estimate. Where its mean squares are only implied, they are rescaled
+        to the true normal-theory variance. A further margin adds to each side as an independent error
+        would."""
+        centre = np.where(targets.coefficient, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
+        lower, upper = pivot.ends(targets, level)
+        sides = np.maximum([centre - lower, upper - centre], 0.0)
         if not self.normal.exact:
-            factor = factor * np.sqrt(
-                _quotient(
-                    targets.variances(self.normal.covariance),
-                    targets.variances(self.normal.working_covariance()),
-                )
-            )
-        return stretch(targets, pivot.ends(targets, level), factor)
+            true, working = map(targets.variances, (self.normal.covariance, self.normal.working_covariance()))
+            sides *= np.sqrt(np.maximum(_quotient(true, working), 0.0))
+        below, above = np.hypot(sides, margin)
+        return centre - below, centre + above
 
     def _jackknife_terms(self, targets: Targets) -> Array | None:
         """(terms, quantities): the parts of the jackknife variance. Another estimator's is taken to exceed
@@ -107,12 +99,12 @@ class Methods:
         return parts
 
     def _robust(self, targets: Targets, level: float) -> tuple[Array, tuple[Array, Array]]:
-        se, factor = targets.errors(self.covariance), np.ones(1)
-        if (parts := self._jackknife_terms(targets)) is not None and self.jackknife is not None:
-            jackknife = np.maximum(parts.sum(axis=0), 0.0)
-            se = np.maximum(se, np.sqrt(jackknife))
-            factor = np.sqrt(np.maximum(_quotient(jackknife, targets.variances(self.normal.covariance)), 1.0))
-        return se, self._stretched(targets, self._finite_pivot, level, factor)
+        se, parts = targets.errors(self.covariance), self._jackknife_terms(targets)
+        if parts is None or self.jackknife is None:
+            return se, self._pivotal(targets, self._finite_pivot, level)
+        margin = robust.margin(self.jackknife, parts, self.normal, targets, level)
+        se = np.maximum(se, np.sqrt(np.maximum(parts.sum(axis=0), 0.0)))
+        return se, self._pivotal(targets, self._finite_pivot, level, margin)
 
     def _by_jackknife(self, targets: Targets, method: str, level: float) -> tuple[Array, tuple[Array, Array]]:
         """Equation B4, on the scale that the method names."""
@@ -162,75 +154,7 @@ class Methods:
 
     def _withhold(self, reason: str, method: str, targets: Targets, which: Array) -> None:
         if names := [targets.names[k] for k in np.flatnonzero(which & targets.sampled)]:
-            self._withheld.setdefault((reason, method), {}).update(dict.fromkeys(names))
-
-    def notes(self) -> list[Note]:
-        """What the intervals computed so far rest on, and which are missing."""
-        g, methods, design = self.g, self.options.methods, self.g.design
-        notes = []
-        count = g.data.count if g.data else lambda effect: round(float(product(effect, g.sizes)))
-        few = [
-            f"{design.facets[f]} ({count(design.main(f))} levels)"
-            for f in members(design.residual & ~g.fixed)
-            if count(design.main(f)) - count(design.nests[f]) <= _FEW_DF
-        ]
-        if few:
-            message = (
-                f"So few levels of {listing(few)} say little about how much levels differ. Intervals that "
-                "depend on "
-                "that variance are therefore very wide; only more levels can narrow them."
-            )
-            notes.append(Note("few_levels", message))
-        if fixed := [design.name(e) for e in g.effects if not e & ~g.fixed]:
-            message = (
-                f"No standard error is given for {listing(fixed)}: all the levels are in the study, so the "
-                "component describes them and is not a sampled variance."
-            )
-            notes.append(Note("fixed_effect", message))
-        if any(method == "robust" or method.startswith("jackknife") for method in methods):
-            message = (
-                "Without scores there is no jackknife. Errors and intervals are those of normal theory, "
-                "and assume normal scores."
-            )
-            notes += self.jackknife.notes() if self.jackknife else [Note("no_jackknife", message)]
-        if g.by_henderson is not g:
-            source = "the expected information matrix" if g.fit else "Verhelst's quadratic forms"
-            message = (
-                f"Normal-theory errors come from {source}, and intervals from the mean squares that the "
-                "estimates "
-                "imply. The jackknife does not refit this estimator: it widens them as much as it widens "
-                "those of Henderson's Method 1 on the same scores."
-            )
-            notes.append(Note("interval_basis", message))
-        if self.normal.sketched:
-            message = (
-                "For speed, normal-theory errors are computed with random probes, so they vary with the "
-                "seed by about 1%."
-            )
-            notes.append(Note("random_probes", message))
-        if "ting" in methods and not g.anova.balanced:
-            notes.append(
-                Note("no_interval", "Ting et al.'s interval needs balanced data. Use the method robust.")
-            )
-        if self.options.df_plus_2 and (g.fit or not g.anova.balanced):
-            notes.append(Note("df_plus_2", "The divisor df + 2 is for a balanced ANOVA, and was not used."))
-        if self.options.joint:
-            each = self.level(component_targets(g))
-            message = (
-                f"The components' intervals are simultaneous at {100 * self.options.level:g}%: each has "
-                f"the level {100 * each:.4g}%."
-            )
-            notes.append(Note("joint", message))
-        reasons = {
-            "negative": "The {} variance was negative, and counts as zero, for {}.",
-            "not_positive": "There is no {} interval for {}: "
-            "an estimate is not positive. Try jackknife-root.",
-            "below_error": "There is no {} interval for {}: the estimate is below its standard error.",
-        }
-        for (reason, method), names in self._withheld.items():
-            code = "jackknife_negative" if reason == "negative" else "no_interval"
-            notes.append(Note(code, reasons[reason].format(method, listing(names))))
-        return notes
+            self.withheld.setdefault((reason, method), {}).update(dict.fromkeys(names))
 
 
 def _quotient(above: Array, below: Array) -> Array:

@@ -44,10 +44,3 @@ class Pivot:
             signal = basics[0] + np.maximum(distances + error, 0.0) ** 2
             values[-len(targets.cuts) :] = ratio(signal, signal + basics[2])
         return distributions.quantiles(values, level)
-
-
-def stretch(targets: Targets, ends: tuple[Array, Array], factor: Array) -> tuple[Array, Array]:
-    """Ends that hold the estimate, moved away from it by a factor."""
-    centre = np.where(targets.coefficient, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
-    lower, upper = np.minimum(ends[0], centre), np.maximum(ends[1], centre)
-    return centre + factor * (lower - centre), centre + factor * (upper - centre)
