@@ -42,7 +42,7 @@ def check(plan: Plan, group: Group | None) -> Run:
                 scores_for(g, plan.bootstrap)
     lines = [
         *description.of_data(plan, g, group.origin if group else ""),
-        f"D studies: {len(plan.d_studies):,}, with {count:,} scenarios in all.",
+        f"D studies: {len(plan.d_studies):,}. Scenarios in all: {count:,}.",
     ]
     kept = tuple(note for note in notes if note.code not in _ON_ESTIMATES)
     tables = {"facets": gstudy.facets(plan, g), "fit": [{**gstudy.fit(g)[0], "estimator": plan.estimator}]}

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from genova_py import limits
-from genova_py.errors import GenovaError, Place
+from genova_py.errors import GenovaError, Place, shorten
 
 STDIN = "-"
 
@@ -22,6 +22,7 @@ _BOMS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+_NO_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 _TYPOGRAPHY = {
     **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " "),
     **dict.fromkeys("\u200b\ufeff\u2060\u00ad\x1a", ""),
@@ -76,8 +77,18 @@ def _gunzip(raw: bytes, place: Place) -> bytes:
         ) from None
 
 
+def check_encoding(name: str) -> None:
+    try:
+        if codecs.lookup(name).name in _NO_CODE_PAGES:
+            raise LookupError
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise GenovaError(f'"{shorten(name)}" is not an encoding', "Try utf-8, cp1252 or utf-16.") from None
+
+
 def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
     """The text with \\n as its line end, and the name of its encoding unless that is plain UTF-8."""
+    check_encoding(encoding or "utf-8")
     marked = next((name for bom, name in _BOMS if raw.startswith(bom)), None)
     head = raw[:2000]
     if not marked and not encoding and head.count(0) * 4 > len(head):
@@ -92,8 +103,6 @@ def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, 
                 "Save the file as UTF-8, or set data.encoding.",
                 Place(place.source, line),
             )
-        except (LookupError, ValueError):
-            raise GenovaError(f'"{name}" is not an encoding', "Try utf-8, cp1252 or utf-16.") from None
         else:
             if "\0" in text.rstrip("\0"):
                 raise GenovaError("this is not a text file", "Save it as plain text or CSV, in UTF-8.", place)

@@ -13,12 +13,16 @@ from genova_py.errors import GenovaError, listing, nearest, shorten
 
 Schema = dict[str, Any]
 
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def number(text: str) -> float | None:
     text = re.sub(r"(?<=[0-9])_(?=[0-9])", "", text.strip().replace("−", "-").replace("–", "-"))
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+class UnknownKey(GenovaError):
+    key: str
 
 
 class Kind:
@@ -32,6 +36,10 @@ class Kind:
 
     def convert(self, node: Node, name: str) -> Any:
         return node.value
+
+    def homes(self, key: str, name: str) -> list[str]:
+        """The sections within this value, which is called `name`, that have a key."""
+        return []
 
     def check(self, node: Node, name: str) -> Node:
         if not isinstance(node.value, self.shape):
@@ -74,17 +82,12 @@ class Number(Kind):
     def wanted(self) -> str:
         kind = "a whole number" if self.whole else "a number"
         if self.most < 1e15:
-            return (
-                f"{kind} {'between' if self.inside else 'from'} {self.least:g} "
-                f"{'and' if self.inside else 'to'} {self.most:g}"
-            )
-        return (
-            kind
-            if self.least <= -1e15
-            else f"{kind} above {self.least:g}"
-            if self.inside
-            else f"{kind} of {self.least:g} or more"
-        )
+            form = "{} between {:g} and {:g}" if self.inside else "{} from {:g} to {:g}"
+        elif self.least > -1e15:
+            form = "{} above {:g}" if self.inside else "{} of {:g} or more"
+        else:
+            form = "{}"
+        return form.format(kind, self.least, self.most)
 
     def schema(self) -> Schema:
         low, high = ("exclusiveMinimum", "exclusiveMaximum") if self.inside else ("minimum", "maximum")
@@ -154,6 +157,9 @@ class Many(Kind):
     def schema(self) -> Schema:
         return {"anyOf": [self.item.schema(), {"type": "array", "items": self.item.schema()}]}
 
+    def homes(self, key: str, name: str) -> list[str]:
+        return self.item.homes(key, name)
+
     def check(self, node: Node, name: str) -> Node:
         items = node.value if isinstance(node.value, list) else [node]
         return replace(node, value=[self.item.check(item, name) for item in items])
@@ -172,6 +178,9 @@ class Named(Kind):
 
     def schema(self) -> Schema:
         return {"type": "object", "additionalProperties": self.item.schema()}
+
+    def homes(self, key: str, name: str) -> list[str]:
+        return self.item.homes(key, f"a name in {name}")
 
     def convert(self, node: Node, name: str) -> dict[str, Node]:
         for key, item in node.value.items():
@@ -201,18 +210,23 @@ class Record(Kind):
         required = {"required": list(self.required)} if self.required else {}
         return {"type": "object", "properties": properties, **required, "additionalProperties": False}
 
+    def homes(self, key: str, name: str) -> list[str]:
+        inner = (kind.homes(key, f"{name}.{own}".lstrip(".")) for own, (kind, _) in self.keys.items())
+        return [name] * (key in self.keys) + [home for homes in inner for home in homes]
+
     def convert(self, node: Node, name: str) -> dict[str, Node]:
-        found = {}
+        found, seen = {}, set()
         for written, item in node.value.items():
-            key = written.strip().lower()
-            if key not in self.keys or key in found:
-                cause = (
-                    f'the key "{key}" is given twice'
-                    if key in found
-                    else f'{name} has no key "{shorten(written)}"'
+            key, place = written.strip().lower(), item.key or item.place
+            if key in seen:
+                raise GenovaError(f'the key "{key}" is given twice', "Keep one of them.", place)
+            seen.add(key)
+            if key not in self.keys:
+                error = UnknownKey(
+                    f'{name} has no key "{shorten(written)}"', nearest(key, self.keys, "keys"), place
                 )
-                remedy = "Keep one of them." if key in found else nearest(written, self.keys, "keys")
-                raise GenovaError(cause, remedy, item.key or item.place)
+                error.key = key
+                raise error
             if item.value is not None:
                 found[key] = self.keys[key][0].check(item, key if " " in name else f"{name}.{key}")
         for key in self.required:
@@ -234,6 +248,9 @@ class Either(Kind):
 
     def schema(self) -> Schema:
         return {"anyOf": [self.short.schema(), self.record.schema()]}
+
+    def homes(self, key: str, name: str) -> list[str]:
+        return self.record.homes(key, name)
 
     def check(self, node: Node, name: str) -> Node:
         return (self.record if isinstance(node.value, dict) else self.short).check(node, name)

@@ -82,7 +82,7 @@ def from_python(value: object, place: Place, path: str = "") -> Node:
         if isinstance(value, Mapping):
             items = ((str(key), item) for key, item in value.items())
             return Node({k: convert(item, f"{path}.{k}".lstrip("."), depth + 1) for k, item in items}, here)
-        if isinstance(value, range) and value.step == 1 and value:
+        if isinstance(value, range) and value.step == 1 and value and re.search(r"\b(sizes|limits)\.", path):
             value = f"{value[0]}..{value[-1]}"
         if (
             isinstance(value, Iterable)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from genova_py import limits
 from genova_py.control import schema, studies, values
-from genova_py.control.kinds import number
+from genova_py.control.kinds import UnknownKey, number
 from genova_py.control.nodes import Held, Node
+from genova_py.data.delimited import choose_delimiter
+from genova_py.data.patterns import pattern_facets
 from genova_py.design import Design, Effect, parse_design
-from genova_py.errors import GenovaError, at, listing
-from genova_py.files import STDIN
+from genova_py.errors import GenovaError, at, listing, shorten
+from genova_py.files import STDIN, check_encoding
 from genova_py.plan import Bootstrap, Data, Facet, Plan, Simulation, Uncertainty
 
 
@@ -23,23 +27,20 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
         raise version.error(
             f"this release reads control files of version {schema.VERSION}", "Upgrade genova-py."
         )
-    root = schema.CONTROL.check(tree, "the control file")
+    root = _checked(tree)
     with at(root["design"].place):
         design = parse_design(root["design"].value)
     omit = _omitted(root, design)
     d_studies = studies.d_studies(root, design)
     uncertainty = _uncertainty(root)
+    replacement = None if data is None else Data(data)
     plan = Plan(
         name=name,
         design=design,
         facets=_facets(root, design),
         d_studies=d_studies,
         title=root.get("title", ""),
-        data=_data(root["data"], design, folder, data)
-        if "data" in root
-        else None
-        if data is None
-        else Data(data),
+        data=_data(root["data"], design, folder, data) if "data" in root else replacement,
         mean_squares=_by_effect(root, "mean_squares", design, ()),
         components=_by_effect(root, "components", design, omit),
         mean=root.get("mean"),
@@ -59,6 +60,19 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
     )
     _check_together(root, plan, replaced=data is not None)
     return plan
+
+
+def _checked(tree: Node) -> Node:
+    """A key that is right but in the wrong section is most often a slip of indentation."""
+    try:
+        return schema.CONTROL.check(tree, "the control file")
+    except UnknownKey as error:
+        if homes := schema.CONTROL.homes(error.key, ""):
+            places = listing((f"under {home}" if home else "at the top level" for home in homes), "or")
+            error.remedy = f'"{error.key}" belongs {places}: check the indentation.\n{error.remedy}'
+        elif ":" in error.key:
+            error.remedy = "Leave a space after the colon."
+        raise
 
 
 def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
@@ -123,6 +137,10 @@ def _facets(root: Node, design: Design) -> tuple[Facet, ...]:
 def _omitted(root: Node, design: Design) -> tuple[Effect, ...]:
     found = []
     for node in root.each("omit"):
+        if re.search("[,;]", node.value):
+            raise node.error(
+                "this could be one effect or several", "Put a list in brackets, as in omit: [pt, pr]."
+            )
         with at(node.place):
             found.append(design.effect(node.value))
         if found[-1] == design.residual:
@@ -172,12 +190,30 @@ def _data(node: Node, design: Design, folder: Path, replacement: object = None) 
             "range is not a lowest and a highest score", "Write it as in range: [1, 5]."
         )
     given = {key: node.get(key) for key in node.value if key not in ("file", "order")}
-    return Data(
-        source=source,
-        order=tuple(order),
-        place=node["file"].place if "file" in node and replacement is None else node.place,
-        **given,
+    options = Data(source=source, order=tuple(order), **given)
+    _check_reading(node, design, options)
+    return replace(
+        options, place=node["file"].place if "file" in node and replacement is None else node.place
     )
+
+
+def _check_reading(node: Node, design: Design, options: Data) -> None:
+    """Faults in the keys of data, each at its own line."""
+    for item in node.each("missing"):
+        if re.fullmatch(r"[-+]?[0-9]+(?:(?:[,; ]+|\.\.)[-+]?[0-9]+)+", item.value.strip()):
+            raise item.error(
+                f'"{shorten(item.value)}" could be one code or several',
+                "List each in brackets, as in missing: [98, 99], and write decimals with a point.",
+            )
+    checks: dict[str, Callable[[], object]] = {
+        "pattern": lambda: pattern_facets(design, options),
+        "delimiter": lambda: choose_delimiter([""], options),
+        "encoding": lambda: check_encoding(options.encoding or ""),
+    }
+    for key, check in checks.items():
+        if key in node:
+            with at(node[key].place):
+                check()
 
 
 def _path(folder: Path, name: str) -> Path:

@@ -21,7 +21,7 @@ _SECTIONS = {
 
 def _path(key: str) -> list[str]:
     """A key's place: as its dots give it, or else in the first section that has it."""
-    parts = key.split(".")
+    parts = key.split(".", 8)
     section = next((name for name, record in _SECTIONS.items() if parts[0].lower() in record.keys), None)
     if section is None:
         every = dict.fromkeys(name for record in _SECTIONS.values() for name in record.keys)
@@ -32,17 +32,35 @@ def _path(key: str) -> list[str]:
     return [*filter(None, [section]), parts[0].lower(), *parts[1:]]
 
 
+def _put(section: dict[str, Any], path: list[str], value: object, key: str) -> None:
+    """No key replaces another. Sections merge, and `bootstrap=true` is an empty one."""
+    name, given = path[0], _nested(path[1:], value)
+    if name not in section:
+        section[name] = given
+        return
+    old, new = (
+        {} if name == "bootstrap" and str(one).lower() == "true" else one for one in (section[name], given)
+    )
+    if not (isinstance(old, Mapping) and isinstance(new, Mapping)):
+        raise GenovaError(
+            f"{shorten(key)} is given twice, or clashes with another key",
+            "Give it once. Put a list in brackets, as in missing=[98,99].",
+        )
+    section[name] = dict(old)
+    for inner, item in new.items():
+        _put(section[name], [inner], item, key)
+
+
+def _nested(path: list[str], value: object) -> object:
+    return {path[0]: _nested(path[1:], value)} if path else value
+
+
 def control(data: object, design: str, keys: Iterable[tuple[str, object]]) -> dict[str, Any]:
     """The keys of a D study make one. Those of `optimize` add a second, which holds single sizes and searches
     the rest."""
     root: dict[str, Any] = {"design": design, "data": {"file": data}}
     for key, value in keys:
-        *outer, last = _path(key)
-        place = root
-        for part in outer:
-            place[part] = dict(place[part]) if isinstance(place.get(part), Mapping) else {}
-            place = place[part]
-        place[last] = value
+        _put(root, _path(key), value, key)
     study = root.pop("study", {})
     search = {**study.pop("optimize", {}), **root.pop("optimize", {})}
     if (study or search) and "d_studies" in root:

@@ -24,16 +24,17 @@ def default_object(design: Design) -> Effect:
 def d_studies(root: Node, design: Design) -> tuple[DStudy, ...]:
     target = values.facets(design, root.each("object")) or default_object(design)
     place = root["object"].place if "object" in root else root["design"].place
-    studies: list[DStudy] = []
+    studies: dict[str, DStudy] = {}
+    scenarios = rows = 0
     for number, node in enumerate(root.each("d_studies") or [Node({}, place)], 1):
         study = _study(node, str(number), design, target)
-        if any(other.name == study.name for other in studies):
+        if studies.setdefault(study.name, study) is not study:
             raise node.error(f'two D studies are called "{shorten(study.name)}"', "Give each its own name.")
-        studies.append(study)
-        limits.SCENARIOS.check(sum(len(one.sizes) for one in studies), node.place)
-        rows = sum(len(one.sizes) * (len(design.effects) + len(one.cut_scores)) for one in studies)
+        scenarios += len(study.sizes)
+        rows += len(study.sizes) * (len(design.effects) + len(study.cut_scores))
+        limits.SCENARIOS.check(scenarios, node.place)
         limits.SCENARIO_EFFECTS.check(rows, node.place)
-    return tuple(studies)
+    return tuple(studies.values())
 
 
 def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
@@ -139,7 +140,9 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
             raise node.error(
                 "optimize has no facet to vary", "Name the facets and their ranges under limits."
             )
-        ranges = dict.fromkeys(free, (1, _DEFAULT_REACH.get(len(free), int(1e6 ** (1 / max(len(free) - 1, 1))))))
+        ranges = dict.fromkeys(
+            free, (1, _DEFAULT_REACH.get(len(free), int(1e6 ** (1 / max(len(free) - 1, 1)))))
+        )
     return Search(measure, maximize, target, node.get("budget"), costs or {spec.averaged: 1.0}, ranges)
 
 

@@ -42,7 +42,8 @@ def size(node: Node, text: str | None = None, whole: bool = False) -> float:
     value = number(node.value if text is None else text)
     if value is None or value < 1 or (whole and not value.is_integer()):
         kind = "a whole number" if whole else "a number"
-        raise node.error(f'"{shorten(node.value)}" is not a size', f"Give {kind} of 1 or more.")
+        hint = " Put a list in brackets, as in [1, 2, 3]." * ("," in node.value)
+        raise node.error(f'"{shorten(node.value)}" is not a size', f"Give {kind} of 1 or more.{hint}")
     limits.SIZE.check(value, node.place)
     return value
 

@@ -9,18 +9,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice
+from typing import Any
 
 from genova_py.data.columns import ArrowTextColumn
-from genova_py.data.table import (
-    SAMPLE,
-    Row,
-    Table,
-    assemble,
-    find_header,
-    from_rows,
-    header_names,
-    title_notes,
-)
+from genova_py.data.grid import SAMPLE, Row, find_header, from_rows, header_names, title_notes
+from genova_py.data.table import Table, assemble
 from genova_py.errors import GenovaError, Place, shorten
 from genova_py.files import decode
 from genova_py.plan import Data
@@ -40,29 +33,31 @@ def split(lines: Sequence[str], delimiter: str, source: str) -> Iterator[Row]:
             if cells:
                 yield number, cells
         return
-    reader, number = (
-        csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True),
-        1,
-    )
+    number = 1
+    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
             if reader.line_num > number:  # a cell with line breaks, or a quote that swallows the rows below
-                next(
-                    csv.reader(
-                        lines[number - 1 : reader.line_num],
-                        delimiter=delimiter,
-                        skipinitialspace=True,
-                        strict=True,
-                    )
-                )
+                spanned = lines[number - 1 : reader.line_num]
+                next(csv.reader(spanned, delimiter=delimiter, skipinitialspace=True, strict=True))
+                if any(_holds_rows(cell, k, len(cells), delimiter) for k, cell in enumerate(cells)):
+                    raise csv.Error
             if "".join(cells).strip():
                 yield number, cells
             number = reader.line_num + 1
     except csv.Error:
         place = Place(source, number, lines[number - 1], max(lines[number - 1].rfind('"'), 0))
         raise GenovaError(
-            "a quote is never closed, or a cell is too long", "Close or delete the quote.", place
+            "a quote is not closed where its cell ends, or a cell is too long",
+            "Close or delete the quote.",
+            place,
         ) from None
+
+
+def _holds_rows(cell: str, position: int, width: int, delimiter: str) -> bool:
+    """Whether a quoted cell is really whole rows between two stray quotes."""
+    counts = [line.count(delimiter) for line in cell.split("\n")]
+    return width > 1 and counts == [width - 1 - position, *[width - 1] * (len(counts) - 2), position]
 
 
 def choose_delimiter(lines: list[str], options: Data) -> str:
@@ -104,7 +99,11 @@ def read_text(raw: bytes, source: str, options: Data) -> Table:
     if found is not None:
         return found
     text, encoding = decode(raw, Place(source), options.encoding)
-    if encoding and len(raw) > LARGE and (found := _read_large(text.encode(), source, options, encoding)):
+    if (
+        encoding
+        and len(raw) > LARGE
+        and (found := _read_large(text.encode(errors="replace"), source, options, encoding))
+    ):
         return found
     lines = text.split("\n")
     delimiter = choose_delimiter(lines, options)
@@ -112,7 +111,7 @@ def read_text(raw: bytes, source: str, options: Data) -> Table:
     def place(line: int) -> Place:
         return Place(source, line, lines[line - 1]) if line else Place(source)
 
-    table = from_rows(list(split(lines, delimiter, source)), options.header_row, place, delimiter == " ")
+    table = from_rows(split(lines, delimiter, source), options.header_row, place, delimiter == " ")
     return _described(table, delimiter, encoding)
 
 
@@ -123,13 +122,24 @@ def _described(table: Table, delimiter: str, encoding: str) -> Table:
     return table
 
 
+def _swallows_rows(read: Any, line_ends: int, delimiter: str) -> bool:
+    import pyarrow.compute as pc
+
+    return line_ends != read.num_rows and any(
+        _holds_rows(cell, k, read.num_columns, delimiter)
+        for k, column in enumerate(read.columns)
+        for cell in column.filter(pc.match_substring(column, "\n")).to_pylist()
+    )
+
+
 def _read_large(raw: bytes, source: str, options: Data, encoding: str = "") -> Table | None:
     """A regular file in UTF-8. Anything else is left to the careful reader, which can name the fault."""
     import pyarrow as pa
     from pyarrow import csv as arrow
 
     head = raw[: LARGE * 4].removeprefix(b"\xef\xbb\xbf")
-    if b"\0" in head or (options.encoding and not encoding):
+    stated = (options.encoding or "utf-8").lower().replace("-", "") not in ("utf8", "utf8sig")
+    if b"\0" in head or (stated and not encoding) or (options.header_row or 0) > LARGE:
         return None
     try:
         lines = [line.decode() for line in head.splitlines()[:-1][: 5 * SAMPLE + (options.header_row or 0)]]
@@ -145,6 +155,8 @@ def _read_large(raw: bytes, source: str, options: Data, encoding: str = "") -> T
         return Place(source, line, lines[line - 1]) if line else Place(source)
 
     index = find_header(rows, options.header_row, place)
+    if index + 1 == len(rows):
+        return None
     names, skipped = header_names(rows, index), rows[index + 1][0] - 1
     keys, quoted = [str(k) for k in range(len(names))], b'"' in raw
     try:
@@ -156,7 +168,7 @@ def _read_large(raw: bytes, source: str, options: Data, encoding: str = "") -> T
         )
     except pa.ArrowException:
         return None
-    if quoted and raw.count(b'"') % 2:
+    if quoted and (raw.count(b'"') % 2 or _swallows_rows(read, raw.count(b"\n") - skipped, delimiter)):
         return None
 
     @cache

@@ -35,7 +35,11 @@ def names_scores(column: Column) -> bool:
 
 
 def names_identifier(column: Column) -> bool:
-    return bool(_IDENTIFIER.fullmatch(fold(column.name)))
+    return is_identifier(column.name)
+
+
+def is_identifier(header: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(fold(header.strip())))
 
 
 def names_attribute(column: Column) -> bool:

@@ -34,7 +34,7 @@ def is_summary(label: str) -> bool:
 
 
 def _likeness(label: str) -> str:
-    number = _DECIMAL.fullmatch(label)
+    number = _DECIMAL.fullmatch(label) if len(label) < 40 else None
     return f"{number[1].strip('+')}{number[2]}.{number[3] or ''}" if number else " ".join(fold(label).split())
 
 

@@ -13,7 +13,7 @@ from genova_py.data import layout, matrix, sources, wide
 from genova_py.data.columns import Coded, Column
 from genova_py.data.labels import read_labels
 from genova_py.data.layout import Layout
-from genova_py.data.scores import read_scores, screen
+from genova_py.data.scores import check_magnitude, read_scores, screen
 from genova_py.data.table import Table
 from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, Place, at, listing, shorten
@@ -49,7 +49,7 @@ def read(plan: Plan, options: Data) -> Iterator[Group]:
             kind, (data, found, notes) = "matrix layout", matrix.read_matrix(plan, options)
         else:
             return _Reader(plan, options, name).groups()
-        _check_sizes(plan, data, lenient=True)
+        _check_sizes(plan, data, lenient=any(note.code == "missing_scores" for note in notes))
         return iter([Group("", data, _origin(name, kind, found), tuple(notes))])
 
 
@@ -92,15 +92,27 @@ class _Reader:
             self.kept = scored
         elif not self.kept.all():
             self.scores = np.where(self.kept[:, None], self.scores, np.nan)
-        if self.layout.name == "wide" and not options.scores and options.pattern is None:
-            wide.refuse(table, wide.summaries(columns, self.scores))
+        if self.layout.name == "wide":
+            check_magnitude(self.scores.ravel(), self._place)
+            self._refuse_summaries()
         table.notes += screen(self.scores.ravel(), options, self._place)
-        self.unused = [
-            column for column in table.columns if column.named and column not in [*labelled, *columns]
-        ]
+        used = {*labelled, *columns}
+        self.unused = [column for column in table.columns if column.named and column not in used]
         found = [f'scores in "{columns[0].name}"'] * (self.layout.name == "long") + table.found
         found += [f"not used: {listing(shorten(column.name) for column in self.unused)}"] * bool(self.unused)
         self.origin = _origin(name, f"{self.layout.name} layout", found)
+
+    def _refuse_summaries(self) -> None:
+        if not self.options.scores and self.options.pattern is None:
+            wide.refuse(self.table, wide.summaries(self.layout.scores, self.scores))
+        if self.options.labels != "exact" and (found := wide.summary_row(self.scores)):
+            labels = [shorten(column.text(found[0]).strip()) for column in self.layout.down.values()]
+            remedy = f"To leave it out, set data.ignore: [{labels[0]}]." if labels else "Delete it."
+            raise GenovaError(
+                f"this row is the {found[1]} of the rows above it",
+                f"{remedy} If it is a level like the others, set data.labels: exact.",
+                self.table.place(found[0], self.table.columns[0]),
+            )
 
     def _scores(self, labelled: Sequence[Column]) -> Array:
         advice = "Name the column of scores with data.score. Words must be coded as numbers first."

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 import numpy as np
 
-from genova_py.data.columns import Column
+from genova_py.data.columns import Column, NumberColumn
 from genova_py.data.table import Table
+from genova_py.design.algebra import fold
 from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, Place, shorten
 from genova_py.plan import Data
@@ -17,7 +19,7 @@ from genova_py.plan import Data
 MISSING = {"", "na", "n/a", "nan", ".", "null", "none", "#n/a", "<na>", "#null!", "\\n", "n.a."}
 
 _TRUTH = {"true": 1.0, "false": 0.0}
-_PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
 _CODES = (9999, 999, 998, 888, 777, 99, 98, 88, 77, -7, -8, -9, -77, -88, -98, -99, -999, -9999)
 _LARGEST = 1e60  # the fourth power of a score must be a number, and its reciprocal too
@@ -99,59 +101,59 @@ def _is_decimal(text: str, mark: str) -> bool:
 def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: str = "") -> Array:
     """(rows, columns), with NaN for a missing score. `advice` is a further remedy for a column of words."""
     quick = options.decimal or (None if table.delimiter == ";" else ".")
-    found = {column: column.floats(quick) for column in columns}
-    texts = {column: list(map(normalise, column.coded.values)) for column in columns if found[column] is None}
+    found = {column: numbers for column in columns if (numbers := column.floats(quick)) is not None}
+    if len(found) < len(columns):
+        # The decimal mark is one for the whole file, so every column of text has its say.
+        found = {column: numbers for column, numbers in found.items() if isinstance(column, NumberColumn)}
+        found |= _from_texts(table, [column for column in columns if column not in found], options, advice)
+    elif options.decimal == ",":
+        table.found.append("decimal commas")
+    arrays = [found[column] for column in columns]
+    return without_codes(arrays[0][:, None] if len(arrays) == 1 else np.column_stack(arrays), options)
+
+
+def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: str) -> dict[Column, Array]:
+    texts = {column: list(map(normalise, column.coded.values)) for column in columns}
     codes = set(map(normalise, options.missing))
 
     def place(text: str) -> Place:
         column = next(column for column in texts if text in texts[column])
         return table.place(int(np.argmax(column.coded.codes == texts[column].index(text))), column)
 
-    distinct = [
-        text for text in dict.fromkeys(t for some in texts.values() for t in some) if text not in codes
-    ]
+    distinct = [text for text in dict.fromkeys(chain(*texts.values())) if text not in codes]
     decimal = options.decimal or _decimal_mark(distinct, table.delimiter, place)
-    if decimal == "," and not options.decimal and len(texts) < len(columns):
-        # Columns that were read quickly may hold points, so look at them all.
-        texts = {column: list(map(normalise, column.coded.values)) for column in columns}
-        _decimal_mark([t for some in texts.values() for t in some if t not in codes], table.delimiter, place)
-    values = {text: parse(text, decimal) for text in distinct}
+    values = {text: parse(text, decimal) for text in distinct} | dict.fromkeys(codes, math.nan)
+    found = {}
     for column, some in texts.items():
-        words = [k for k, text in enumerate(some) if values.get(text, 0.0) is None]
-        if words:
-            row = int(np.argmax(np.isin(column.coded.codes, words)))
-            word = shorten(column.text(row).strip())
-            remedy = f'Correct it, or if it means that there is no score, set data.missing: ["{word}"].'
-            if word == column.name:
-                remedy = "The header is repeated here. Delete this line."
-            elif not is_numeric(column):
-                remedy = advice or remedy
-            raise GenovaError(
-                f'"{word}" under {column.name} is not a number', remedy, table.place(row, column)
-            )
-        found[column] = np.array([values.get(text, math.nan) for text in some], dtype=float)[
-            column.coded.codes
-        ]
-    table.found += ["decimal commas"] * (decimal == ",") + ["TRUE and FALSE read as 1 and 0"] * bool(
-        _TRUTH.keys() & values
-    )
-    arrays = [np.asarray(found[column]) for column in columns]
-    scores = arrays[0][:, None] if len(arrays) == 1 else np.column_stack(arrays)
-    return without_codes(scores, options)
+        if words := [k for k, text in enumerate(some) if values[text] is None]:
+            raise _not_a_number(table, column, int(np.argmax(np.isin(column.coded.codes, words))), advice)
+        found[column] = np.array([values[text] for text in some], dtype=float)[column.coded.codes]
+    table.found += ["decimal commas"] * (decimal == ",")
+    table.found += ["TRUE and FALSE read as 1 and 0"] * bool(_TRUTH.keys() & set(distinct))
+    return found
+
+
+def _not_a_number(table: Table, column: Column, row: int, advice: str) -> GenovaError:
+    word = shorten(column.text(row).strip())
+    remedy = f'Correct it, or if it means that there is no score, set data.missing: ["{word}"].'
+    if fold(word) == fold(column.name):
+        remedy = "The header is repeated here. Delete this line."
+    elif any(parse(normalise(word), mark) is not None for mark in ".,"):
+        remedy = "Its decimal mark is not that of the other scores. Correct it, or data.decimal."
+    elif re.search(r"\d", word) and re.fullmatch(r"[-+\d.,\s%$€£'’]+", word):
+        remedy = "Write the scores as plain numbers, without units, per cent signs or spaces."
+    elif not is_numeric(column):
+        remedy = advice or remedy
+    return GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
 
 
 def without_codes(scores: Array, options: Data) -> Array:
-    numbers = [
-        value for code in options.missing if (value := parse(normalise(code).replace(",", "."))) is not None
-    ]
+    numbers = [value for code in options.missing if (value := parse(normalise(code))) is not None]
     return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
 
 
-def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Note]:
-    """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
-
-    Without `strict`, what looks like a code for a missing score earns only a note.
-    """
+def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float, float]:
+    """The lowest and the highest score, if there are any and they can be computed with."""
     low, high = float(np.fmin.reduce(scores, initial=np.nan)), float(np.fmax.reduce(scores, initial=np.nan))
     if math.isnan(low):
         raise GenovaError(
@@ -159,18 +161,26 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
             "Check the file and data.missing.",
             Place(place(0).source),
         )
+    extreme = max(low, high, key=abs)
+    if abs(extreme) > _LARGEST or 0 < high - low < 1 / _LARGEST:
+        raise GenovaError(
+            f"the score {extreme:g} is too {'large' if abs(extreme) > 1 else 'small'} to compute with",
+            "Correct it, or rescale the scores so that they differ by between 1e-60 and 1e60.",
+            place(int(np.argmax(scores == extreme))),
+        )
+    return low, high
+
+
+def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Note]:
+    """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
+
+    Without `strict`, what looks like a code for a missing score earns only a note.
+    """
+    low, high = check_magnitude(scores, place)
 
     def first(value: float) -> Place:
         return place(int(np.argmax(scores == value)))
 
-    extreme = max(low, high, key=abs)
-    if abs(extreme) > _LARGEST or 0 < high - low < 1 / _LARGEST:
-        remedy = "Correct it, or rescale the scores so that they differ by between 1e-60 and 1e60."
-        raise GenovaError(
-            f"the score {extreme:g} is too {'large' if abs(extreme) > 1 else 'small'} to compute with",
-            remedy,
-            first(extreme),
-        )
     if options.range:
         for value in (v for v in (low, high) if not options.range[0] <= v <= options.range[1]):
             remedy = f"Correct it, or if it means that there is no score, set data.missing: [{value:g}]."
@@ -199,11 +209,11 @@ def _outliers(scores: Array, low: float, high: float, first: Callable[[float], P
     notes = []
     for value in (low, high):
         for rest in (sample, scores):  # a sample nearly always shows that nothing is amiss
-            rest = rest[rest != value]
+            rest = rest[(rest != value) & ((rest != 8) | (value != 9))]  # 8 and 9 are often a pair of codes
             least, most = np.fmin.reduce(rest, initial=np.nan), np.fmax.reduce(rest, initial=np.nan)
             gap = max(value - most, least - value)
             if not least < most or not (
-                gap > 2 * (most - least) or (value == 9 and gap >= 3 and most - least < 7)
+                gap > 2 * (most - least) or (value == 9 and least >= 0 and most <= 5)
             ):
                 break
         else:

@@ -13,7 +13,8 @@ from genova_py import limits
 from genova_py.data import columns
 from genova_py.data.columns import Column
 from genova_py.data.delimited import read_text
-from genova_py.data.table import Table, assemble, from_rows
+from genova_py.data.grid import from_rows
+from genova_py.data.table import Table, assemble
 from genova_py.errors import GenovaError, Place, listing
 from genova_py.extras import require
 from genova_py.files import read_bytes, source_name

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -89,8 +90,9 @@ def layout(
         )
     if options.order:
         return Layout("wide", down, columns, _by_position(table, plan, options, len(columns)), by_row)
-    for column in columns:
-        table.find(column.name)
+    for name, count in Counter(column.name for column in columns).items():
+        if count > 1:
+            table.find(name)
     table.found.append(
         f"each of {len(columns):,} columns ({columns[0].name} to {columns[-1].name}) is a level of "
         f"{design.facets[lacking[0]]}"
@@ -140,7 +142,7 @@ def doubts(table: Table, left: Sequence[Column]) -> dict[Column, str]:
             found[column] = "looks like a summary of the other columns"
         elif any_named and not column.named:
             found[column] = "has no header, so it could hold identifiers or scores"
-        elif headers.names_identifier(column) or (column not in related and headers.numbers_rows(column)):
+        elif headers.names_identifier(column) or _numbers_rows(table, column, column in related):
             found[column] = "looks like identifiers, not scores"
         elif headers.names_attribute(column):
             found[column] = "looks like a fact about the row, not a score"
@@ -156,10 +158,34 @@ def doubts(table: Table, left: Sequence[Column]) -> dict[Column, str]:
     return found
 
 
+def _numbers_rows(table: Table, column: Column, related: bool) -> bool:
+    """The more a column is named and placed like scores, the longer it must count to be doubted."""
+    if column is table.columns[0] and not related and table.rows > 4 and headers.counts_rows(column):
+        return True
+    return headers.numbers_rows(column) and (not related or headers.counts_rows(column))
+
+
+def summary_row(scores: Array) -> tuple[int, str] | None:
+    """One of the last rows that is the sum or the mean of those above it, and which of the two."""
+    for row in range(max(5, len(scores) - 4), len(scores)):
+        own, above = scores[row, :50], np.ma.masked_invalid(scores[:row, :50])
+        spread = above.std(axis=0).filled(0.0)
+        telling = (spread > 0) & ~np.isnan(own)
+        for word, summary in (("sum", above.sum(axis=0)), ("mean", above.mean(axis=0))):
+            close = np.abs(own - summary.filled(0.0)) <= np.minimum(0.1 * spread, 0.0501)
+            # An ordinary row may hit the means by chance, but then with scores that occur above it.
+            novel = ~(scores[:row, :50] == own).any(axis=0)
+            exact = np.isclose(own, summary.filled(0.0), rtol=1e-5, atol=0.0)[telling].all()
+            enough = telling.sum() > (1 if exact else 4)
+            if enough and close[telling].all() and 2 * novel[telling].sum() > telling.sum():
+                return row, word
+    return None
+
+
 def summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
     """A first or last column that is the sum or the mean of the others, whatever it is called."""
     head = scores[:2000]
-    complete = head[~np.isnan(head).any(axis=1)]
+    complete = head[(np.abs(head) < 1e100).all(axis=1)]
     if len(columns) < 3 or len(complete) < 5:
         return {}
     for k in (len(columns) - 1, 0):

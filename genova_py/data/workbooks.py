@@ -10,7 +10,7 @@ from typing import Any
 
 from genova_py import limits
 from genova_py.data.columns import as_text
-from genova_py.data.table import Row
+from genova_py.data.grid import Row
 from genova_py.errors import GenovaError, Note, Place, listing, nearest, shorten
 from genova_py.extras import require
 

@@ -10,7 +10,8 @@ from genova_py.control import shorthand
 from genova_py.control.nodes import from_python, from_yaml
 from genova_py.control.plans import build
 from genova_py.data import sources
-from genova_py.data.table import DoubtfulHeader, Table
+from genova_py.data.grid import DoubtfulHeader
+from genova_py.data.table import Table
 from genova_py.design import members
 from genova_py.errors import GenovaError, Place, listing, shorten
 from genova_py.files import STDIN, read_bytes, source_name, typed
@@ -27,23 +28,25 @@ _SETTING = "With genova init, give a key as in --set data.KEY=VALUE."
 def control_file(data: str, settings: list[tuple[str, object]]) -> str:
     """`settings` are keys of a control file. They are obeyed, and written into it."""
     try:
+        if any(key.lower() == "design" for key, _ in settings):
+            raise _not_for_init()
         return _control_file(shorthand.control(data, "", settings))
     except GenovaError as error:
         error.remedy += f"\n{_SETTING}" * (" data." in error.remedy)
         raise
 
 
+def _not_for_init() -> GenovaError:
+    return GenovaError(
+        "genova init works out the design and the facets from labels",
+        "Leave out design, facets, order and layout: matrix, and edit the file that it prints.",
+    )
+
+
 def _control_file(given: dict[str, Any]) -> str:
-    if (
-        given.pop("design")
-        or "facets" in given
-        or "order" in given["data"]
-        or given["data"].get("layout") == "matrix"
-    ):
-        raise GenovaError(
-            "genova init works out the design and the facets from labels",
-            "Leave out design, facets, order and layout: matrix, and edit the file that it prints.",
-        )
+    del given["design"]
+    if "facets" in given or "order" in given["data"] or given["data"].get("layout") == "matrix":
+        raise _not_for_init()
     reading: dict[str, object] = {
         "design": "p x i",
         **{key: given[key] for key in ("data", "by") if key in given},
