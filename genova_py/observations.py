@@ -112,6 +112,11 @@ class Observations:
 
     def parents(self, inner: Effect, outer: Effect) -> Array:
         """For each cell of `inner`, the cell of `outer` that it lies in."""
+        if self.balanced and not outer & ~inner:
+            axes = [f for f in self.design.order if inner >> f & 1]
+            sizes = [self.shape[f] if outer >> f & 1 else 1 for f in axes]
+            cells = np.arange(self.count(outer)).reshape(sizes)
+            return np.broadcast_to(cells, [self.shape[f] for f in axes]).flatten()
         return np.asarray(self.cells(outer).of[self.cells(inner).sample])
 
     def levels_within(self, facet: int, context: Effect = 0) -> Array:

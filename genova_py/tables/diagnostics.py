@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from genova_py.design import Effect, members, spec_for
 from genova_py.design.expectation import Array
 from genova_py.dstudy import Scenario, scenario
@@ -27,8 +29,14 @@ def _level_keys(data: Observations, facet: int) -> Row:
 
 
 def _means(data: Observations, effect: Effect) -> Row:
-    counts = data.cells(effect).counts
-    deviations = cell_totals(data, effect) / counts
+    if data.balanced:  # the cells are implied by the order, so no score needs an index
+        order = data.design.order
+        others = tuple(axis for axis, f in enumerate(order) if not effect >> f & 1)
+        deviations = data.centred.reshape([data.shape[f] for f in order]).mean(axis=others).ravel()
+        counts = np.full(len(deviations), len(data.scores) // len(deviations))
+    else:
+        counts = data.cells(effect).counts
+        deviations = cell_totals(data, effect) / counts
     return {"scores": counts.astype(int), "mean": deviations + data.mean, "deviation": deviations}
 
 
