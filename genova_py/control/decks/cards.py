@@ -19,7 +19,7 @@ _D_STUDY = ("DEFFECT", "DCUT", "ENDDSTUDY")
 _SYSTEM = ("SUBHEADING", "OUTPUT", "REWIND", "REVERT", "DEBUG", "XML", "MULT")
 _KEYWORDS = {k[:4]: k for k in (*_BETWEEN_SETS, *_ANALYSIS, *_D_STUDY, *_SYSTEM, "NAME", "READ")}
 
-_KEYWORD = re.compile(r"\s*(GMEANSQUARES|[A-Z]+)(?![A-Z]|\s*:)|\s*(GMEANSQUARES|COMMENT)", re.I | re.A)
+_KEYWORD = re.compile(r"\s*(?:GMEANSQUARES|[A-Z]+(?![A-Z]|\s*:)|COMMENT)", re.I | re.A)
 _WORD = re.compile(r"""["“][^"”]*["”]?|[#!].*|[*+$/](?![0-9.])|/|[^\s,/#!"“]+""")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([EDed][+-]?[0-9]+)?")
 _PARAMETER_COLUMN = 9  # where urGENOVA's parameters start; GENOVA's start at 12

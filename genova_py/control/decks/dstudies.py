@@ -191,7 +191,7 @@ def _differences(name: str, design: Design, target: int) -> list[Note]:
     if design.nests[target]:
         message = (
             "GENOVA does not support a nested object of measurement, so disregard what it prints for D "
-            f"study {name}. Here {design.facets[target]} is compared across its nests."
+            f"study {name}. The results here hold for the spec that the report shows."
         )
         return [Note("deck_differs", message)]
     # GENOVA lists the main effects first, and mixes up rows unless that order also rises in total indices.

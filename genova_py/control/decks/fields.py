@@ -160,7 +160,7 @@ def _read_plain(events: Events, rows: Array, fields: Sequence[Field], scores: Ar
     table = np.frombuffer(text, np.uint8).reshape(len(lines), last + 1)
     # Column `last` is blank: it pads the narrower fields, and parts each field from the next.
     columns = [[last] * (width + 1 - one.width) + list(range(one.start, one.end)) for one in fields]
-    plain: Array = (table[:, [one.end - 1 for one in fields]] > _BLANK).all(axis=1)
+    plain = np.asarray((table[:, [one.end - 1 for one in fields]] > _BLANK).all(axis=1))
     if b"," in text or b"\t" in text:
         plain &= ~np.isin(table, list(b",\t")).any(axis=1)
     cells = table[plain].take(columns, axis=1)

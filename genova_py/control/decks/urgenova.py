@@ -115,6 +115,8 @@ def _differences(data: Observations, options: _Options) -> list[Note]:
             "The scores lie far from 0 for their spread. urGENOVA works in single precision and loses digits "
             "on such scores, so its components may differ from these."
         )
+    if data.mean < -5e-6:
+        found.append("The grand mean is negative. urGENOVA prints it without its sign.")
     if "SECI" in options.given and not data.balanced:
         found.append("urGENOVA gives no standard errors or intervals for unbalanced data; these are robust.")
     return [Note("deck_differs", message) for message in found]
