@@ -6,6 +6,8 @@ import numpy as np
 
 from genova_py.design.expectation import Array
 from genova_py.gstudy import GStudy
+from genova_py.gstudy.anova import analyse
+from genova_py.gstudy.moments import apply_negative_rule, henderson
 from genova_py.observations import Observations
 from genova_py.progress import track
 from genova_py.uncertainty import downdating
@@ -34,6 +36,16 @@ def without_each_level(g: GStudy, data: Observations, facet: int) -> Array:
             pieces.append(downdating.estimates(data, g.effects, g.equations, {facet: groups})[:, 1:])
         found = np.hstack(pieces)
     estimates = g.to_model @ found[:-1]
-    for level in np.flatnonzero((estimates < 0).any(axis=0)):
-        estimates[:, level] = g.use(estimates[:, level])
+    if g.negative != "ems":
+        return apply_negative_rule(g.negative, estimates, g.equations.matrix)
+    # Zeros are carried through the equations of the scores that remain. Those are the same for every level of
+    # a balanced facet; and among very many levels, one hardly changes them.
+    negative = np.flatnonzero((estimates < 0).any(axis=0))
+    alike = (data.balanced and not g.design.nests[facet]) or len(negative) * len(data.scores) > _TABLE_WORK
+    matrix = None
+    for level in negative:
+        if matrix is None or not alike:
+            rest = data.select(data.cells(g.design.main(facet)).of != level)
+            matrix = henderson(analyse(rest, g.effects), g.effects).matrix @ g.to_random
+        estimates[:, level] = apply_negative_rule("ems", estimates[:, level], matrix)
     return np.asarray(estimates)

@@ -13,7 +13,7 @@ from genova_py.plan import Uncertainty
 from genova_py.uncertainty import distributions, robust
 from genova_py.uncertainty.jackknife import Jackknife
 from genova_py.uncertainty.normal import Normal, normal_theory
-from genova_py.uncertainty.pivot import Pivot
+from genova_py.uncertainty.pivot import Pivot, widen
 from genova_py.uncertainty.targets import Interval, Targets
 
 
@@ -74,17 +74,12 @@ class Methods:
     def _pivotal(
         self, targets: Targets, pivot: Pivot, level: float, margin: Array | float = 0.0
     ) -> tuple[Array, Array]:
-        """The pivot's ends, holding the estimate. Where its mean squares are only implied, they are rescaled
-        to the true normal-theory variance. A further margin adds to each side as an independent error
-        would."""
-        centre = np.where(targets.coefficient, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
-        lower, upper = pivot.ends(targets, level)
-        sides = np.maximum([centre - lower, upper - centre], 0.0)
+        """Where the pivot's mean squares are only implied, its width is put right by the true variance."""
+        factor: Array | float = 1.0
         if not self.normal.exact:
             true, working = map(targets.variances, (self.normal.covariance, self.normal.working_covariance()))
-            sides *= np.sqrt(np.maximum(_quotient(true, working), 0.0))
-        below, above = np.hypot(sides, margin)
-        return centre - below, centre + above
+            factor = np.sqrt(np.maximum(_quotient(true, working), 0.0))
+        return widen(targets, pivot.ends(targets, level), factor, margin)
 
     def _jackknife_terms(self, targets: Targets) -> Array | None:
         """(terms, quantities): the parts of the jackknife variance. Another estimator's is taken to exceed

@@ -44,3 +44,21 @@ class Pivot:
             signal = basics[0] + np.maximum(distances + error, 0.0) ** 2
             values[-len(targets.cuts) :] = ratio(signal, signal + basics[2])
         return distributions.quantiles(values, level)
+
+
+def widen(
+    targets: Targets, ends: tuple[Array, Array], factor: Array | float, margin: Array | float
+) -> tuple[Array, Array]:
+    """Ends that hold the estimate, each side times `factor`, with `margin` added as an independent error
+    would be.
+
+    A coefficient is widened on the scale of log(1 - ρ), so that its upper end does not run into 1.
+    """
+    centre = np.where(targets.coefficient, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
+    logged = targets.coefficient & (centre < 1)
+    room = np.where(logged, 1 - centre, 1.0)
+    steps = np.array([np.minimum(ends[0] - centre, 0.0), np.maximum(ends[1] - centre, 0.0)])
+    steps[:, logged] = -np.log(np.maximum(1 - steps[:, logged] / room[logged], 1e-300))
+    steps = np.hypot(steps * factor, margin / room) * [[-1], [1]]
+    steps[:, logged] = -np.expm1(np.minimum(-steps[:, logged], 700)) * room[logged]
+    return centre + steps[0], centre + steps[1]

@@ -1,0 +1,68 @@
+"""What the default interval promises. `make coverage-study` measures its coverage in full."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import genova_py
+from benchmarks import coverage_study
+from benchmarks.conditions import COMPLETE, control
+from genova_py.uncertainty import distributions
+from tests.support import ROOT, codes
+
+METHODS = {"methods": ["robust", "normal", "jackknife"]}
+
+
+def by_method(results):
+    table = results.table("uncertainty")
+    return [[row for row in table if row["method"] == method] for method in METHODS["methods"]]
+
+
+@pytest.mark.parametrize("missing", [0, 0.2])
+@pytest.mark.parametrize("binary", [False, True])
+def test_it_holds_the_pivots_interval_and_has_the_larger_error(binary, missing):
+    random = np.random.default_rng(1)
+    table = random.gamma(1, size=(30, 5, 4)) + random.gamma(1, size=(30, 1, 1)) + random.normal(size=(5, 1))
+    table = np.where(random.random(table.shape) < missing, np.nan, table > 1.2 if binary else table)
+    wider = 0
+    for robust, normal, jackknife in zip(
+        *by_method(genova_py.analyze(table, "p x i x o", **METHODS)), strict=True
+    ):
+        assert robust["se"] == max(normal["se"], jackknife["se"])
+        assert 0 <= robust["lower"] <= normal["lower"] <= normal["upper"] <= robust["upper"]
+        assert robust["upper"] < 1 or robust["quantity"] not in ("erho2", "phi")
+        wider += robust["upper"] > normal["upper"]
+    assert wider
+
+
+def test_without_scores_it_is_the_pivot_and_says_so():
+    keys = {"design": "p x i", "facets": {"p": 30, "i": 6}, "mean_squares": {"p": 9, "i": 7, "pi": 2}}
+    results = genova_py.run({**keys, "uncertainty": METHODS})
+    robust, normal, _ = by_method(results)
+    assert [{**row, "method": "normal"} for row in robust] == normal
+    assert "no_jackknife" in codes(results)
+
+
+def test_a_longer_test_has_a_higher_lower_bound():
+    """The few levels of one facet must not be magnified by what the jackknife finds in another."""
+    keys = {"pattern": "day{o}_item{i}", "sizes": {"o": [1, 2, 3, 4], "i": 16}}
+    results = genova_py.analyze(ROOT / "sample_data/retest.csv", "person x i x o", **keys)
+    lower = [row["lower"] for row in results.table("uncertainty") if row["quantity"] == "phi"]
+    assert 0 < lower[0] < lower[1] < lower[2] < lower[3]
+    assert "o (2 levels)" in next(n.message for n in results.runs[0].notes if n.code == "few_levels")
+
+
+def test_it_covers_the_residual_of_binary_scores_where_normal_theory_fails():
+    rows = coverage_study.measure(control(COMPLETE["p x i, 200 x 20"], "binary"), 150, 1)
+    # With 150 trials, a true coverage of 93% falls below 86% once in a thousand runs.
+    assert min(coverage_study.coverages(rows, "robust").values()) >= 86
+    assert coverage_study.coverages(rows, "satterthwaite")["pi"] < 70
+    assert "`satterthwaite`" in coverage_study.tables({("p x i", "binary", 0.0): rows})["coverage-overall"]
+
+
+@pytest.mark.parametrize("df", [1, 2, 3.5, 19, 400, 1e6])
+def test_the_quick_quantiles_are_scipys(df):
+    assert distributions.student(0.975, df) == pytest.approx(stats.t.ppf(0.975, df), rel=1e-4)
+    midpoints = (np.arange(distributions.DRAWS) + 0.5) / distributions.DRAWS
+    exact = df / stats.chi2.ppf(midpoints, df)
+    assert distributions.chi_square_ratios(df)[40:-40] == pytest.approx(exact[40:-40], rel=2e-3)
