@@ -1,0 +1,1 @@
+"""Slow, plain versions of the methods, written from their definitions. None uses the package's algebra."""
