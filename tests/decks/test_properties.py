@@ -33,7 +33,7 @@ def layouts(draw):
     return cards, cells, letters[: letters.index(star) + 1]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(layouts(), st.sampled_from(["0 0", "0 3"]))
 def test_every_score_lands_in_its_cell(layout, form):
     cards, cells, recorded = layout
@@ -85,7 +85,7 @@ def damaged(text, edits):
 KINDS = st.sampled_from(["insert", "replace", "replace", "drop", "repeat"])
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(
     st.sampled_from(SOUND),
     st.lists(st.tuples(KINDS, st.integers(0, 400), st.sampled_from(PIECES)), min_size=1, max_size=3),

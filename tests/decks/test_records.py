@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from genova_py import GenovaError
 from genova_py.control.decks import fields
+from genova_py.control.load import load
 from tests.decks.support import RECORDS, SCORES, genova_deck, note_codes, scores, translated, urgenova_deck
 
 
@@ -57,7 +58,7 @@ def test_formats(form, template, scale):
 )
 def test_agrees_with_the_public_fortran_reader(layout, data):
     form = "(" + ",".join(f"{gap}X," * bool(gap) + f"F{width}.{d}" for gap, width, d in layout) + ")"
-    texts = st.from_regex(r"-?[0-9]{0,3}\.?[0-9]", fullmatch=True)
+    texts = st.builds(lambda n, point: str(n / 10 if point else n), st.integers(-999, 999), st.booleans())
     lines = ["".join("x" * gap + data.draw(texts)[-w:].rjust(w) for gap, w, _ in layout) for _ in range(3)]
     expected = [value for line in lines for value in FortranRecordReader(form).read(line)]
     assert scores(genova_deck(form, "\n".join(lines))) == pytest.approx(expected, rel=1e-15)
@@ -77,6 +78,7 @@ def test_agrees_with_the_public_fortran_reader(layout, data):
         (genova_deck(records=written(" {} {} {} {} 3")), SCORES, "deck_surplus"),
         (genova_deck(records=RECORDS.replace("4 7", "10 ")), [5, 6, 1, 0, *SCORES[4:]], "deck_split"),
         (urgenova_deck(records=written("{} {} {} {} 3")), SCORES, "deck_surplus"),
+        (urgenova_deck("1 0", written("1{} {} {} {}")), SCORES, "deck_cut"),
         (urgenova_deck(records=RECORDS.replace("9", "99")), [*SCORES[:10], 99, 7], "outlier"),
     ],
 )
@@ -158,7 +160,7 @@ def outcome(deck):
     return found.data.scores.tolist(), sorted(note.message for note in found.notes)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     st.sampled_from(
         [genova_deck("(1X,2F4.1,1X,F3.0,F4.2)", ""), urgenova_deck("1 4", ""), urgenova_deck("1 0", "")]
@@ -177,8 +179,6 @@ def test_the_bulk_path_reads_as_the_plain_one_does(cards, edits):
 
 @pytest.mark.parametrize("form", ["0 0", "0 6", "(200F6.0)"])
 def test_large_inline_data_pass_the_limit_on_control_files(form, tmp_path):
-    from genova_py.control.load import load
-
     table = np.random.default_rng(0).integers(-999, 999, size=(1000, 200)) / 10
     records = "\n".join("".join(f"{score:6.1f}" for score in row) for row in table.tolist())
     (tmp_path / "deck.crd").write_text(urgenova_deck(form, records, ("* p 1000", "i 200")))

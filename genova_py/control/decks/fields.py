@@ -26,6 +26,7 @@ _EVENTS = {
     "deck_blank": "Blank fields are read as 0, as in GENOVA, and not as missing scores: {}.",
     "deck_surplus": "Numbers after a line's last score are not read. Check the sizes and FORMAT. Lines: {}.",
     "deck_split": "A number seems to stand across two fields, and is read as two. Check FORMAT. Fields: {}.",
+    "deck_cut": "The skip in FORMAT ends inside a number, whose remainder is read as a score. Lines: {}.",
     "deck_comma": "A comma ends its field, as in GENOVA, and is no decimal mark. Fields: {}.",
     "deck_tabs": "Tabs are taken to separate the scores, whatever the widths in FORMAT. Lines: {}.",
     "deck_skipped": "Lines that hold no record are skipped: {}.",

@@ -155,6 +155,8 @@ def _free(events: Events, counts: Array, skip: int, every_line: bool) -> tuple[A
             start = skip if every_line or left == wanted else 0
             text = lines[row][start:]
             words = text.split(None, left)
+            if start and left and text[:1].strip() and lines[row][start - 1] in "0123456789.-":
+                events.add("deck_cut", row)
             if len(words) > left:
                 rest = words.pop()
                 text = text[: -len(rest)]
