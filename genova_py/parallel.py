@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import signal
-import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain, islice
@@ -23,6 +22,9 @@ Result = TypeVar("Result")
 
 WAIT = 30  # seconds for a cluster to have a worker
 CONNECT = 10  # seconds for a scheduler to answer
+_THREADS = [
+    f"{name}_THREADS" for name in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
+]
 
 
 class WorkerDied(OSError):
@@ -53,14 +55,15 @@ class Workers:
     ) -> Iterator[Result]:
         """Results in the order of the tasks. Tasks carry their data, and are made as they are needed.
 
+        Each task has one BLAS thread, so that cores are not oversubscribed and sums round alike everywhere.
         `lost` gives the result of a task that kills its process; without it, that is an error.
         """
-        call: Callable[[Task], Result] = partial(_work, __version__, function)
         if self.scheduler:
-            return _on_cluster(self.scheduler, call, iter(tasks), lost or _give_up)
+            remote = partial(_on_worker, __version__, function)
+            return _on_cluster(self.scheduler, remote, iter(tasks), lost or _give_up)
         if self.jobs == 1:
-            return map(call, tasks)
-        return _on_cores(self.jobs, call, iter(tasks), lost or _give_up)
+            return map(partial(_here, function), tasks)
+        return _on_cores(self.jobs, function, iter(tasks), lost or _give_up)
 
 
 def _give_up(task: object, error: WorkerDied) -> Any:
@@ -78,50 +81,31 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-class _OneThread:
-    """Holds BLAS to one thread while any task runs. The limit is the whole process's, and the threads of a
-    Dask worker share it, so only the last task to finish may lift it."""
-
-    def __init__(self) -> None:
-        self._lock, self._tasks = threading.Lock(), 0
-        self._limit: Any = None
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if not self._tasks and (pools := _thread_pools()) is not None:
-                self._limit = pools.limit(limits=1)
-            self._tasks += 1
-
-    def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._tasks -= 1
-            if not self._tasks and self._limit is not None:
-                self._limit.restore_original_limits()
+def _here(function: Callable[[Task], Result], task: Task) -> Result:
+    pools = _thread_pools()
+    with pools.limit(limits=1) if pools is not None else nullcontext():
+        return function(task)
 
 
-_ONE_THREAD = _OneThread()
-
-
-def _work(version: str, function: Callable[[Task], Result], task: Task) -> Result:
-    """One BLAS thread to a task: cores are not oversubscribed, and sums round alike wherever they run."""
+def _on_worker(version: str, function: Callable[[Task], Result], task: Task) -> Result:
     if version != __version__:
         raise GenovaError(
             f"a worker has genova {__version__}, not {version}", "Install the same release on every machine."
         )
-    with _ONE_THREAD:
-        return function(task)
+    if (pools := _thread_pools()) is not None:
+        pools.limit(limits=1)  # never lifted, since the worker's other threads may be amid their tasks
+    return function(task)
 
 
 @contextmanager
 def _pool(jobs: int) -> Iterator[Any]:
     """joblib's processes. They ignore Ctrl-C, which reaches them too, and are stopped from here."""
     loky = require("joblib.externals.loky", "parallel", "--jobs")
-    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
     pool = loky.ProcessPoolExecutor(
         jobs,
         initializer=signal.signal,
         initargs=(signal.SIGINT, signal.SIG_IGN),
-        env=dict.fromkeys(threads, "1"),
+        env=dict.fromkeys(_THREADS, "1"),
     )
     try:
         yield pool
