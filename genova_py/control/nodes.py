@@ -107,6 +107,16 @@ def _mend(line: str) -> str:
     return re.sub(r"(^ *|: +|- +|[\[{,] *)[‘‚]([^‘’']*)[’‘](?= *(?:$|[,\]}:#]))", r"\1'\2'", line)
 
 
+def _advice(problem: str, text: str) -> str:
+    if re.search("escape|hexdecimal|hexadecimal", problem):
+        return "A backslash has a meaning between double quotes. Use single quotes, or / in a path."
+    mixed = re.search(r"^ *\t", text, re.M) and re.search(r"^ +\S", text, re.M)
+    return "Some lines are indented with tabs and some with spaces: use spaces.\n" * bool(mixed) + (
+        "Check the indentation, the brackets and the space after each colon. Put text in quotes if it "
+        'holds ": " or starts with [, {, * or %.'
+    )
+
+
 def from_yaml(text: str, source: str) -> Node:
     import yaml
 
@@ -159,8 +169,7 @@ def from_yaml(text: str, source: str) -> Node:
         mark = error.context_mark if unclosed else error.problem_mark
         raise GenovaError(
             f"this is not valid YAML ({' '.join(filter(None, [error.problem, error.context]))})",
-            "Check the indentation, the brackets and the space after each colon. Put text in quotes if it "
-            'holds ": " or starts with [, {, * or %.',
+            _advice(error.problem or "", text),
             place(mark) if mark else Place(source),
         ) from None
     except (yaml.YAMLError, UnicodeError):

@@ -62,7 +62,9 @@ def control(data: object, design: str, keys: Iterable[tuple[str, object]]) -> di
     for key, value in keys:
         _put(root, _path(key), value, key)
     study = root.pop("study", {})
-    search = {**study.pop("optimize", {}), **root.pop("optimize", {})}
+    if "optimize" in root:
+        _put(study, ["optimize"], root.pop("optimize"), "optimize")
+    search = study.pop("optimize", {})
     if (study or search) and "d_studies" in root:
         raise GenovaError(
             f"d_studies and {next(iter(study or search))} are both given", "Put it inside d_studies."

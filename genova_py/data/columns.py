@@ -135,7 +135,11 @@ def from_arrow(array: Any) -> Column:
     import pyarrow as pa
 
     if pa.types.is_dictionary(array.type):
-        array = array.cast(array.type.value_type)
+        if pa.types.is_string_view(
+            values := array.type.value_type
+        ):  # as polars has them, which cannot be decoded
+            array = array.cast(pa.dictionary(array.type.index_type, values := pa.large_string()))
+        array = array.cast(values)
     kind = array.type
     if pa.types.is_floating(kind) or (pa.types.is_integer(kind) and not array.null_count):
         return NumberColumn(array.to_numpy())

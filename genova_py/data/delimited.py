@@ -20,6 +20,7 @@ from genova_py.plan import Data
 
 LARGE = 2**18  # bytes
 
+_HEAD = 2**20  # the bytes of a large file in which its header is looked for
 _NAMES = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "whitespace": " ", "comma": ",", "semicolon": ";"}
 _SPACED = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
@@ -137,9 +138,9 @@ def _read_large(raw: bytes, source: str, options: Data, encoding: str = "") -> T
     import pyarrow as pa
     from pyarrow import csv as arrow
 
-    head = raw[: LARGE * 4].removeprefix(b"\xef\xbb\xbf")
+    head = raw[:_HEAD].removeprefix(b"\xef\xbb\xbf")
     stated = (options.encoding or "utf-8").lower().replace("-", "") not in ("utf8", "utf8sig")
-    if b"\0" in head or (stated and not encoding) or (options.header_row or 0) > LARGE:
+    if b"\0" in head or (stated and not encoding) or (options.header_row or 0) > _HEAD:
         return None
     try:
         lines = [line.decode() for line in head.splitlines()[:-1][: 5 * SAMPLE + (options.header_row or 0)]]

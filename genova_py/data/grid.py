@@ -6,7 +6,7 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 
 import numpy as np
 
@@ -103,17 +103,34 @@ def _looks_like_scores(header: Sequence[str], body: Sequence[Sequence[str]]) -> 
     )
 
 
+def _joined(rows: Sequence[Row], index: int) -> list[str]:
+    """A header of two rows, where merged cells above tell apart the repeated names below; or nothing."""
+    if index < 1 or rows[index - 1][0] + 1 != rows[index][0]:
+        return []
+    upper, lower = ([cell.strip() for cell in rows[k][1]] for k in (index - 1, index))
+    named = [cell for cell in lower if cell]
+    counts = Counter(named)
+    if len(counts) == len(named) or len(filled(upper)) < 2:
+        return []
+    own = upper + [""] * len(lower)
+    spread: list[str] = list(accumulate(own, lambda last, cell: cell or last))
+    joined = [f"{spread[k]}_{cell}" if counts[cell] > 1 else cell or own[k] for k, cell in enumerate(lower)]
+    return joined if len(set(filter(None, joined))) == len(filled(joined)) else []
+
+
 def header_names(rows: Sequence[Row], index: int) -> list[str]:
     """The header's cells. R leaves out the cell above its row names."""
     widths = {len(cells) for _, cells in rows[index + 1 :]}
     if index < 0:
         return [""] * max(widths)
-    names, body = rows[index][1], [cells for _, cells in rows[index + 1 :]]
+    names, body = _joined(rows, index) or rows[index][1], [cells for _, cells in rows[index + 1 :]]
     row_names = widths == {len(names) + 1} and len({cells[0] for cells in body}) == len(body)
     return ["", *names] if row_names and any(cells[-1].strip() for cells in body) else names
 
 
 def title_notes(rows: Sequence[Row], index: int) -> list[str]:
+    if _joined(rows, index):
+        return [f"the header is lines {rows[index - 1][0]} and {rows[index][0]}, joined"]
     return [f"the header is on line {rows[index][0]}, below a title"] if index > 0 else []
 
 

@@ -80,7 +80,7 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
     if options.unlabelled != "drop":
         refuse(
             absent,
-            f'this score has no {column.name}: its label is "{{}}"',
+            f"this score has no {column.name}" + ': its label is "{}"' * all(labels[k] for k in absent),
             "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
             "name, and fill repeats the label above (for merged cells).",
         )

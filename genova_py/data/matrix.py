@@ -109,9 +109,10 @@ def _carefully(raw: bytes, source: str, options: Data) -> _Numbers:
         return Place(source, int(lines[index]), text_of(int(lines[index])))
 
     table = Table(source, [], len(lines), locate, Place(source), ";" * (delimiter == ";"))
-    advice = "A matrix holds numbers only. To skip a header, set data.header_row."
+    advice = "A matrix holds numbers only. To skip a title or a header, set data.header_row to its last line."
     values = read_scores(table, [column], options, advice)[:, 0]
     widths = {len(cells) for _, cells in rows}
+    table.found.append(f"{len(rows):,} lines" + f" of {min(widths):,} cells" * (len(widths) == 1))
     return _Numbers(
         values, widths.pop() if len(widths) == 1 else 0, lambda k: table.place(k, column), table.found
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -71,6 +71,25 @@ def _check_sizes(plan: Plan, data: Observations, lenient: bool) -> None:
                 )
 
 
+def _stray_labels(data: Observations, facets: Iterable[int]) -> Iterator[Note]:
+    """A label typed wrongly makes a level with one score, among levels that are otherwise nearly full."""
+    for f in () if data.balanced else facets:
+        effect = data.design.main(f)
+        counts = data.cells(effect).counts
+        single = np.flatnonzero(counts == 1)
+        if 0 < 4 * len(single) <= len(counts) and np.quantile(counts[counts > 1], 0.2) >= max(
+            3, 0.7 * counts.max()
+        ):
+            named = listing(
+                (f'"{shorten(data.names[f][k])}"' for k in data.labels[f][single].tolist()), most=5
+            )
+            yield Note(
+                "stray_labels",
+                f"These levels of {data.design.facets[f]} have one score where most have "
+                f"{np.median(counts):.0f}, so their labels may be mistyped: {named}.",
+            )
+
+
 class _Reader:
     """A long or wide table. Faults of the whole file are raised at once; those of a group come in its
     place."""
@@ -79,7 +98,11 @@ class _Reader:
         self.plan, self.options = plan, options
         self.table: Table = sources.open_table(options)
         table = self.table
-        self.layout: Layout = layout.choose(table, plan, options)
+        try:
+            self.layout: Layout = layout.choose(table, plan, options)
+        except GenovaError as error:
+            error.remedy += "".join(f"\n{note.message}" for note in table.notes if note.code == "sheet")
+            raise
         columns, self.by = self.layout.scores, [table.column(name) for name in plan.by]
         labelled = [*self.layout.down.values(), *self.by]
         self.scores = self._scores(labelled)
@@ -104,7 +127,7 @@ class _Reader:
 
     def _refuse_summaries(self) -> None:
         if not self.options.scores and self.options.pattern is None:
-            wide.refuse(self.table, wide.summaries(self.layout.scores, self.scores))
+            wide.refuse(self.table, wide.misfits(self.layout.scores, self.scores))
         if self.options.labels != "exact" and (found := wide.summary_row(self.scores)):
             labels = [shorten(column.text(found[0]).strip()) for column in self.layout.down.values()]
             remedy = f"To leave it out, set data.ignore: [{labels[0]}]." if labels else "Delete it."
@@ -200,7 +223,7 @@ class _Reader:
             whole = np.arange(self.table.rows)[rows][indices // width] * width + indices % width
             raise self._repeated(error, cell, *whole.tolist()) from None
         _check_sizes(self.plan, data, lenient=bool(missing))
-        return Group(label, data, self.origin, tuple(notes))
+        return Group(label, data, self.origin, (*notes, *_stray_labels(data, self.layout.down)))
 
     def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Note]:
         notes = []

@@ -22,16 +22,14 @@ _TRUTH = {"true": 1.0, "false": 0.0}
 _PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?")
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
 _CODES = (9999, 999, 998, 888, 777, 99, 98, 88, 77, -7, -8, -9, -77, -88, -98, -99, -999, -9999)
+_KEYBOARD = {0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None} | {
+    c + 0xFEE0: chr(c) for c in range(33, 127)
+}
 _LARGEST = 1e60  # the fourth power of a score must be a number, and its reciprocal too
 
 
 def normalise(text: str) -> str:
-    text = text.strip().lower()
-    return (
-        text
-        if text.isascii()
-        else text.translate({0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None}).strip()
-    )
+    return (text if text.isascii() else text.translate(_KEYBOARD)).strip().lower()
 
 
 def parse(text: str, decimal: str = ".") -> float | None:
@@ -140,9 +138,9 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
         remedy = "The header is repeated here. Delete this line."
     elif any(parse(normalise(word), mark) is not None for mark in ".,"):
         remedy = "Its decimal mark is not that of the other scores. Correct it, or data.decimal."
-    elif re.search(r"\d", word) and re.fullmatch(r"[-+\d.,\s%$€£'’]+", word):
-        remedy = "Write the scores as plain numbers, without units, per cent signs or spaces."
-    elif not is_numeric(column):
+    elif re.search(r"\d", word) and re.fullmatch(r"[-+\d.,\s%$€£'’()]+", word):
+        remedy = "Write plain numbers such as -1234.5, with no units, per cent signs, brackets or spaces."
+    elif not is_numeric(column) or (row == 0 and not table.columns):
         remedy = advice or remedy
     return GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
 

@@ -40,7 +40,9 @@ class Table:
         if column := self.find(name):
             return column
         choices = nearest(name, (shorten(column.name) for column in self.columns), "columns")
-        raise GenovaError(f'there is no column "{shorten(name)}"', f"{choices}\n{remedy}", self.header)
+        raise GenovaError(
+            f'there is no column "{shorten(name)}"', f"{choices}\n{remedy}".strip(), self.header
+        )
 
     def place(self, row: int, column: Column) -> Place:
         """A row's place, with the mark under one of its cells."""

@@ -182,7 +182,24 @@ def summary_row(scores: Array) -> tuple[int, str] | None:
     return None
 
 
-def summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
+def misfits(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
+    """Columns whose numbers, whatever they are called, are unlike scores."""
+    return _summaries(columns, scores) or _off_scale(columns, scores)
+
+
+def _off_scale(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
+    """A column outside any numbered family that lies wholly and far above the others, as ids and years do."""
+    lows, highs = np.fmin.reduce(scores, axis=0), np.fmax.reduce(scores, axis=0)
+    if len(scores) < 5 or np.count_nonzero(~np.isnan(highs)) < 2:
+        return {}
+    k = int(np.nanargmax(highs))
+    low, high = np.nanmin(np.delete(lows, k)), np.nanmax(np.delete(highs, k))
+    if columns[k] in headers.numbered_family(columns) or not lows[k] - high > 3 * (high - low) > 0:
+        return {}
+    return {columns[k]: f"runs from {lows[k]:g} to {highs[k]:g}, and the others from {low:g} to {high:g}"}
+
+
+def _summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
     """A first or last column that is the sum or the mean of the others, whatever it is called."""
     head = scores[:2000]
     complete = head[(np.abs(head) < 1e100).all(axis=1)]

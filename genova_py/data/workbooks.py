@@ -10,7 +10,7 @@ from typing import Any
 
 from genova_py import limits
 from genova_py.data.columns import as_text
-from genova_py.data.grid import Row
+from genova_py.data.grid import SAMPLE, Row, filled, is_number
 from genova_py.errors import GenovaError, Note, Place, listing, nearest, shorten
 from genova_py.extras import require
 
@@ -52,8 +52,13 @@ def _ods_cells(content: bytes) -> int:
     return most
 
 
+def _is_table(rows: list[Row]) -> bool:
+    """A cover sheet or a page of notes has hardly a row of two cells with a number among them."""
+    return sum(len(filled(cells)) > 1 and any(map(is_number, cells)) for _, cells in rows[:SAMPLE]) > 1
+
+
 def read_sheet(raw: bytes, source: str, sheet: str | None) -> tuple[str, list[Row], list[Note]]:
-    """A sheet's name, and its rows that hold anything. By default it is the first sheet with any."""
+    """A sheet's name, and its rows that hold anything. By default it is the first that holds a table."""
     calamine = require("python_calamine", "formats", "a workbook")
     place = Place(source)
 
@@ -74,7 +79,10 @@ def read_sheet(raw: bytes, source: str, sheet: str | None) -> tuple[str, list[Ro
                     f'there is no sheet "{shorten(sheet)}"', nearest(sheet, names, "sheets"), place
                 )
             return name, rows_of(name), []
-        name, rows = next(((name, rows) for name in names if (rows := rows_of(name))), ("", []))
+        sheets = ((name, rows_of(name)) for name in names)
+        name, rows = next(((n, rows) for n, rows in sheets if _is_table(rows)), ("", []))
+        if not rows:
+            name, rows = next(((name, rows) for name in names if (rows := rows_of(name))), ("", []))
     except (
         calamine.CalamineError,
         zipfile.BadZipFile,

@@ -61,6 +61,8 @@ def _why_not(grid: Grid, one: Labels, key: Sequence[Labels], order: Sequence[Lab
     held = next((other for other in key if grid.determine([other], one)), None)
     if _rank(one) == 2 or (_rank(one) and held and order.index(one) < order.index(held)):
         return ""
+    if not _rank(one):
+        return "looks like a fact about the row"
     if held is None:
         return f"tells no rows apart that {listing(shorten(other.title) for other in key)} do not"
     inner = shorten(held.title)
@@ -83,11 +85,7 @@ def header_facets(table: Table, columns: Sequence[Column], pattern: str | None) 
     alike = any(grid.count([a]) == grid.count([b]) == grid.count([a, b]) for a, b in combinations(found, 2))
     if len(found) > 1 and not alike and grid.count(found) == len(columns):
         return found, pattern
-    title = (
-        found[0].title
-        if len(found) == 1 and columns[0].named and role(found[0].title) == "condition"
-        else "item"
-    )
+    title = found[0].title if len(found) == 1 and columns[0].named and role(found[0].title) else "item"
     return [Labels(title, *sort_labels([column.name for column in columns]))], ""
 
 

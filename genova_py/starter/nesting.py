@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations
+from collections.abc import Sequence
+from itertools import combinations, permutations
 
 import numpy as np
 
 from genova_py.design import Design, Effect, members
 from genova_py.errors import listing
 from genova_py.starter.draft import Grid, Labels
-from genova_py.starter.vocabulary import role
+from genova_py.starter.vocabulary import holds, role
 
 _MOST_ALTERNATIVES = 6
+_HELD_BY = {"group": ("object", "condition", ""), "object": ("condition", "time", "")}
 
 
 def find_design(grid: Grid, facets: Sequence[Labels], names: Sequence[str]) -> tuple[Design, list[str]]:
@@ -40,6 +41,15 @@ def find_design(grid: Grid, facets: Sequence[Labels], names: Sequence[str]) -> t
                 f"same label is the same {names[f]} throughout, cross it instead."
             )
             design = design.nested(f, nest)
+    for f, g in permutations(range(len(facets)), 2):
+        crossed = not (design.main(f) >> g & 1 or design.main(g) >> f & 1)
+        if crossed and holds(facets[g].title, facets[f].title) and _is_numbered(facets[f]):
+            remarks.append(
+                f"The labels cannot tell crossed from nested: those of {names[f]} recur in each {names[g]}. "
+                f"Going by the names, each {names[g]} has its own. If they are the same ones, use "
+                f"{design.notation()}."
+            )
+            design = design.nested(f, 1 << g)
     return design, remarks
 
 
@@ -78,17 +88,13 @@ def alternatives(design: Design, facets: Sequence[Labels]) -> list[tuple[int, in
     """Pairs (f, g) of crossed facets where f's labels might only restart in each level of g, likeliest
     first."""
 
-    def pairs() -> Iterator[tuple[int, int]]:
-        for g, f in sorted(combinations(range(len(facets)), 2), key=lambda p: (p[1] - p[0], -p[1])):
-            if not (design.main(f) >> g & 1 or design.main(g) >> f & 1):
-                roles = role(facets[g].title), role(facets[f].title)
-                yield (
-                    (g, f)
-                    if roles[1] == "group" != roles[0] or roles[1] == "object" != roles[0] != "group"
-                    else (f, g)
-                )
-
-    return [(f, g) for f, g in pairs() if _is_numbered(facets[f])][:_MOST_ALTERNATIVES]
+    found = []
+    for g, f in sorted(combinations(range(len(facets)), 2), key=lambda pair: (pair[1] - pair[0], -pair[1])):
+        if not (design.main(f) >> g & 1 or design.main(g) >> f & 1):
+            # A nest's column usually comes first, but names may show that it does not.
+            first, second = role(facets[g].title), role(facets[f].title)
+            found.append((g, f) if first in _HELD_BY.get(second, ()) else (f, g))
+    return [(f, g) for f, g in found if _is_numbered(facets[f])][:_MOST_ALTERNATIVES]
 
 
 def choose_object(design: Design, facets: Sequence[Labels]) -> int:

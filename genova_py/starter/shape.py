@@ -61,20 +61,22 @@ def _inferred(
         return [_one_of(table, [c for c in named if c.name.lower() == "score"] or _strongest(named))], False
     leading = _leading_labels(table, columns, family)
     free = [c for c in numeric if c not in leading and not role(c.name) and not headers.names_identifier(c)]
-    free = [c for c in free if not headers.names_attribute(c)] or numeric[-1:]
+    free = [c for c in free if not headers.names_attribute(c)] or [c for c in free if c.name.lower() == "age"]
     if not free:
         raise GenovaError(
-            "no column holds numbers",
-            "Scores must be numbers, or TRUE and FALSE. If the file was misread, set data.delimiter.",
+            "no column looks like scores",
+            "Name it with --score. Scores must be numbers, or TRUE and FALSE: code words as numbers first.",
             table.header,
         )
     if options.layout == "long" or len(free) == 1:
         return [_one_of(table, free)], False
     while len(free) > 2 and (
-        doubtful := wide.doubts(table, free) or wide.summaries(free, read_scores(table, free, options))
+        doubtful := wide.doubts(table, free) or wide.misfits(free, read_scores(table, free, options))
     ):
         draft.left_out |= doubtful
         free = [column for column in free if column not in doubtful]
+    if len(free) == 2 and wide.misfits(free, read_scores(table, free, options)):
+        _one_of(table, free)
     if not free:
         raise GenovaError(
             "no column looks like scores", "List those that are under data.scores.", table.header

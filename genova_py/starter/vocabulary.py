@@ -23,7 +23,15 @@ _ROLES = {
     "operator item question query task prompt topic essay criterion trial run method",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
-_INITIALS = {"i": "item", "j": "judge", "o": "occasion", "q": "question", "r": "rater", "t": "task"}
+_INITIALS = {
+    "i": "item",
+    "j": "judge",
+    "o": "occasion",
+    "p": "person",
+    "q": "question",
+    "r": "rater",
+    "t": "task",
+}
 
 
 def role(header: str) -> str:
@@ -41,6 +49,16 @@ def role(header: str) -> str:
             if w in _ROLE_OF
         ),
         "",
+    )
+
+
+def holds(outer: str, inner: str) -> bool:
+    """Whether facets with these headers are all but never crossed: no pupil sits in every class."""
+    if fold(outer) in ("class", "classroom", "school", "cohort"):
+        return role(inner) == "object"
+    return fold(outer) in ("subtest", "subscale", "passage", "testlet", "stratum") and fold(inner) in (
+        "item",
+        "question",
     )
 
 

@@ -11,6 +11,7 @@ from genova_py.control.nodes import from_python, from_yaml
 from genova_py.control.plans import build
 from genova_py.data import sources
 from genova_py.data.grid import DoubtfulHeader
+from genova_py.data.patterns import FIELD
 from genova_py.data.table import Table
 from genova_py.design import members
 from genova_py.errors import GenovaError, Place, listing, shorten
@@ -21,6 +22,7 @@ from genova_py.starter.draft import Draft
 from genova_py.starter.inference import Inferred, infer
 from genova_py.starter.text import comment, value
 from genova_py.starter.trial import try_out
+from genova_py.starter.vocabulary import facet_name
 
 _SETTING = "With genova init, give a key as in --set data.KEY=VALUE."
 
@@ -47,13 +49,17 @@ def _control_file(given: dict[str, Any]) -> str:
     del given["design"]
     if "facets" in given or "order" in given["data"] or given["data"].get("layout") == "matrix":
         raise _not_for_init()
+    # The keys for reading are checked before there is a design, which only a pattern refers to.
+    fields = FIELD.findall(str(given["data"].get("pattern", "")))
+    design = " x ".join([*fields, facet_name("rows", fields), facet_name("columns", fields)])
     reading: dict[str, object] = {
-        "design": "p x i",
+        "design": design,
         **{key: given[key] for key in ("data", "by") if key in given},
     }
     plan, draft = build(from_python(reading, Place()), "", Path(), given["data"]["file"]), Draft()
     assert plan.data is not None
     table = _open(plan.data, draft)
+    draft.on_data += [note.message for note in table.notes]
     found = infer(table, plan.data, plan.by, draft)
     keys = _keys(given, found, draft)
     plan = build(from_python(keys, Place()), "", Path(), table)
