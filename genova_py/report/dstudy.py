@@ -9,7 +9,6 @@ from genova_py.report.blocks import (
     Column,
     Grid,
     Section,
-    alike,
     counts,
     decimals_for,
     excerpt,
@@ -100,19 +99,25 @@ def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
     return Grid(columns, keys, _caption(shared))
 
 
-def _components(rows: Sequence[Row], caption: str, errors: bool) -> Grid:
+def _components(rows: Sequence[Row], caption: str, full: bool) -> list[str | Grid]:
+    """In full, with GENOVA's components for the D study's own universe too."""
     letters = {"tau": "τ", "delta": "δ", "Delta": "Δ", "": ""}
     enters = [", ".join(letters[name] for name in row["enters"].split(",")) for row in rows]
-    values = alike(rows, {"estimate": "estimate", **({"se": "se"} if errors else {})}, ["estimate"])
-    return Grid(
-        [
-            words("effect", rows, "effect"),
-            counts("divisor", rows, "divisor"),
-            *values,
-            Column("enters", enters, False),
-        ],
-        caption=caption,
+    columns = [
+        words("effect", rows, "effect"),
+        counts("divisor", rows, "divisor"),
+        numbers("estimate", rows, "estimate"),
+    ]
+    columns.append(Column("enters", enters, False))
+    if not full:
+        return [Grid(columns, caption=caption)]
+    columns += [numbers("one level", rows, "single"), numbers("all levels", rows, "mean_score")]
+    columns += [numbers("se", rows, "mean_score_se")] * (rows[0]["mean_score_se"] is not None)
+    about = (
+        "The columns after enters are for the D study's universe, with normal-theory errors, as GENOVA "
+        "gives them."
     )
+    return [Grid(columns, caption=caption), *[about] * (rows[0]["scenario"] == 1)]
 
 
 def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
@@ -141,14 +146,14 @@ def _cuts(run: Run, rows: Sequence[Row]) -> list[str | Grid]:
     return [Grid(columns, 2, "Dependability of decisions at a cut score"), *more]
 
 
-def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) -> Iterator[Grid]:
+def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) -> Iterator[str | Grid]:
     key, view = (row["study"], row["scenario"]), run._view
     of = "" if single else f" in scenario {row['scenario']}"
     if single or "d_components" in view.show:
-        yield _components(
+        yield from _components(
             tables["d_components"][key],
             f"Components for {row['metric']} scores{of}",
-            "d_components" in view.show and bool(view.method),
+            "d_components" in view.show,
         )
     if key in tables["d_covariance"]:
         yield matrix(

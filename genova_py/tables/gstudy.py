@@ -77,6 +77,7 @@ def pairs(names: list[str], matrix: Array, **keys: object) -> list[Row]:
     """A covariance matrix, one row for each ordered pair."""
     first, second = np.nonzero(np.ones_like(matrix) if len(names) <= _MOST_PAIRED else np.eye(len(names)))
     errors = root(np.diag(matrix))
+    matrix = np.where(np.abs(matrix) < 1e-13 * np.outer(errors, errors), 0.0, matrix)
     return rows(
         **keys,
         effect=[names[k] for k in first],
