@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import logging
+import re
 import signal
 import warnings
 from collections import deque
@@ -14,7 +16,7 @@ from itertools import chain, islice
 from typing import Any, TypeVar
 
 from genova_py import __version__
-from genova_py.errors import GenovaError
+from genova_py.errors import GenovaError, shorten
 from genova_py.extras import require
 
 Task = TypeVar("Task")
@@ -22,6 +24,7 @@ Result = TypeVar("Result")
 
 WAIT = 30  # seconds for a cluster to have a worker
 CONNECT = 10  # seconds for a scheduler to answer
+_ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})")
 _THREADS = [
     f"{name}_THREADS" for name in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "VECLIB_MAXIMUM")
 ]
@@ -44,8 +47,14 @@ class Workers:
     def __post_init__(self) -> None:
         if not isinstance(self.jobs, int) or self.jobs < -1:
             raise GenovaError(f"jobs is {self.jobs!r}", "Give a number of processes, or 0 for every core.")
-        if self.scheduler is not None and not self.scheduler.strip():
-            raise GenovaError("--scheduler has no address", 'Give the one that "dask scheduler" prints.')
+        if self.scheduler is not None:
+            # Dask would take half a minute over a malformed address, and end with a traceback.
+            found = _ADDRESS.fullmatch(self.scheduler)
+            if not found or not 0 < int(found["port"]) < 2**16:
+                raise GenovaError(
+                    f'--scheduler cannot read the address "{shorten(self.scheduler)}"',
+                    'Give the one that "dask scheduler" prints, as in tcp://127.0.0.1:8786.',
+                )
 
     def map(
         self,
@@ -159,14 +168,23 @@ def _collect(pending: deque[tuple[Task, futures.Future[Result] | None]], wait: b
         yield result
 
 
-def _connect(distributed: Any, address: str) -> Any:
+@contextmanager
+def _client(distributed: Any, address: str) -> Iterator[Any]:
+    """Dask's own log is muted: it prints tracebacks for troubles that it gets over, or that we report."""
+    log = logging.getLogger("distributed.client")
+    muted, log.disabled = log.disabled, True
     try:
-        return distributed.Client(address, timeout=CONNECT, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, TypeError, AssertionError):
-        raise GenovaError(
-            f"no Dask scheduler answers at {address}",
-            'Start one with "dask scheduler", and give the address that it prints.',
-        ) from None
+        try:
+            client = distributed.Client(address, timeout=CONNECT, set_as_default=False)
+        except (OSError, ValueError, RuntimeError, TypeError):
+            raise GenovaError(
+                f"no Dask scheduler answers at {address}",
+                'Start one with "dask scheduler", and give the address that it prints.',
+            ) from None
+        with client:
+            yield client
+    finally:
+        log.disabled = muted
 
 
 def _on_cluster(
@@ -211,7 +229,7 @@ def _on_cluster(
             else:
                 return result
 
-    with _connect(distributed, address) as client:
+    with _client(distributed, address) as client:
         ahead = 4 * threads() + 16
         pending: deque[tuple[Task, Any]] = deque()
         for task in tasks:

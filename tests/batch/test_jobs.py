@@ -63,3 +63,11 @@ def test_a_worker_of_another_release_refuses_the_work():
 def test_the_library_refuses_a_senseless_number_of_jobs(batch, jobs):
     with pytest.raises(GenovaError, match="number of processes"):
         genova_py.run("good.yaml", jobs=jobs)
+
+
+@pytest.mark.parametrize(
+    "address", ["", "127.0.0.1", "odd://127.0.0.1:1", "127.0.0.1:port", "127.0.0.1:99999"]
+)
+def test_a_malformed_address_is_refused_before_any_connection(address):
+    with pytest.raises(GenovaError, match="cannot read the address"):
+        Workers(scheduler=address)
