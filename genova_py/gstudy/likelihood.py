@@ -29,8 +29,23 @@ class Point(NamedTuple):
     gradient: Array
     curvature: Array
 
+    @property
+    def residual_at_zero(self) -> bool:
+        """Whether the residual is far below its error and still falling. The likelihood cannot be computed at
+        zero itself, where it peaks for some data so sparse that the other effects can fit every score."""
+        value = self.components[-1]
+        return bool(0 < self.gradient[-1] * value < 1e-3 and self.curvature[-1, -1] * value**2 < 1e-8)
+
+    @property
+    def reach(self) -> Array:
+        """How far each component may fall in one step."""
+        return np.append(self.components[:-1], 0.0 if self.residual_at_zero else 0.9 * self.components[-1])
+
 
 class Likelihood(Protocol):
+    least_residual: float
+    """The smallest share of the total variance that can be told from zero."""
+
     def at(self, components: Array) -> Point:
         """The point with these ratios of components; their common scale may be profiled out."""
 
@@ -41,14 +56,26 @@ class Likelihood(Protocol):
 @dataclass(frozen=True)
 class Fit:
     likelihood: Likelihood
-    components: Array
-    criterion: float
+    point: Point
     iterations: int
     converged: bool
 
+    @property
+    def components(self) -> Array:
+        values = self.point.components
+        return np.r_[values[:-1], 0.0] if self.point.residual_at_zero else values
+
+    @property
+    def criterion(self) -> float:
+        return self.point.criterion
+
     @cached_property
     def covariance(self) -> Array:
-        return _inverse(self.likelihood.information(self.components))
+        values = self.point.components
+        if self.point.residual_at_zero:
+            # The information changes little this near zero, and nearer it is lost to rounding.
+            values = np.r_[values[:-1], 1e-4 * values.sum()]
+        return _inverse(self.likelihood.information(values))
 
     def notes(self, design: Design, effects: Sequence[Effect], estimator: str) -> list[Note]:
         notes = []
@@ -66,9 +93,8 @@ class Fit:
                 Note(
                     "boundary",
                     f"{estimator.upper()} puts the variance of {listing(zeros)} at zero: the scores differ "
-                    "there "
-                    "no more than the other effects explain. That does not show that the true variance is "
-                    "zero.",
+                    "there no more than the other effects explain. That does not show that the true "
+                    "variance is zero.",
                 )
             )
         return notes
@@ -76,6 +102,8 @@ class Fit:
 
 class Balanced:
     """The covariance of balanced data has the expected mean squares as its eigenvalues."""
+
+    least_residual = 0.0
 
     def __init__(self, anova: Anova, effects: Sequence[Effect], restricted: bool) -> None:
         masks = np.array(effects)
@@ -101,9 +129,7 @@ def fit_likelihood(
 ) -> Fit:
     total = anova.ss.sum() / (anova.scores - 1)
     if moments[-1] == 0 and (differences(effects) @ anova.expected[1:])[-1, -1] > 0:
-        raise GenovaError(
-            "the scores have no residual variation, so the likelihood has no maximum", "Use estimator: anova."
-        )
+        raise _no_maximum()
     likelihood: Likelihood
     if data is None or data.balanced:
         likelihood = Balanced(anova, effects, restricted)
@@ -112,59 +138,66 @@ def fit_likelihood(
 
         likelihood = Mixed(data, effects, restricted)
     start = np.maximum(moments, 0.0)
-    start[-1] = start[-1] or total / len(effects)
+    if start[-1] <= likelihood.least_residual * start.sum():
+        start[-1] = total / len(effects)
     starts = [start]
     if anova.scores < _SMALL and not anova.balanced:
         starts += [np.full(len(effects), total), np.r_[np.zeros(len(effects) - 1), total]]
-    return min((_maximise(likelihood, s) for s in starts), key=lambda fit: round(fit.criterion, 6))
+    tolerance = _TOLERANCE * max(1.0, anova.scores / 30)
+    return min((_maximise(likelihood, s, tolerance) for s in starts), key=lambda fit: round(fit.criterion, 6))
+
+
+def _no_maximum() -> GenovaError:
+    return GenovaError(
+        "the scores have no residual variation, so the likelihood has no maximum", "Use estimator: anova."
+    )
 
 
 def _inverse(matrix: Array) -> Array:
-    scale = np.sqrt(np.maximum(np.diag(matrix), np.finfo(float).tiny))
+    scale = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), np.inf))
     return np.asarray(
         np.linalg.pinv(matrix / scale / scale[:, None], 1e-13, hermitian=True) / scale / scale[:, None]
     )
 
 
 def _step(point: Point) -> Array:
-    """The Newton step, with components that it would take below zero held at zero."""
-    values, gradient, curvature = point.components, point.gradient, point.curvature
-    held = (values == 0) & (gradient > 0)
-    for _ in values:
-        step = np.where(held, -values, 0.0)
+    """The Newton step, with components that it would take past their bounds held there."""
+    reach, gradient, curvature = point.reach, point.gradient, point.curvature
+    held = (reach == 0) & (gradient > 0)
+    for _ in reach:
+        step = np.where(held, -reach, 0.0)
         free = ~held
         step[free] = -_inverse(curvature[np.ix_(free, free)]) @ (gradient + curvature @ step)[free]
-        crossing = (values + step < 0) & ((values == 0) | (gradient > 0))
-        crossing[-1] = False
+        crossing = (step < -reach) & ((reach == 0) | (gradient > 0))
         if not crossing.any():
             break
         held |= crossing
     return step
 
 
-def _maximise(likelihood: Likelihood, start: Array) -> Fit:
+def _maximise(likelihood: Likelihood, start: Array, tolerance: float) -> Fit:
     point = likelihood.at(start)
     for iteration in range(MAX_ITERATIONS):
+        if point.components[-1] < likelihood.least_residual * point.components.sum():
+            raise _no_maximum()
         # The scaled gradient always points downhill, and so backs up a Newton step that does not.
-        downhill = np.maximum(
-            -point.gradient / np.maximum(np.diag(point.curvature), 1e-300), -point.components
-        )
-        steps = [_step(point), downhill]
+        diagonal = np.diag(point.curvature)
+        downhill = np.divide(-point.gradient, diagonal, out=-point.reach, where=diagonal > 0)
+        steps = [_step(point), np.maximum(downhill, -point.reach)]
         promised = max(-point.gradient @ step for step in steps)
-        if promised < _TOLERANCE * max(1.0, abs(point.criterion) / 100):
-            return Fit(likelihood, point.components, point.criterion, iteration, True)
+        if promised < tolerance:
+            return Fit(likelihood, point, iteration, True)
         better = next(filter(None, (_descend(likelihood, point, step) for step in steps)), None)
         if better is None:
-            return Fit(likelihood, point.components, point.criterion, iteration, bool(promised < 1e-5))
+            return Fit(likelihood, point, iteration, bool(promised < 1e-5))
         point = better
-    return Fit(likelihood, point.components, point.criterion, MAX_ITERATIONS, False)
+    return Fit(likelihood, point, MAX_ITERATIONS, False)
 
 
 def _descend(likelihood: Likelihood, point: Point, step: Array) -> Point | None:
     """The first of ever shorter steps that gains a fair part of what it promises."""
     for halvings in range(30 if point.gradient @ step < 0 else 0):
-        trial = np.maximum(point.components + step / 2**halvings, 0.0)
-        trial[-1] = max(trial[-1], point.components[-1] / 10)
+        trial = point.components + np.maximum(step / 2**halvings, -point.reach)
         try:
             found = likelihood.at(trial)
         except np.linalg.LinAlgError:

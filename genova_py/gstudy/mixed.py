@@ -25,7 +25,7 @@ _FLOOR = 1e-11  # stands for a ratio of zero, so that a trace can be divided by 
 
 class _Eliminated(NamedTuple):
     stack: Stack
-    core: Array  # (patterns, l, l) with H⁻¹ = I - Z_l core Z_l'
+    half: Array  # (patterns, l, l) with H⁻¹ = I - Z_l half' half Z_l'
     local: Array  # (patterns, l, l) Z_l' H⁻¹ Z_l
     mixed: Array  # (patterns, l, c) Z_l' H⁻¹ Z_s
 
@@ -41,16 +41,17 @@ class _Factor:
         shared = model.shared.copy()
         for stack in self.blocks.stacks:
             root = np.sqrt(self.ratios[stack.effects])
-            scale = root[:, :, None] * root[:, None, :]
-            inner = stack.local * scale + np.eye(root.shape[1])
-            self.log_determinant += stack.repeats @ np.linalg.slogdet(inner)[1]
-            inverse = np.linalg.inv(inner)
-            core = inverse * scale
-            solved = core @ stack.mixed
-            taken = (stack.mixed * stack.repeats[:, None, None]).swapaxes(1, 2) @ solved
+            lower = np.linalg.cholesky(
+                stack.local * root[:, :, None] * root[:, None, :] + np.eye(root.shape[1])
+            )
+            self.log_determinant += 2 * stack.repeats @ np.log(np.einsum("kii->ki", lower)).sum(axis=1)
+            # Applying the two halves in turn keeps digits that their product loses when the ratios are large.
+            half = np.linalg.inv(lower) * root[:, None, :]
+            reduced = half @ stack.mixed
+            taken = (reduced * stack.repeats[:, None, None]).swapaxes(1, 2) @ reduced
             np.subtract.at(shared.ravel(), stack.entries.ravel(), taken.ravel())
-            unscale = self.ratios[stack.effects][:, :, None]
-            self.parts.append(_Eliminated(stack, core, core @ stack.local / unscale, solved / unscale))
+            back = half.swapaxes(1, 2) / self.ratios[stack.effects][:, :, None]
+            self.parts.append(_Eliminated(stack, half, back @ (half @ stack.local), back @ reduced))
         self.shared = shared  # Z_s' H⁻¹ Z_s
         self.root = np.sqrt(self.ratios[self.blocks.shared_effects])
         schur = shared * self.root
@@ -66,8 +67,8 @@ class _Factor:
     def _solve_local(self, vectors: Array) -> Array:
         totals = self.blocks.z_local.T @ vectors
         for part in self.parts:
-            cells = part.stack.cells
-            totals[cells] = part.core[part.stack.pattern] @ totals[cells]
+            cells, half = part.stack.cells, part.half[part.stack.pattern]
+            totals[cells] = half.swapaxes(1, 2) @ (half @ totals[cells])
         return np.asarray(vectors - self.blocks.z_local @ totals)
 
     def project(self, vectors: Array) -> Array:
@@ -93,7 +94,9 @@ class _Factor:
     def traces(self) -> Array:
         """tr(Z' P Z) for each effect; for ML, with V⁻¹ in place of P."""
         count = len(self.ratios)
-        traces = np.bincount(self.blocks.shared_effects, 1 - np.diag(self.inverse), count) / self.ratios
+        # Not (1 - the inverse's diagonal) / ratio, which is all rounding error for a ratio near zero.
+        diagonal = np.einsum("jk,jk,k->j", self.inverse, self.shared, self.root) / self.root
+        traces = np.bincount(self.blocks.shared_effects, diagonal, count)
         for stack, _, local, mixed in self.parts:
             own = np.einsum("kii->ki", local) - np.einsum(
                 "kic,kic->ki", mixed @ self.q.take(stack.entries), mixed
@@ -131,6 +134,8 @@ class _Factor:
 
 
 class Mixed:
+    least_residual = 1e-11
+
     def __init__(self, data: Observations, effects: Sequence[Effect], restricted: bool) -> None:
         self.blocks: Blocks = arrange(data, effects)
         self.shared = np.ascontiguousarray((self.blocks.z_shared.T @ self.blocks.z_shared).toarray())
