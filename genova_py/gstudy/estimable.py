@@ -37,7 +37,7 @@ def _as_labelled(data: Observations) -> tuple[str, Design]:
     return found, design
 
 
-def check_cells(data: Observations, effects: Sequence[Effect]) -> None:
+def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence[Effect]) -> None:
     """Refuse a model in which two effects divide the scores into the same cells."""
     design = data.design
     for f in design.order:
@@ -53,11 +53,13 @@ def check_cells(data: Observations, effects: Sequence[Effect]) -> None:
             same = [design.name(e) for e in effects[:-1] if _has_twin(data, e, effects)]
             found, nested = _as_labelled(data)
             remedy = f"Set omit: [{', '.join(same)}] to estimate the confounded effects together."
-            if len(same) == len(effects) - 1 or (
-                data.count(lower) == len(data.scores) and lower.bit_count() == 1
-            ):
-                remedy = f"With one score for each level of {a}, error cannot be told from true differences. "
-                remedy += f"Collect two or more scores for at least some levels of {a}."
+            lone = [e for e in objects if data.count(e) == len(data.scores)]
+            if lone or len(same) == len(effects) - 1:
+                each = design.name(lone[0]) if lone else a
+                remedy = (
+                    f"With one score for each level of {each}, error cannot be told from true differences. "
+                )
+                remedy += f"Collect two or more scores for at least some levels of {each}."
             elif found:
                 remedy = (
                     f"The labels show a nesting: {found}. Use the design {nested.notation()}.\nOr "
@@ -117,7 +119,8 @@ def pattern_notes(data: Observations, estimator: str) -> list[Note]:
             Note(
                 "sparse",
                 f"{empty / (empty + len(data.scores)):.1%} of the cells are empty. Moment estimates stay "
-                "unbiased if cells are missing at random, but estimator: reml is more precise on such data.",
+                "unbiased if which cells are empty has nothing to do with the scores, but estimator: reml is "
+                "more precise on such data.",
             )
         )
     return notes + _shared_labels(data)

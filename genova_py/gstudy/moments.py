@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,14 +35,21 @@ class Equations:
         return np.asarray(np.linalg.inv(self.matrix / scale[:, None]) / scale)
 
 
+def pooling(anova: Anova, effects: Sequence[Effect]) -> Array:
+    """From the design's sums of squares to those of the model's effects."""
+    every = anova.design.effects
+    return np.asarray(differences(effects) @ contains(every).T[[every.index(e) for e in effects]])
+
+
 def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
     """Henderson's Method 1. Leaving out an effect's T term pools its sum of squares with those above it."""
     to_ss = differences(effects)
     weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
-    every = anova.design.effects
-    pooling = to_ss @ contains(every).T[[every.index(e) for e in effects]]
     return Equations(
-        tuple((e, e) for e in (0, *effects)), weights, weights @ anova.expected, pooling @ anova.ss
+        tuple((e, e) for e in (0, *effects)),
+        weights,
+        weights @ anova.expected,
+        pooling(anova, effects) @ anova.ss,
     )
 
 
@@ -56,5 +64,15 @@ def apply_negative_rule(rule: str, estimate: Array, matrix: Array) -> Array:
     while (negative := np.flatnonzero(used < 0)).size:
         free[negative[-1]] = False
         used = np.zeros(len(estimate))
-        used[free] = np.linalg.solve(matrix[np.ix_(free, free)], sums[free])
+        used[free] = _solve_rest(matrix[:, free], sums, free, np.abs(estimate).max())
     return used
+
+
+def _solve_rest(matrix: Array, sums: Array, kept: Array, scale: float) -> Array:
+    """On very sparse data the equations that are kept can be singular. Then all are met as nearly as can
+    be."""
+    with suppress(np.linalg.LinAlgError):
+        solution = np.linalg.solve(matrix[kept], sums[kept])
+        if np.abs(solution).max(initial=0.0) < 1e8 * scale:
+            return solution
+    return np.asarray(np.linalg.lstsq(matrix, sums)[0])

@@ -15,7 +15,7 @@ from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.gstudy import estimable
 from genova_py.gstudy.anova import Anova, analyse, from_sums_of_squares
 from genova_py.gstudy.likelihood import Fit, fit_likelihood
-from genova_py.gstudy.moments import Equations, apply_negative_rule, henderson
+from genova_py.gstudy.moments import Equations, apply_negative_rule, henderson, pooling
 from genova_py.observations import Observations
 from genova_py.plan import FIXED, Plan
 
@@ -59,6 +59,12 @@ class GStudy:
         """Whether the estimates are plain combinations of independent mean squares."""
         return self.anova.balanced and self.fit is None and self.effects == self.design.effects
 
+    @property
+    def independent_sums(self) -> bool:
+        """Whether the model's sums of squares are independent. They are not with unbalanced data, or where
+        two effects that are kept share an omitted one."""
+        return self.anova.balanced and bool((pooling(self.anova, self.effects) >= 0).all())
+
     @cached_property
     def by_henderson(self) -> GStudy:
         """The same study with Henderson's estimates, which the jackknife can downdate."""
@@ -82,7 +88,8 @@ def g_study(plan: Plan, data: Observations | None) -> GStudy:
     if data is None:
         anova = _summarised(plan, sizes, to_model)
     else:
-        estimable.check_cells(data, effects)
+        objects = [design.closure(s.spec.design.primary(s.spec.object)) for s in plan.d_studies]
+        estimable.check_cells(data, effects, objects)
         anova = analyse(data, effects)
     equations = henderson(anova, effects)
     if plan.estimator == "verhelst":

@@ -47,8 +47,12 @@ def _notes(found: Analysis, tables: dict[str, list[Row]]) -> list[Note]:
             "exceeds the universe-score variance. Read it as 0."
         )
         notes.append(Note("negative_phi_lambda", message))
-    if not found.g.anova.balanced and "f_ratios" in found.plan.show:
-        notes.append(Note("no_f_ratios", "F ratios are left out, because they hold for balanced data only."))
+    if "f_ratios" in found.plan.show and not found.g.independent_sums:
+        message = (
+            "F ratios are left out, because they hold for balanced data only, and only where each omitted "
+            "effect is pooled with a single other."
+        )
+        notes.append(Note("no_f_ratios", message))
     if not found.g.anova.balanced and "means" in tables:
         message = (
             "Means are of the scores as observed. With unbalanced data, a level's mean also reflects which "

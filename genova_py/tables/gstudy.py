@@ -120,7 +120,7 @@ def f_ratios(g: GStudy) -> list[Row]:
     """
     from scipy.special import fdtrc
 
-    if not g.anova.balanced:
+    if not g.independent_sums:
         return []
     expected, df = _expected_mean_squares(g)
     ms, names = g.by_henderson.equations.sums / df, list(map(g.design.name, g.effects))

@@ -58,7 +58,12 @@ def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
         inside = contains(every)[:, [every.index(e) for e in g.effects]]
         ms = anova.ms if g.exact_mean_squares else (inside * per_cell) @ solved
         slopes = g.equations.inverse() @ g.equations.weights[:, 1:] @ inside.T * anova.df
-        random = (slopes * (2 * ms**2 / (anova.df + 2 * df_plus_2))) @ slopes.T
+        divisors = anova.df
+        if df_plus_2:
+            # Mean squares with the same expectation are pooled into one, which gets the 2 once.
+            pool = np.unique(inside, axis=0, return_inverse=True)[1].ravel()
+            divisors = anova.df * (1 + 2 / np.bincount(pool, anova.df)[pool])
+        random = (slopes * (2 * ms**2 / divisors)) @ slopes.T
     else:
         from genova_py.uncertainty.quadratic import covariance_of_estimates
 

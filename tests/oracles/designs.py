@@ -17,10 +17,11 @@ def subsets(letters):
 
 @dataclass(frozen=True)
 class Model:
-    """`nests` maps each facet to all that it is nested in."""
+    """`nests` maps each facet to all that it is nested in. `mirror` has each crossing written backwards."""
 
     notation: str
     nests: dict
+    mirror: str = ""
 
     def __repr__(self):
         return self.notation
@@ -58,12 +59,13 @@ R_PI = model("r:(p x i)", r="pi")
 def random_model(random, count):
     def grow(letters):
         if len(letters) == 1:
-            return Model(letters, {letters: ""})
+            return Model(letters, {letters: ""}, letters)
         cut = random.integers(1, len(letters))
         left, right = grow(letters[:cut]), grow(letters[cut:])
         nested = random.random() < 0.4
         inner = {f: key(nests + right.facets * nested) for f, nests in left.nests.items()}
-        return Model(f"({left}{':' if nested else ' x '}{right})", inner | right.nests)
+        mirror = f"({left.mirror}:{right.mirror})" if nested else f"({right.mirror} x {left.mirror})"
+        return Model(f"({left}{':' if nested else ' x '}{right})", inner | right.nests, mirror)
 
     return grow("".join(random.permutation(list("abcdefghij"))[:count]))
 
