@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.design import Effect
+from genova_py.design import Effect, members
 from genova_py.design.expectation import Array, finite_universe, product
 from genova_py.dstudy.scenario import Scenario
-from genova_py.dstudy.weights import population
+from genova_py.dstudy.weights import overlap
 from genova_py.gstudy import GStudy
 
 VARIANCES = ("tau", "delta", "Delta")
@@ -34,26 +34,35 @@ class Parts:
 
 def parts(g: GStudy, scenario: Scenario) -> Parts:
     spec, squared = scenario.spec, scenario.scale**2
-    if scenario.observed:
+    if scenario.observed and g.data:
         tau, delta, absolute, _ = scenario.weights
         whole = tau + absolute
+        for k in np.flatnonzero(whole == 0):  # an effect that enters nothing
+            whole[k] = overlap(g.data, spec, g.effects[k]).own.mean()
         forms = whole[:, None] * g.to_random * squared
-        shares = np.array([tau, delta, absolute]) / np.where(whole > 0, whole, 1.0)
-        return Parts(g.effects, 1 / np.where(whole > 0, whole, np.nan), forms, shares, g.to_random, forms)
+        return Parts(
+            g.effects, 1 / whole, forms, np.array([tau, delta, absolute]) / whole, g.to_random, forms
+        )
     effects, sizes = spec.design.effects, np.array(scenario.sizes)
     masks = np.array(effects)
-    merged = (masks[:, None] == [spec.design.closure(e) for e in g.effects]) @ g.to_random
+    merged: Array = (masks[:, None] == [spec.design.closure(e) for e in g.effects]) @ g.to_random
     divisors = product(masks & spec.averaged, sizes)
     primary = np.array([spec.design.primary(e) for e in effects]) & spec.averaged
     facet = 1 << np.arange(len(sizes))
-    universes = np.where(facet & spec.averaged, scenario.universes, np.inf)
-    universes[facet & spec.varying != 0] = population(spec, scenario.universes)
+    universes = np.where(facet & (spec.averaged | spec.varying), scenario.universes, np.inf)
+
+    def converted(universes: Array) -> Array:
+        return merged if np.isinf(universes).all() else finite_universe(effects, list(universes)) @ merged
 
     def within(universes: Array) -> tuple[Array, Array]:
-        single = merged if np.isinf(universes).all() else finite_universe(effects, list(universes)) @ merged
+        # A finite population adds only to the effects that all objects have in common.
+        own = converted(np.where(facet & spec.varying, np.inf, universes))
+        single = np.where((masks & spec.varying)[:, None], own, converted(universes))
         return single, single * (product(primary, 1 - sizes / universes) / divisors * squared)[:, None]
 
-    apart = facet & spec.fixed & ~g.fixed != 0
+    finite = sum(1 << f for f in members(spec.random | spec.varying) if np.isfinite(universes[f]))
+    # Part of a fixed facet's variance within a finite nest is universe-score variance: it cannot stay apart.
+    apart = (facet & spec.fixed & ~g.fixed != 0) & (np.array(spec.design.nests) & finite == 0)
     forms = within(np.where(apart, np.inf, universes))[1]
     shares = np.array([[name in spec.enters(e) for e in effects] for name in VARIANCES]) * forms.any(axis=1)
     return Parts(effects, divisors, forms, shares.astype(float), *within(universes))

@@ -50,7 +50,7 @@ def default_sizes(g: GStudy, spec: Spec) -> tuple[float, ...]:
     return tuple(
         data.count(design.main(f)) / data.count(design.nests[f])
         if spec.object >> f & 1
-        else harmonic_mean(data.levels_within(f, target))
+        else min(harmonic_mean(data.levels_within(f, target)), g.universes[f])
         for f in range(len(design.facets))
     )
 
@@ -105,9 +105,11 @@ def scenario(g: GStudy, study: DStudy, given: Mapping[int, float], number: int =
     spec = replace(spec, fixed=spec.fixed | whole | (g.fixed & spec.averaged if pattern else 0))
     if pattern:
         found = weights.observed(pattern, spec, g.effects, universes)
+        added = harmonic_mean(pattern.cells(spec.object).counts)
     else:
         found = weights.at_sizes(spec, g.effects, sizes, universes)
-    scale = math.prod(sizes[f] for f in members(spec.averaged)) if study.metric == "total" else 1.0
+        added = math.prod(sizes[f] for f in members(spec.averaged))
+    scale = added if study.metric == "total" else 1.0
     forms = found @ g.to_random
     forms[abs(forms) < 1e-14 * (abs(found) @ abs(g.to_random))] = 0.0
     return Scenario(study, number, spec, sizes, universes, bool(pattern), found, forms * scale**2, scale)
@@ -125,9 +127,8 @@ def scenario_notes(g: GStudy, found: list[Scenario]) -> list[Note]:
         notes.append(
             Note(
                 "nothing_random",
-                f"In D study {study.name}, a scenario uses every level of every facet's universe, so it "
-                "has no "
-                "error by definition. Its coefficients say nothing about other levels.",
+                f"In D study {study.name}, a scenario uses every level of every facet's universe, so it has "
+                "no error by definition. Its coefficients say nothing about other levels.",
             )
         )
     if g.data is None or g.data.balanced or first.observed:
@@ -155,9 +156,8 @@ def scenario_notes(g: GStudy, found: list[Scenario]) -> list[Note]:
             Note(
                 "assumed_crossed",
                 f"D study {study.name} assumes that every {objects} meets the same levels of "
-                f"{listing(apart)}, "
-                f"which is not so in these data. If each will meet its own, nest {listing(apart)} in "
-                f"{objects} in the study's design.",
+                f"{listing(apart)}, which is not so in these data. If each will meet its own, nest "
+                f"{listing(apart)} in {objects} in the study's design.",
             )
         )
     return notes

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,9 @@ from genova_py.design.expectation import Array, product
 from genova_py.observations import Observations
 
 
-def population(spec: Spec, universes: Sequence[float]) -> float:
-    """The number of objects there could be. Objects that vary over several facets count as infinitely
-    many."""
-    return universes[members(spec.varying)[0]] if spec.varying.bit_count() == 1 else np.inf
+def _own_facets(spec: Spec) -> Effect:
+    """The facets over which objects vary, and those nested in them."""
+    return sum(1 << f for f in members(spec.design.residual) if spec.design.main(f) & spec.varying)
 
 
 def at_sizes(
@@ -24,17 +24,24 @@ def at_sizes(
     """(4, effects) for a balanced D study. One formula for Brennan's (1977) equations 13-34.
 
     A fixed facet has a universe equal to its size. Closing each effect under the D study's nesting adds up
-    the components that the design confounds.
+    the components that the design confounds. In a finite population, equation 27 adds a share of each
+    interaction with the object to the effect that all objects have in common, and so to σ²(Δ).
     """
     closed = np.array([spec.design.closure(e) for e in effects])
     per_level, per_universe = 1 / np.array(sizes, dtype=float), 1 / np.array(universes, dtype=float)
-    kept = product(closed & spec.averaged, per_universe)
-    error = product(closed & spec.averaged, per_level) - kept
-    varies = closed & spec.varying != 0
-    sampled = closed & (spec.averaged | spec.varying)
-    of_mean = product(sampled, per_level) - product(sampled, per_universe)
+
+    def error(facets: Array) -> Array:
+        return np.asarray(product(facets, per_level) - product(facets, per_universe))
+
+    outside, own, varies = closed & spec.averaged, _own_facets(spec), closed & spec.varying != 0
+    common = error(outside & ~own) * product(closed & own, per_universe)
     return np.array(
-        [kept * varies, error * varies, error + error * varies / population(spec, universes), of_mean]
+        [
+            product(outside, per_universe) * varies,
+            error(outside) * varies,
+            error(outside) + common * varies,
+            error(closed & (spec.averaged | spec.varying)),
+        ]
     )
 
 
@@ -65,21 +72,33 @@ def observed(data: Observations, spec: Spec, effects: Sequence[Effect], universe
     over fixed facets only, what two objects have in common is no error.
     """
     design, per_universe = data.design, 1 / np.array(universes, dtype=float)
-    columns = []
-    for effect in effects:
-        own, pairs, of_mean = overlap(data, spec, effect)
-        whole, outside = float(own.mean()), effect & spec.averaged
+    own, context = _own_facets(spec), spec.object & ~spec.varying
+
+    @cache
+    def shares(effect: Effect) -> Overlap:
+        return overlap(data, spec, effect)
+
+    def split(effect: Effect) -> tuple[float, float]:
+        """An effect's weight in the universe score, and in the error."""
+        whole, outside = float(shares(effect).own.mean()), effect & spec.averaged
         fixed = outside & spec.fixed
         if not design.closure(fixed) & ~spec.fixed:
-            common = overlap(data, spec, design.closure(fixed)).pairs if fixed else 1.0
+            # Weights that all objects share have a sum of squares no smaller than that of equal ones.
+            equal = data.count(context) / data.count(design.closure(fixed) | context)
+            common = max(shares(design.closure(fixed)).pairs, equal) if fixed else 1.0
             kept = min(whole, common * float(product(outside & ~fixed, per_universe)))
         else:
             kept = whole if fixed == outside else min(whole, float(product(outside, per_universe)))
-        error = _tidy(whole - kept, whole)
-        varies = bool(effect & spec.varying)
-        relative = min(error, _tidy(whole - pairs, whole)) if outside else 0.0
-        absolute = error + error * varies / population(spec, universes)
-        of_mean -= kept * float(product(effect & spec.varying, per_universe))
+        return kept, _tidy(whole - kept, whole)
+
+    columns = []
+    for effect in effects:
+        (kept, error), varies = split(effect), bool(effect & spec.varying)
+        whole, absolute = float(shares(effect).own.mean()), error
+        relative = min(error, _tidy(whole - shares(effect).pairs, whole)) if effect & spec.averaged else 0.0
+        if varies and (share := float(product(effect & own, per_universe))):
+            absolute += share * split(effect & ~own)[1]
+        of_mean = shares(effect).mean - kept * float(product(effect & spec.varying, per_universe))
         columns.append([kept * varies, relative, absolute, _tidy(of_mean, whole)])
     return np.array(columns).T
 
