@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from genova_py import limits
 from genova_py.data import read
-from genova_py.errors import GenovaError, at
+from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.parallel import Workers
 from genova_py.plan import Facet, Plan, Simulation
 from genova_py.results import Run
 from genova_py.simulation.checks import refuse
+from genova_py.simulation.sources import THRESHOLDS
 from genova_py.simulation.study import Experiment, experiment, monte_carlo
 from genova_py.tables.simulation import long_rows, simulation_run
 
@@ -46,11 +47,23 @@ def study(plan: Plan, workers: Workers) -> Run:
     return simulation_run(prepared, monte_carlo(prepared, prepared.options.trials, workers))
 
 
-def data_set(plan: Plan) -> tuple[list[str], Iterator[tuple[object, ...]]]:
-    """A header and rows in the long layout: the first trial's scores."""
+def data_set(plan: Plan) -> tuple[list[str], Iterator[tuple[object, ...]], list[Note]]:
+    """A header and rows in the long layout: the first trial's scores. Then what their user should know."""
     columns = [facet.column or name for name, facet in zip(plan.design.facets, plan.facets, strict=True)]
     if "score" in map(str.casefold, columns):
         raise GenovaError(
             'the scores take the column "score", so no facet can', "Rename the facet.", plan.place
         )
-    return [*columns, "score"], long_rows(prepare(plan).data(0)[0])
+    prepared = prepare(plan)
+    with at(prepared.options.place):
+        data = prepared.data(0)[0]
+    notes = [
+        Note("simulated", f"These scores are simulated, with the seed {plan.seed}."),
+        *prepared.plan.notes,
+    ]
+    if prepared.options.scores in THRESHOLDS:
+        true = zip(map(plan.design.name, prepared.truth.effects), prepared.truth.used, strict=True)
+        values = listing(f"{name} {value:.4g}" for name, value in true)
+        notes.append(Note("observed_truth", f"Once cut, the scores have the true components {values}."))
+    notes += [note for note in prepared.notes if note.code == "negative"]
+    return [*columns, "score"], long_rows(data), notes

@@ -193,13 +193,14 @@ def _one_data_set(plan: Plan, output: Output, inputs: Sequence[Path]) -> int:
         raise GenovaError(
             "one data set has no tables, and is written as CSV", "Give --trials for a Monte Carlo study."
         )
-    text = csv_text(*data_set(plan))
+    header, rows, notes = data_set(plan)
+    text = csv_text(header, rows)
     if output.out is None:
         emit(text)
     else:
         write_all(Path(output.out), {"simulated.csv": text}, inputs)
     if not output.quiet:
-        warn(f"note: These scores are simulated, with the seed {plan.seed}.")
+        warn("\n".join(f"note: {note.message}" for note in notes))
     return 0
 
 

@@ -17,6 +17,7 @@ from genova_py.tables.rows import count, rows, scenario_keys
 from genova_py.tables.uncertainty import cuts
 
 
+@np.errstate(over="ignore")  # the end of an interval on logs can be too large to square
 def _average(values: Array) -> tuple[Array, Array, Array]:
     """Down each column, leaving out what is undefined: the mean, its Monte Carlo error, and the variance."""
     known = ~np.isnan(values)

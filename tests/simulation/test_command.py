@@ -52,6 +52,11 @@ def test_one_data_set_reads_back_and_is_the_first_trial(control, tmp_path, optio
         assert abs(float(one["estimate"]) - float(both["mean"])) == pytest.approx(float(both["sd"]) / 2**0.5)
 
 
+def test_one_data_set_says_where_its_components_are_not_those_given(control):
+    notes = genova("simulate", control(MODEL.replace("i: 1", "i: -0.1") + "simulation: {scores: binary}")).err
+    assert "simulated with 0" in notes and f"p {np.arcsin(3 / 7) / (2 * np.pi):.4g}, i 0 and" in notes
+
+
 def test_the_seed_decides_the_scores(control):
     first, again, other = (genova("simulate", control(MODEL), "--seed", seed).out for seed in (1, 1, 2))
     assert first == again != other

@@ -123,6 +123,11 @@ def test_the_summary_of_trials_made_by_hand():
     assert (found["median_width"], found["mean_upper"]) == (6, None)
 
 
+def test_an_immense_interval_is_summarised_like_any_other():
+    found = summarised([1, 2, 3], [1, 1, 1], [0, 0, 0], [4, 5, 1e300])
+    assert (found["coverage"], found["median_width"]) == (1, 5)
+
+
 def test_monte_carlo_errors_match_the_spread_between_studies():
     random = np.random.default_rng(0)
     rows = []
