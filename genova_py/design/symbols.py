@@ -75,6 +75,7 @@ class Ratio:
                 value *= Fraction(n) ** powers[f] * Fraction(n - 1) ** self.less[f]
             key = tuple(p if n is None else 0 for p, n in zip(powers, sizes, strict=True))
             terms[key] = terms.get(key, Fraction(0)) + value
+        terms = {key: value for key, value in terms.items() if value} or terms
         common = tuple(min(column) for column in zip(*terms, strict=True))
         factors = [(f"n_{name}", p) for name, p in zip(names, common, strict=True)]
         factors += [(f"(n_{names[f]} - 1)", p) for f, p in enumerate(self.less) if sizes[f] is None]

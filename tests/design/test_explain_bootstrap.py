@@ -77,3 +77,8 @@ def test_corrections_of_nested_designs_remove_the_bias_over_all_resamples(design
     assert corrected == pytest.approx(
         resampling.anova_estimates(design, resampling.as_array(table)), abs=1e-12
     )
+
+
+def test_terms_that_cancel_at_the_given_sizes_are_left_out():
+    lines = explain("p x (i:h)", "--boot", "i,h", "--size", "h=2")["Bias corrections under boot-i,h"]
+    assert "σ²(h) = 2 σ²(h|i,h) - σ²(i:h|i,h)/(n_i·(n_i - 1))" in lines

@@ -56,8 +56,10 @@ def table_6(table):
     return rows
 
 
+@pytest.mark.parametrize("most_dense", [0, 10**9], ids=["sparse tables", "dense tables"])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_expectations_are_those_of_table_6_and_of_dense_matrices(seed):
+def test_the_expectations_are_those_of_table_6_and_of_dense_matrices(monkeypatch, seed, most_dense):
+    monkeypatch.setattr(verhelst, "_DENSE", most_dense)
     table = three_way(seed)
     data, published = product.observations(table), table_6(table)
     assert (len(published), {len(row) for row in published.values()}) == (11, {7})
