@@ -113,7 +113,7 @@ def _joined(rows: Sequence[Row], index: int) -> list[str]:
     if len(counts) == len(named) or len(filled(upper)) < 2:
         return []
     own = upper + [""] * len(lower)
-    spread: list[str] = list(accumulate(own, lambda last, cell: cell or last))
+    spread = [own[k] for k in accumulate((k if cell else 0 for k, cell in enumerate(own)), max)]
     joined = [f"{spread[k]}_{cell}" if counts[cell] > 1 else cell or own[k] for k, cell in enumerate(lower)]
     return joined if len(set(filter(None, joined))) == len(filled(joined)) else []
 

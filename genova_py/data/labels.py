@@ -33,6 +33,10 @@ def is_summary(label: str) -> bool:
     return len(label) < 24 and bool(_SUMMARY.fullmatch(fold(label)))
 
 
+def _is_plain_number(label: str) -> bool:
+    return label.isascii() and label.isdigit() and (label[0] != "0" or label == "0")
+
+
 def _likeness(label: str) -> str:
     number = _DECIMAL.fullmatch(label) if len(label) < 40 else None
     return f"{number[1].strip('+')}{number[2]}.{number[3] or ''}" if number else " ".join(fold(label).split())
@@ -49,7 +53,7 @@ def natural_order(label: str) -> tuple[list[object], str]:
 def sort_labels(labels: Sequence[str | None]) -> Coded:
     """For each label its rank among the distinct ones, or -1 for None; and those in order."""
     distinct = {label for label in labels if label is not None}
-    plain = all(label.isascii() and label.isdigit() and label[0] != "0" for label in distinct - {"0"})
+    plain = all(map(_is_plain_number, distinct))
     ordered = sorted(sorted(distinct), key=len) if plain else sorted(distinct, key=natural_order)
     ranks: dict[str | None, int] = {label: k for k, label in enumerate(ordered)}
     return Coded(np.array([ranks.get(label, -1) for label in labels], dtype=np.int32), ordered)
@@ -57,80 +61,95 @@ def sort_labels(labels: Sequence[str | None]) -> Coded:
 
 def read_labels(table: Table, column: Column, options: Data, scored: Array) -> Coded:
     """Each row's level, or -1 for a row to leave out. `scored` marks the rows that hold a score."""
-    codes, raw = column.coded
-    labels: list[str | None] = [tidy(text) for text in raw]
-
-    def rows_with(which: Sequence[int]) -> Array:
-        return np.flatnonzero(np.isin(codes, which) & scored) if which else np.empty(0, dtype=np.intp)
-
-    def refuse(which: Sequence[int], cause: str, remedy: str) -> None:
-        if (rows := rows_with(which)).size:
-            row = int(rows[0])
-            raise GenovaError(
-                cause.replace("{}", shorten(column.text(row).strip())), remedy, table.place(row, column)
-            )
-
-    absent = [k for k, label in enumerate(labels) if label in _UNLABELLED]
-    if options.unlabelled == "fill" and absent:
-        last = np.maximum.accumulate(np.where(np.isin(codes, absent), 0, np.arange(len(codes))))
-        codes = codes[last]
-        table.notes.append(Note("filled_labels", f"Empty cells of {column.name} took the label above them."))
-    if options.unlabelled == "keep":
-        absent = [k for k in absent if not labels[k]]
-    if options.unlabelled != "drop":
-        refuse(
-            absent,
-            f"this score has no {column.name}" + ': its label is "{}"' * all(labels[k] for k in absent),
-            "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
-            "name, and fill repeats the label above (for merged cells).",
-        )
-    elif count := rows_with(absent).size:
-        table.notes.append(
-            Note("unlabelled", f"Left out for want of a label under {column.name}: {count:,} of the rows.")
-        )
-    for k in absent:
-        labels[k] = None
-    if (
-        all(label is None or (label.isascii() and label.isdigit() and label[0] != "0") for label in labels)
-        and not options.ignore
+    found = _Labels(table, column, options, scored)
+    found.settle_absent()
+    if options.ignore:
+        found.leave_out_ignored()
+    if options.labels != "exact" and not all(
+        label is None or _is_plain_number(label) for label in found.labels
     ):
-        ranks, names = sort_labels(labels)
-        return Coded(ranks[codes], names)
-    ignored = {fold(text.strip()) for text in options.ignore}
-    if left := [k for k, label in enumerate(labels) if label is not None and fold(label) in ignored]:
-        named = listing(f'"{labels[k]}"' for k in left)
-        table.notes.append(
-            Note("ignored", f"Left out as data.ignore asks: the rows whose {column.name} is {named}.")
-        )
+        found.refuse_odd_ones()
+        found.settle_twins()
+    ranks, names = sort_labels(found.labels)
+    return Coded(ranks[found.codes], names)
+
+
+class _Labels:
+    """`labels` has one entry for each distinct text, which is None once its rows are left out."""
+
+    def __init__(self, table: Table, column: Column, options: Data, scored: Array) -> None:
+        self.table, self.column, self.options, self.scored = table, column, options, scored
+        self.codes = column.coded.codes
+        self.labels: list[str | None] = [tidy(text) for text in column.coded.values]
+
+    def _rows(self, which: Sequence[int]) -> Array:
+        return np.flatnonzero(np.isin(self.codes, which) & self.scored) if which else np.empty(0, np.intp)
+
+    def _refuse(self, which: Sequence[int], cause: str, remedy: str) -> None:
+        """If any score has one of these labels. The first such stands for each {} in the texts."""
+        if (rows := self._rows(which)).size:
+            label = shorten(self.labels[self.codes[rows[0]]] or "")
+            place = self.table.place(int(rows[0]), self.column)
+            raise GenovaError(cause.replace("{}", label), remedy.replace("{}", label), place)
+
+    def _note(self, code: str, message: str) -> None:
+        self.table.notes.append(Note(code, message))
+
+    def settle_absent(self) -> None:
+        rule, name = self.options.unlabelled, self.column.name
+        spellings = {""} if rule == "keep" else _UNLABELLED
+        absent = [k for k, label in enumerate(self.labels) if label in spellings]
+        if rule == "fill" and absent:
+            rows = np.where(np.isin(self.codes, absent), 0, np.arange(len(self.codes)))
+            self.codes = self.codes[np.maximum.accumulate(rows)]
+            self._note("filled_labels", f"Empty cells of {name} took the label above them.")
+        if rule != "drop":
+            self._refuse(
+                absent,
+                f"this score has no {name}" + ': its label is "{}"' * all(self.labels[k] for k in absent),
+                "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
+                "name, and fill repeats the label above (for merged cells).",
+            )
+        elif count := self._rows(absent).size:
+            self._note("unlabelled", f"Left out for want of a label under {name}: {count:,} of the rows.")
+        for k in absent:
+            self.labels[k] = None
+
+    def leave_out_ignored(self) -> None:
+        ignored = {fold(text.strip()) for text in self.options.ignore}
+        if left := [k for k, label in enumerate(self.labels) if label and fold(label) in ignored]:
+            named = listing(f'"{self.labels[k]}"' for k in left)
+            self._note(
+                "ignored", f"Left out as data.ignore asks: the rows whose {self.column.name} is {named}."
+            )
         for k in left:
-            labels[k] = None
-    if options.labels != "exact":
-        summaries = [k for k, label in enumerate(labels) if label and is_summary(label)]
-        example = labels[summaries[0]] if summaries else ""
-        refuse(
-            summaries,
-            f'the {column.name} "{{}}" looks like a summary of the other rows',
-            f"To leave it out, set data.ignore: [{example}]. If it is a level like the others, set "
-            "data.labels: exact.",
+            self.labels[k] = None
+
+    def refuse_odd_ones(self) -> None:
+        self._refuse(
+            [k for k, label in enumerate(self.labels) if label and is_summary(label)],
+            f'the {self.column.name} "{{}}" looks like a summary of the other rows',
+            "To leave it out, set data.ignore: [{}]. If it is a level like the others, set data.labels: "
+            "exact.",
         )
-        refuse(
-            [k for k, label in enumerate(labels) if label and label.count("\n") > 1],
+        self._refuse(
+            [k for k, label in enumerate(self.labels) if label and label.count("\n") > 1],
             "this label runs over several lines",
             "Look for a stray quote. If the label is right, set data.labels: exact.",
         )
+
+    def settle_twins(self) -> None:
         first: dict[str, str] = {}
-        merged = {}
-        for k, label in enumerate(labels):
+        merged, name = {}, self.column.name
+        for k, label in enumerate(self.labels):
             if label is not None and (twin := first.setdefault(_likeness(label), label)) != label:
-                if options.labels is None:
-                    refuse(
+                if self.options.labels is None:
+                    self._refuse(
                         [k],
-                        f'under {column.name}, "{{}}" and "{shorten(twin)}" might be one level or two',
+                        f'under {name}, "{{}}" and "{shorten(twin)}" might be one level or two',
                         "Set data.labels: merge if they are one, or data.labels: exact if they are two.",
                     )
-                labels[k] = merged[label] = twin
-        if merged and options.labels:
+                self.labels[k] = merged[label] = twin
+        if merged and self.options.labels:
             pairs = listing((f'"{a}" as "{b}"' for a, b in merged.items()), most=5)
-            table.notes.append(Note("merged_labels", f"Under {column.name}, labels were merged: {pairs}."))
-    ranks, names = sort_labels(labels)
-    return Coded(ranks[codes], names)
+            self._note("merged_labels", f"Under {name}, labels were merged: {pairs}.")

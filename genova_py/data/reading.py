@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +37,15 @@ class Group:
 
 
 def read(plan: Plan, options: Data) -> Iterator[Group]:
+    try:
+        return _read(plan, options)
+    except GenovaError as error:
+        if options.place and not options.place.line and (key := re.search(r" data\.(\w+): ", error.remedy)):
+            error.remedy += f"\nWithout a control file: --set {key[1]}=VALUE, or {key[1]}=VALUE in Python."
+        raise
+
+
+def _read(plan: Plan, options: Data) -> Iterator[Group]:
     source = options.source
     with at(options.place if sources.is_path(source) else None):
         if isinstance(source, Observations):

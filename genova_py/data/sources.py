@@ -119,7 +119,13 @@ def _statistics(raw: bytes, source: str, kind: str) -> Table:
         meta = reader(io.BytesIO(raw), metadataonly=True, output_format="dict")[1]
         limits.TABLE_CELLS.check((meta.number_rows or 0) * meta.number_columns, Place(source))
         return _of_mapping(source, reader(io.BytesIO(raw), output_format="dict")[0])
-    except (readstat.ReadstatError, readstat.PyreadstatError, UnicodeError) as error:
+    except (
+        readstat.ReadstatError,
+        readstat.PyreadstatError,
+        ValueError,
+        LookupError,
+        OverflowError,
+    ) as error:
         raise GenovaError(
             f"this {_PACKAGES[kind]} file cannot be read ({error})",
             "Save it again, or export it as CSV.",

@@ -87,7 +87,8 @@ def _inferred(
             "table has one score to a row, run genova init again with --score COLUMN."
         )
     # A column of a numbered family is a score whatever it holds, so that the reader names the words in it.
-    kin = set(free) | {c for c in headers.numbered_family(columns) if _stem(c) in set(map(_stem, free))}
+    stems = set(map(_stem, free))
+    kin = set(free) | {column for column in headers.numbered_family(columns) if _stem(column) in stems}
     return [c for c in columns if c in kin and c not in draft.left_out], len(free) > 1
 
 

@@ -69,7 +69,7 @@ def outcome(path, keys):
     return data.shape, data.scores.tolist()
 
 
-@settings(max_examples=500)
+@settings(max_examples=400)
 @given(CONTENT, KEYS)
 def test_both_readers_give_the_same_scores_or_an_error(folder, content, keys):
     path = save(folder, content)

@@ -147,6 +147,7 @@ def test_a_word_among_the_scores_is_marked(tmp_path):
     assert lines[0].endswith('scores.csv, line 23: "absent" under score is not a number')
     assert lines[1:3] == ["    P5,q4,absent", "          ^^^^^^"]
     assert 'data.missing: ["absent"]' in lines[3]
+    assert "--set missing=" in lines[4]
 
 
 def test_a_repeated_cell_gives_both_lines(tmp_path):
