@@ -61,4 +61,15 @@ def widen(
     steps[:, logged] = -np.log(np.maximum(1 - steps[:, logged] / room[logged], 1e-300))
     steps = np.hypot(steps * factor, margin / room) * [[-1], [1]]
     steps[:, logged] = -np.expm1(np.minimum(-steps[:, logged], 700)) * room[logged]
-    return centre + steps[0], centre + steps[1]
+    return _ordered(targets, centre + steps)
+
+
+def _ordered(targets: Targets, ends: Array) -> tuple[Array, Array]:
+    """Absolute error holds relative error, so its ends are no lower, and those of Φ no higher than Eρ²'s."""
+    if targets.scenario is not None and not targets.keep_negative and targets.centre[2] >= targets.centre[1]:
+        relative, absolute, erho2, phi = map(
+            targets.names.index, ("relative_error_variance", "absolute_error_variance", "erho2", "phi")
+        )
+        ends[:, absolute] = np.maximum(ends[:, absolute], ends[:, relative])
+        ends[:, phi] = np.minimum(ends[:, phi], ends[:, erho2])
+    return ends[0], ends[1]

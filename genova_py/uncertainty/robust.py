@@ -48,4 +48,4 @@ def margin(jackknife: Jackknife, parts: Array, normal: Normal, targets: Targets,
     df = (math.prod(jackknife.df[f] for f in members(term.deleted)) for term in jackknife.terms)
     weights = np.maximum(parts, 0.0)
     t = ratio(np.array([student((1 + level) / 2, own) for own in df]) @ weights, weights.sum(axis=0))
-    return np.nan_to_num(t * np.sqrt(excess))
+    return np.asarray(np.nan_to_num(t * np.sqrt(excess)))

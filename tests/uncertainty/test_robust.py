@@ -66,3 +66,13 @@ def test_the_quick_quantiles_are_scipys(df):
     midpoints = (np.arange(distributions.DRAWS) + 0.5) / distributions.DRAWS
     exact = df / stats.chi2.ppf(midpoints, df)
     assert distributions.chi_square_ratios(df)[40:-40] == pytest.approx(exact[40:-40], rel=2e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_absolute_error_is_never_bounded_below_relative_error(seed):
+    random = np.random.default_rng(seed)
+    table = random.normal(size=(8, 2, 3)) + random.normal(size=(8, 1, 1))
+    rows = {row["quantity"]: row for row in genova_py.analyze(table, "p x i x o").table("uncertainty")}
+    for end in ("lower", "estimate", "upper"):
+        assert rows["absolute_error_variance"][end] >= rows["relative_error_variance"][end]
+        assert rows["phi"][end] <= rows["erho2"][end]
