@@ -16,7 +16,7 @@ from genova_py.uncertainty.distributions import stream
 
 CROSSED = ROOT / "control_files" / "papers" / "tong-brennan-crossed.yaml"
 LOOP_TRIALS = 50
-"""The plain loop is timed on this many of the 1,000 trials, and its time is scaled up."""
+"""The plain loop is timed, twice, on this many of the 1,000 trials, and its time is scaled up."""
 
 FACETS = "pih"
 PLANS = [plan for size in (1, 2, 3) for plan in itertools.combinations(range(3), size)]
@@ -104,11 +104,18 @@ def tong_brennan(trials=None, loop_trials=LOOP_TRIALS, clock=time.process_time):
     plan = _crossed(trials)
     study, alone = simulate.prepare(plan), Workers()
     outcome = monte_carlo(study, loop_trials, alone)
-    [(loop, expected)] = alone.map(lambda count: _timed(clock, plain_loop, study, count), [loop_trials])
-    for line, values in expected.items():
-        np.testing.assert_allclose(outcome.lines[line][:, :2, :7], values, rtol=1e-9, atol=1e-9)
-    ours, _ = _timed(clock, simulate.study, plan, alone)
-    return ours, loop * plan.simulation.trials / loop_trials
+
+    def time_the_loop():
+        [(seconds, expected)] = alone.map(
+            lambda count: _timed(clock, plain_loop, study, count), [loop_trials]
+        )
+        for line, values in expected.items():
+            np.testing.assert_allclose(outcome.lines[line][:, :2, :7], values, rtol=1e-9, atol=1e-9)
+        return seconds
+
+    # The loop runs before and after, so that a change in the machine's load falls on both sides.
+    before, (ours, _), after = time_the_loop(), _timed(clock, simulate.study, plan, alone), time_the_loop()
+    return ours, (before + after) / 2 * plan.simulation.trials / loop_trials
 
 
 def two_jobs(seconds=60):

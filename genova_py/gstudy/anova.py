@@ -43,7 +43,8 @@ class Anova:
 def sum_axis(table: Array, axis: int) -> Array:
     """A sum that keeps its axis. `einsum` is several times as fast as `sum` when the last axis is short."""
     axes = list(range(table.ndim))
-    return np.expand_dims(np.einsum(table, axes, axes[:axis] + axes[axis + 1 :]), axis)
+    total = np.einsum(table, axes, axes[:axis] + axes[axis + 1 :])
+    return np.asarray(total).reshape(*table.shape[:axis], 1, *table.shape[axis + 1 :])
 
 
 def margins(design: Design, table: Array) -> dict[Effect, Array]:

@@ -66,10 +66,15 @@ class Experiment:
             int(random.integers(2**62)),
         )
 
+    @cached_property
+    def _layout(self) -> Observations:
+        """The levels and cells of a complete table, which all trials share."""
+        return from_array(self.plan.design, np.zeros(self.source.sizes))
+
     def data(self, trial: int) -> tuple[Observations, int]:
         """A trial's scores, and the seed for its resampling."""
         table, present, seed = self.draw(trial)
-        data = from_array(self.plan.design, table)
+        data = self._layout.with_scores(table.transpose(self.plan.design.order).astype(float).ravel())
         if not present.any():
             raise GenovaError("every score is missing", "Lower simulation.missing.")
         return data if present.all() else data.select(present.transpose(data.design.order).ravel()), seed
@@ -235,6 +240,7 @@ def monte_carlo(study: Experiment, trials: int, workers: Workers) -> Outcome:
     true = _true_values(targets)
     limits.TRIAL_VALUES.check(trials * len(true) * _count_lines(study), study.options.place)
     step = math.ceil(trials / _TASKS)
+    study = replace(study)  # without what it has cached, which need not travel to the workers
     tasks = [(study, range(k, min(k + step, trials))) for k in range(0, trials, step)]
     batches = list(track(workers.map(_trials, tasks), len(tasks), "Trials"))
     notes, failed = list(study.notes), sum(batch.failed for batch in batches)

@@ -169,7 +169,9 @@ def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
     t_terms = _replicate(g, data, plans, options.replications, seed) if plans else {}
     plain = estimator(g, 0)
     raw = {names[plan]: plain @ t_terms[plan][:-1] for plan in plans}
-    corrected = {names[plan]: np.vstack([estimator(g, plan) @ t[:-1], t[-1]]) for plan, t in t_terms.items()}
+    corrected = {
+        names[plan]: np.concatenate([estimator(g, plan) @ t[:-1], t[-1:]]) for plan, t in t_terms.items()
+    }
     if RESIDUAL in options.plans:
         raw[RESIDUAL] = _resample_effects(g, data, options.replications, seed)
     notes = [
@@ -219,7 +221,9 @@ def draw_counts(data: Observations, facet: int, random: np.random.Generator, rep
         if len(rows) > 1:
             drawn += np.arange(0, rows.size, levels)[:, None]
         rows[:] = np.bincount(drawn.ravel(), minlength=rows.size).reshape(rows.shape)
-    return np.moveaxis(counts.reshape(replicates, *others, levels), -1, 1 + facet)
+    axes = list(range(1 + len(others)))
+    axes.insert(1 + facet, len(axes))
+    return counts.reshape(replicates, *others, levels).transpose(axes)
 
 
 def _replicate(
@@ -233,6 +237,8 @@ def _replicate(
     for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
         counts = {f: draw_counts(data, f, random, min(step, total - start)) for f, random in streams.items()}
         batches.append(replicates.t_terms(g.effects, plans, counts))
+    if len(batches) == 1:
+        return batches[0]
     return {plan: np.hstack([batch[plan] for batch in batches]) for plan in plans}
 
 

@@ -108,17 +108,15 @@ class Replicates:
         """For each plan, (effects + 2, replicates): T(μ), the effects' T terms, and the centred mean."""
         size, known = math.prod(self.shape), dict[object, Array]()
         scale = np.array([*(self.margins[effect].size for effect in effects), 1])[:, None] / size
-        found = {}
-        for plan in plans:
+        found = np.empty((len(plans), len(effects) + 2, len(next(iter(counts.values())))))
+        for rows, plan in zip(found, plans, strict=True):
             mean, *routes = _routes(self.design, self.shape, tuple(effects), plan)
-            rows = np.empty((len(effects) + 2, len(counts[members(plan)[0]])))
             for row, route in enumerate(routes, 1):
                 rows[row] = self._squares(route, counts, known).ravel()
             rows[-1] = self._sum(mean.margin, self.margins[mean.margin], mean.inner, counts, known).ravel()
-            rows[1:] *= scale
-            rows[0] = rows[-1] ** 2 * size
-            found[plan] = rows
-        return found
+        found[:, 1:] *= scale
+        found[:, 0] = found[:, -1] ** 2 * size
+        return dict(zip(plans, found, strict=True))
 
     def _squares(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
         if not route.gram:
@@ -142,7 +140,7 @@ class Replicates:
             else:
                 half = vectors[..., None, :] @ square
                 table = np.einsum("...ij,...j->...i", half, vectors)
-        return self._sum(None, table, route.last, counts, {})
+        return self._sum(None, table, route.last, counts, {}) if route.last else table
 
     def _weights(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
         """How often each cell of `outside` is drawn, along the last axis."""
