@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -21,15 +21,30 @@ from genova_py.plan import Plan, Simulation
 from genova_py.progress import display, track
 from genova_py.simulation import checks, sources, truth
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
-from genova_py.uncertainty.bootstrap import Resamples, bootstrap
+from genova_py.uncertainty.bootstrap import Resamples, bootstrap_each
 from genova_py.uncertainty.distributions import quantiles
 
 _TASKS = 64
+_HELD = 2**18  # scores and replicates of the trials that are in hand at one time
 
 
 class Line(NamedTuple):
     estimator: str
     method: str
+
+
+Lines = dict[Line, Array]
+"""For each line, (4, quantities): the estimates, their errors and the ends of their intervals."""
+
+
+class _Analysed(NamedTuple):
+    """A trial's results so far, and what its bootstrap needs."""
+
+    lines: Lines
+    g: GStudy
+    targets: list[Targets]
+    level: float
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -88,8 +103,29 @@ class Experiment:
             found[estimator] = replace(plan, estimator=name, drop=drop or plan.drop)
         return found
 
-    def trial(self, number: int) -> dict[Line, Array]:
-        """For each line, (4, quantities): the estimates, their errors and the ends of their intervals."""
+    def trial(self, number: int) -> Lines:
+        [found] = self.trials([number])
+        if isinstance(found, GenovaError):
+            raise found
+        return found
+
+    def trials(self, numbers: Sequence[int]) -> list[Lines | GenovaError]:
+        """Each trial's results, or why it has none. Their bootstraps are computed together."""
+        found: list[Lines | GenovaError] = []
+        done: list[_Analysed] = []
+        for number in numbers:
+            try:
+                done.append(self._analyse(number))
+                found.append(done[-1].lines)
+            except GenovaError as error:
+                found.append(error)
+        if self.plan.bootstrap is not None and done:
+            each = bootstrap_each([one.g for one in done], self.plan.bootstrap, [one.seed for one in done])
+            for one, resamples in zip(done, each, strict=True):
+                one.lines.update(self.bootstrap_lines(resamples, one.targets, one.level))
+        return found
+
+    def _analyse(self, number: int) -> _Analysed:
         data, seed = self.data(number)
         found = {}
         for estimator, plan in self._plans.items():
@@ -104,13 +140,9 @@ class Experiment:
                 )
             if not plan.uncertainty.methods:
                 found[Line(estimator, "none")] = _only(np.hstack([one.estimates for one in targets])[None])
-        if plan.bootstrap is not None:
-            if g.fit is not None:
-                targets = self.targets(g := g.by_henderson)
-            found.update(
-                self.bootstrap_lines(bootstrap(g, plan.bootstrap, seed), targets, methods.level(targets[0]))
-            )
-        return found
+        if plan.bootstrap is not None and g.fit is not None:
+            targets = self.targets(g := g.by_henderson)
+        return _Analysed(found, g, targets, methods.level(targets[0]), seed)
 
     def bootstrap_lines(
         self, resamples: Resamples, targets: list[Targets], level: float
@@ -196,19 +228,18 @@ class _Batch:
 
 
 def _trials(task: tuple[Experiment, range]) -> _Batch:
-    (study, numbers), values, lines, first = task, [], list[Line](), None
+    (study, numbers), results = task, []
+    replications = study.plan.bootstrap.replications if study.plan.bootstrap else 0
+    step = max(1, _HELD // (math.prod(study.source.sizes) + replications * len(study.truth.effects)))
     quiet = display.set(None)
     try:
-        for number in numbers:
-            try:
-                found = study.trial(number)
-            except GenovaError as error:
-                first = first or error
-                continue
-            lines = list(dict.fromkeys([*lines, *found]))
-            values.append(found)
+        for start in range(0, len(numbers), step):
+            results += study.trials(numbers[start : start + step])
     finally:
         display.reset(quiet)
+    values = [one for one in results if isinstance(one, dict)]
+    first = next((one for one in results if isinstance(one, GenovaError)), None)
+    lines = list(dict.fromkeys(line for one in values for line in one))
     # Which plans `auto` picks can differ between trials, since ordinal scores may happen to be binary.
     absent = next((np.full_like(block, np.nan) for one in values for block in one.values()), None)
     table = np.array([[one.get(line, absent) for line in lines] for one in values])
@@ -235,7 +266,8 @@ def _count_lines(study: Experiment) -> int:
 
 
 def monte_carlo(study: Experiment, trials: int, workers: Workers) -> Outcome:
-    """Trial k depends on the seed and on k alone, so neither the workers nor `trials` can change it."""
+    """Trial k's scores and resamples depend on the seed and on k alone. The tasks do not depend on the
+    workers, so neither does rounding."""
     targets = study.targets(study.truth)
     true = _true_values(targets)
     limits.TRIAL_VALUES.check(trials * len(true) * _count_lines(study), study.options.place)

@@ -19,10 +19,11 @@ from genova_py.observations import Observations
 from genova_py.plan import Bootstrap
 from genova_py.progress import track
 from genova_py.uncertainty.distributions import quantiles, stream
-from genova_py.uncertainty.replicates import Replicates
+from genova_py.uncertainty.replicates import Replicates, width
 from genova_py.uncertainty.targets import Interval, Targets
 
 BATCH = 2**21  # numbers in the largest table of a batch
+TOGETHER = 2**18  # the same for small data sets that share a batch, which should stay in the cache
 RESIDUAL = "residual"
 
 
@@ -157,26 +158,42 @@ def scores_for(g: GStudy, options: Bootstrap) -> Observations:
 
 
 def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
-    design = g.design
+    return bootstrap_each([g], options, [seed])[0]
+
+
+def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequence[int]) -> list[Resamples]:
+    """The bootstraps of several G studies of one design, sizes and universes, each with its own seed."""
+    g, total = studies[0], options.replications
     with at(options.place):
-        data = scores_for(g, options)
-        chosen, reasons = choose(g, data) if "auto" in options.plans else ({}, "")
-        asked = [plan for plan in options.plans if isinstance(plan, int)] + list(chosen.values())
-        asked += list(subsets(design.residual & ~g.fixed))[1:] if "all" in options.plans else []
-        plans = sorted(set(asked), key=lambda plan: (plan.bit_count(), members(plan)))
-        limits.REPLICATE_VALUES.check((len(plans) + 1) * options.replications * len(g.effects))
-    names = {plan: ",".join(design.names(plan)) for plan in plans}
-    t_terms = _replicate(g, data, plans, options.replications, seed) if plans else {}
-    plain = estimator(g, 0)
-    raw = {names[plan]: plain @ t_terms[plan][:-1] for plan in plans}
-    corrected = {
-        names[plan]: np.concatenate([estimator(g, plan) @ t[:-1], t[-1:]]) for plan, t in t_terms.items()
-    }
-    if RESIDUAL in options.plans:
-        raw[RESIDUAL] = _resample_effects(g, data, options.replications, seed)
+        data = [scores_for(one, options) for one in studies]
+        choices = [choose(g, one) if "auto" in options.plans else ({}, "") for one in data]
+        asked = {plan for plan in options.plans if isinstance(plan, int)}
+        asked.update(list(subsets(g.design.residual & ~g.fixed))[1:] if "all" in options.plans else [])
+        own = [asked.union(chosen.values()) for chosen, _ in choices]
+        plans = sorted(asked.union(*own), key=lambda plan: (plan.bit_count(), members(plan)))
+        limits.REPLICATE_VALUES.check((len(plans) + 1) * total * len(g.effects))
+    t_terms = _replicate(g, data, plans, total, seeds)
+    matrices = {plan: estimator(g, plan) for plan in (0, *plans)}
+    found = []
+    for k, (one, terms) in enumerate(zip(studies, t_terms, strict=True)):
+        raw, corrected, (chosen, reasons) = {}, {}, choices[k]
+        names = {plan: ",".join(g.design.names(plan)) for plan in own[k]}
+        for plan, t in zip(plans, terms, strict=True):
+            if plan in names:
+                raw[names[plan]] = matrices[0] @ t[:-1]
+                corrected[names[plan]] = np.concatenate([matrices[plan] @ t[:-1], t[-1:]])
+        if RESIDUAL in options.plans:
+            raw[RESIDUAL] = _resample_effects(g, data[k], total, seeds[k])
+        picked = {e: names[plan] for e, plan in chosen.items()}
+        found.append(Resamples(one, raw, corrected, picked, _notes(one, reasons)))
+    return found
+
+
+def _notes(g: GStudy, reasons: str) -> tuple[Note, ...]:
+    design = g.design
     notes = [
         Note("bootstrap_auto", f"The bootstrap follows Tong and Brennan (2004) and resamples {reasons}.")
-    ] * bool(chosen)
+    ] * bool(reasons)
     if g.fit is not None:
         notes.append(
             Note(
@@ -192,7 +209,7 @@ def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
             f"{listing(finite)}."
         )
         notes.append(Note("bootstrap_finite", message))
-    return Resamples(g, raw, corrected, {e: names[plan] for e, plan in chosen.items()}, tuple(notes))
+    return tuple(notes)
 
 
 def estimator(g: GStudy, plan: Effect) -> Array:
@@ -227,19 +244,24 @@ def draw_counts(data: Observations, facet: int, random: np.random.Generator, rep
 
 
 def _replicate(
-    g: GStudy, data: Observations, plans: Sequence[Effect], total: int, seed: int
-) -> dict[Effect, Array]:
-    replicates = Replicates(data)
+    g: GStudy, data: Sequence[Observations], plans: Sequence[Effect], total: int, seeds: Sequence[int]
+) -> Array:
+    """(data sets, plans, effects + 2, replicates): the T terms and the centred mean."""
+    found = np.empty((len(data), len(plans), len(g.effects) + 2, total))
+    if not plans:
+        return found
     facets = {f for plan in plans for f in members(plan)}
-    streams = {f: stream(seed, "bootstrap", g.design.facets[f]) for f in facets}
-    step = max(2, BATCH // max(replicates.width(g.effects, plan) for plan in plans))
-    batches = []
-    for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
-        counts = {f: draw_counts(data, f, random, min(step, total - start)) for f, random in streams.items()}
-        batches.append(replicates.t_terms(g.effects, plans, counts))
-    if len(batches) == 1:
-        return batches[0]
-    return {plan: np.hstack([batch[plan] for batch in batches]) for plan in plans}
+    widest = max(width(g.design, data[0].shape, g.effects, plan) for plan in plans)
+    step, together = max(2, BATCH // widest), max(1, TOGETHER // (widest * total + len(data[0].scores)))
+    for k in range(0, len(data), together):
+        sets = slice(k, k + together)
+        replicates = Replicates(*data[sets])
+        streams = [{f: stream(seed, "bootstrap", g.design.facets[f]) for f in facets} for seed in seeds[sets]]
+        for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
+            count = min(step, total - start)
+            counts = [{f: draw_counts(data[0], f, own[f], count) for f in facets} for own in streams]
+            found[sets, ..., start : start + count] = replicates.t_terms_of_each(g.effects, plans, counts)
+    return found
 
 
 def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> Array:

@@ -5,7 +5,8 @@ nest. T(α) is linear in the counts of α's facets and quadratic in the others, 
 few matrix products on margins, or on their Gram matrices, formed once.
 
 Every table here has a first axis for the replicates (of length 1 until counts are applied), one axis for each
-facet (of length 1 once summed over), and a last axis that is carried along.
+facet (of length 1 once summed over), one for the data sets, and a last axis that is carried along. A
+simulation gives several data sets of one shape at once, since a small table alone is mostly overhead.
 """
 
 from __future__ import annotations
@@ -91,32 +92,53 @@ def _routes(
     return tuple(_route(design, shape, effect, plan) for effect in (0, *effects))
 
 
+def width(design: Design, shape: tuple[int, ...], effects: tuple[Effect, ...], plan: Effect) -> int:
+    """The most numbers that one replicate of one data set holds at a time."""
+    counts = [math.prod(shape[g] for g in members(design.main(f))) for f in members(plan)]
+    return max(counts + [route.width for route in _routes(design, shape, effects, plan)])
+
+
 class Replicates:
-    def __init__(self, data: Observations) -> None:
+    def __init__(self, data: Observations, *others: Observations) -> None:
         self.design, self.shape = data.design, data.shape
-        self.margins = {e: m[None, ..., None] for e, m in margins(self.design, data.table()).items()}
+        tables = np.array([one.table() for one in (data, *others)]) if others else data.table()[None]
+        order = (*range(1, tables.ndim), 0)
+        self.margins = {
+            e: m.transpose(order)[None, ..., None] for e, m in margins(self.design, tables).items()
+        }
+        self._sets = 1 << len(self.shape)  # their axis counts as a facet that all the others are nested in
         self._prepared: dict[object, Array] = {}
 
     def width(self, effects: Sequence[Effect], plan: Effect) -> int:
-        """The most numbers that one replicate holds at a time."""
-        counts = [self.margins[self.design.main(f)].size for f in members(plan)]
-        return max(counts + [route.width for route in _routes(self.design, self.shape, tuple(effects), plan)])
+        return width(self.design, self.shape, tuple(effects), plan)
 
     def t_terms(
         self, effects: Sequence[Effect], plans: Sequence[Effect], counts: Counts
     ) -> dict[Effect, Array]:
         """For each plan, (effects + 2, replicates): T(μ), the effects' T terms, and the centred mean."""
+        return dict(zip(plans, self.t_terms_of_each(effects, plans, [counts])[0], strict=True))
+
+    def t_terms_of_each(
+        self, effects: Sequence[Effect], plans: Sequence[Effect], each: Sequence[Counts]
+    ) -> Array:
+        """(data sets, plans, effects + 2, replicates), from each data set's own counts."""
         size, known = math.prod(self.shape), dict[object, Array]()
-        scale = np.array([*(self.margins[effect].size for effect in effects), 1])[:, None] / size
-        found = np.empty((len(plans), len(effects) + 2, len(next(iter(counts.values())))))
-        for rows, plan in zip(found, plans, strict=True):
+        counts = {
+            f: np.moveaxis(np.array([one[f] for one in each]) if len(each) > 1 else first[None], 0, -1)
+            for f, first in each[0].items()
+        }
+        found = np.empty((len(each), len(plans), len(effects) + 2, len(next(iter(counts.values())))))
+        for k, plan in enumerate(plans):
             mean, *routes = _routes(self.design, self.shape, tuple(effects), plan)
-            for row, route in enumerate(routes, 1):
-                rows[row] = self._squares(route, counts, known).ravel()
-            rows[-1] = self._sum(mean.margin, self.margins[mean.margin], mean.inner, counts, known).ravel()
-        found[:, 1:] *= scale
-        found[:, 0] = found[:, -1] ** 2 * size
-        return dict(zip(plans, found, strict=True))
+            sums = [self._squares(route, counts, known) for route in routes]
+            sums.append(self._sum(mean.margin, self.margins[mean.margin], mean.inner, counts, known))
+            for row, values in enumerate(sums, 1):
+                found[:, k, row] = values.reshape(-1, len(each)).T
+        found[:, :, 1:] *= (
+            np.array([*(self.margins[e].size // len(each) for e in effects), 1])[:, None] / size
+        )
+        found[:, :, 0] = found[:, :, -1] ** 2 * size
+        return found
 
     def _squares(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
         if not route.gram:
@@ -131,15 +153,12 @@ class Replicates:
         if route.outside:
             vectors = self._weights(route, counts, known)
             square = table.reshape(*table.shape[:-1], vectors.shape[-1], -1)
-            if square.size == vectors.shape[-1] ** 2:
-                # One matrix serves every replicate, so that all take one product.
-                half = (vectors.reshape(len(vectors), -1) @ square.reshape(square.shape[-2:])).reshape(
-                    vectors.shape
-                )
-                table = np.einsum("...i,...i->...", half, vectors)[..., None]
+            if len(square) == 1:
+                # One matrix serves every replicate, so the replicates can be the rows of one product.
+                rows = vectors[..., None, :].swapaxes(0, -2)
+                table = np.vecdot(rows @ square, rows).swapaxes(0, -1)
             else:
-                half = vectors[..., None, :] @ square
-                table = np.einsum("...ij,...j->...i", half, vectors)
+                table = np.einsum("...ij,...j->...i", vectors[..., None, :] @ square, vectors)
         return self._sum(None, table, route.last, counts, {}) if route.last else table
 
     def _weights(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
@@ -180,7 +199,7 @@ class Replicates:
 
     def _multiply(self, key: object, table: Array, facet: int, counts: Array) -> Array:
         """The first weighted sum: one matrix product for each nest of the facet."""
-        order, back, nests, rest = _product_layout(table.shape, facet, self.design.nests[facet])
+        order, back, nests, rest = _product_layout(table.shape, facet, self.design.nests[facet] | self._sets)
         if key not in self._prepared:
             self._prepared[key] = table.transpose(order).reshape(*nests, self.shape[facet], -1)
         left = counts.transpose(order[:-1]).reshape(*nests, len(counts), -1)

@@ -9,6 +9,7 @@ from scipy import stats
 
 import genova_py
 from benchmarks import trials as benchmark
+from genova_py.design import parse_design
 from genova_py.parallel import Workers
 from genova_py.simulation.study import Line, Outcome, monte_carlo
 from genova_py.tables.simulation import simulation
@@ -191,3 +192,34 @@ def test_a_fixed_effect_has_no_error_under_any_method():
     )
     rows = [one for one in run.tables["simulation"] if one["quantity"] == "i"]
     assert len(rows) == 4 and {(one["mean_se"], one["coverage"]) for one in rows} == {(None, None)}
+
+
+@pytest.mark.parametrize(
+    ("design", "facets", "scores"),
+    [
+        ("p x (i:h)", {"p": 9, "i": 3, "h": 2}, {}),
+        ("(p:c) x i", {"p": 3, "c": 4, "i": 30}, {}),
+        # Some of these trials happen to be binary, and `auto` gives them a plan that the others lack.
+        ("p x i", {"p": 4, "i": 3}, {"scores": "ordinal", "thresholds": [0, 1.4]}),
+    ],
+)
+def test_trials_computed_together_equal_those_computed_alone(design, facets, scores):
+    parsed = parse_design(design)
+    experiment = prepare(
+        {
+            "design": design,
+            "facets": facets,
+            "components": dict.fromkeys(map(parsed.name, parsed.effects), 1),
+        },
+        bootstrap={"plans": ["auto" if scores else "all", "residual"], "replications": 7},
+        simulation=scores,
+    )
+    together = experiment.trials(range(12))
+    assert len({tuple(lines) for lines in together}) == (2 if scores else 1)
+    for number, lines in enumerate(together):
+        alone = experiment.trial(number)
+        assert list(lines) == list(alone)
+        for line, block in lines.items():
+            np.testing.assert_allclose(
+                block[:, : len(parsed.effects)], alone[line][:, : len(parsed.effects)], atol=1e-10
+            )
