@@ -1,5 +1,6 @@
 """Whole processes, from a file to a report."""
 
+import compileall
 import json
 import sys
 
@@ -23,6 +24,7 @@ def estimates(measured):
 
 
 def small(folder):
+    compileall.compile_dir(ROOT / "genova_py", quiet=1)  # as pip does when it installs
     default = [
         *GENOVA,
         "analyze",

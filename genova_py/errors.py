@@ -55,7 +55,8 @@ class GenovaError(Exception):
 
     def __str__(self) -> str:
         place = self.place or Place()
-        lines = [": ".join(filter(None, [place.heading(), self.cause])), *place.excerpt()]
+        heading = "" if self.cause.startswith(f"{place.heading()} is ") else place.heading()
+        lines = [": ".join(filter(None, [heading, self.cause])), *place.excerpt()]
         return "\n".join(map(printable, lines + self.remedy.splitlines()))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from genova_py.data import Group
 from genova_py.dstudy import Scenario, scenarios
-from genova_py.dstudy.scenario import scenario_notes
+from genova_py.dstudy.cautions import cautions
 from genova_py.dstudy.search import Optimum, optimize
 from genova_py.errors import GenovaError, Note, at
 from genova_py.gstudy import GStudy, g_study
@@ -48,7 +48,7 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
             optima[study.name] = _search(g, methods, study, study.search.measure)
         own = scenarios(g, study) if study.search is None else [optima[study.name].best]
         found += own
-        notes += scenario_notes(g, own)
+        notes += cautions(g, own)
     resamples = bootstrap(g, plan.bootstrap, plan.seed) if plan.bootstrap else None
 
     def with_intervals(targets: Targets) -> Estimates:

@@ -103,4 +103,7 @@ def threshold(node: Node, study: str | None = None) -> Threshold:
             f'"{shorten(node.value)}" is not a test',
             "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.",
         )
-    return Threshold(measure(node, match[1]), match[2], value, study)
+    found = measure(node, match[1])
+    if found.quantity in ("erho2", "phi", "phi_lambda") and value > 1:
+        raise node.error(f"{found.quantity} is never above 1", "Write a share, as in phi >= 0.8.")
+    return Threshold(found, match[2], value, study)

@@ -26,13 +26,26 @@ class Layout:
     by_row: int | None = None
 
 
-def facet_column(table: Table, plan: Plan, facet: int) -> Column:
+def facet_column(table: Table, plan: Plan, facet: int, wide: str = "") -> Column:
     name = plan.design.facets[facet]
     remedy = (
         f"Name the facet's column under facets, as in {name}: its header, or call the facet by its header "
         "in the design."
     )
-    return table.column(plan.facets[facet].column or name, remedy)
+    return table.column(plan.facets[facet].column or name, remedy + wide)
+
+
+def _if_wide(left: Sequence[Column]) -> str:
+    """Advice for a table that has several columns of numbers, and was not taken for a wide one."""
+    labels = [shorten(column.name) for column in left if not is_numeric(column)]
+    if len(left) - len(labels) < 2:
+        return ""
+    if labels:
+        return (
+            f"\nIf the table is wide, the design must account for {listing(labels)}. genova init proposes "
+            "one."
+        )
+    return "\nIf each row holds several scores, set data.layout: wide."
 
 
 def choose(table: Table, plan: Plan, options: Data) -> Layout:
@@ -76,7 +89,7 @@ def choose(table: Table, plan: Plan, options: Data) -> Layout:
     for f in lacking:
         # A facet nested in all the others needs no column: the rows in a cell are its levels.
         if design.main(f) != design.residual:
-            facet_column(table, plan, f)
+            facet_column(table, plan, f, _if_wide(left))
         table.found.append(f"the rows in a cell are the levels of {design.facets[f]}")
     return Layout("long", down, [_score_column(table, options, named, left)])
 

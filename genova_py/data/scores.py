@@ -142,6 +142,8 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
         remedy = "Write plain numbers such as -1234.5, with no units, per cent signs, brackets or spaces."
     elif not is_numeric(column) or (row == 0 and not table.columns):
         remedy = advice or remedy
+    elif row == 0 and not any(parse(normalise(other.text(0))) is not None for other in table.columns):
+        remedy = "This line holds no scores. If it is a second header, join the two into one, as in T1_R1."
     return GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
 
 
@@ -209,14 +211,12 @@ def _outliers(scores: Array, low: float, high: float, first: Callable[[float], P
         for rest in (sample, scores):  # a sample nearly always shows that nothing is amiss
             rest = rest[(rest != value) & ((rest != 8) | (value != 9))]  # 8 and 9 are often a pair of codes
             least, most = np.fmin.reduce(rest, initial=np.nan), np.fmax.reduce(rest, initial=np.nan)
-            gap = max(value - most, least - value)
-            if not least < most or not (
-                gap > 2 * (most - least) or (value == 9 and least >= 0 and most <= 5)
-            ):
+            coded = least >= 0 and ((value == 9 and most <= 5) or (value == -1 and most >= 3))
+            if not least < most or not (coded or max(value - most, least - value) > 2 * (most - least)):
                 break
         else:
             message = (
-                f"The score {value:g} ({first(value).heading()}) lies far from the others, which run from "
+                f"The score {value:g} ({first(value).heading()}) lies apart from the others, which run from "
                 f"{least:g} to "
                 f"{most:g}. It was analysed as a score; if it stands for none, set data.missing: [{value:g}]."
             )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -59,6 +60,9 @@ def open_table(options: Data) -> Table:
 def from_bytes(raw: bytes, options: Data) -> Table:
     source = source_name(str(options.source))
     kind = format_of(raw, source)
+    if kind == "text" and re.match(rb'\s*\[?\s*\{\s*"[^"\n]*"\s*:', raw[:1000]):
+        remedy = "Save it as CSV, or load it as a data frame and give that to genova_py.analyze."
+        raise GenovaError("this is JSON, which is not read", remedy, Place(source))
     if kind == "text":
         return read_text(raw, source, options)
     if kind == "workbook":

@@ -65,4 +65,13 @@ def parts(g: GStudy, scenario: Scenario) -> Parts:
     apart = (facet & spec.fixed & ~g.fixed != 0) & (np.array(spec.design.nests) & finite == 0)
     forms = within(np.where(apart, np.inf, universes))[1]
     shares = np.array([[name in spec.enters(e) for e in effects] for name in VARIANCES]) * forms.any(axis=1)
-    return Parts(effects, divisors, forms, shares.astype(float), *within(universes))
+    single, mean_score = within(universes)
+    kept = merged.any(axis=1) | single.any(axis=1) | forms.any(axis=1)  # not what `omit` left empty
+    return Parts(
+        tuple(masks[kept].tolist()),
+        divisors[kept],
+        forms[kept],
+        shares[:, kept] * 1.0,
+        single[kept],
+        mean_score[kept],
+    )

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from genova_py.design import Spec, members, spec_for
 from genova_py.design.expectation import Array
 from genova_py.dstudy import weights
-from genova_py.errors import GenovaError, Note, at, listing
+from genova_py.errors import GenovaError, at
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.study import harmonic_mean
 from genova_py.plan import FIXED, DStudy
@@ -117,47 +117,3 @@ def scenario(g: GStudy, study: DStudy, given: Mapping[int, float], number: int =
 
 def scenarios(g: GStudy, study: DStudy) -> list[Scenario]:
     return [scenario(g, study, given, number) for number, given in enumerate(study.sizes, 1)]
-
-
-def scenario_notes(g: GStudy, found: list[Scenario]) -> list[Note]:
-    """What a study's scenarios assume that their user did not say."""
-    first, study, names = found[0], found[0].study, g.design.facets
-    notes = []
-    if any(not one.spec.random for one in found):
-        notes.append(
-            Note(
-                "nothing_random",
-                f"In D study {study.name}, a scenario uses every level of every facet's universe, so it has "
-                "no error by definition. Its coefficients say nothing about other levels.",
-            )
-        )
-    if g.data is None or g.data.balanced or first.observed:
-        return notes
-    given = set(study.search.limits if study.search else ()) | set(study.sizes[0])
-    if others := [
-        f"{names[f]} = {first.sizes[f]:.4g}" for f in members(first.spec.averaged) if f not in given
-    ]:
-        notes.append(
-            Note(
-                "effective_sizes",
-                f"D study {study.name} takes the effective (harmonic mean) size where none is given: "
-                f"{listing(others)}.",
-            )
-        )
-    crossed = [f for f in members(first.spec.random) if not first.spec.design.nests[f] & first.spec.varying]
-    shared = {
-        f: weights.overlap(g.data, first.spec, g.design.main(f))
-        for f in crossed
-        if first.spec.design == g.design
-    }
-    if apart := [names[f] for f, one in shared.items() if one.pairs < 0.5 * one.own.mean()]:
-        objects = g.design.name(first.spec.object)
-        notes.append(
-            Note(
-                "assumed_crossed",
-                f"D study {study.name} assumes that every {objects} meets the same levels of "
-                f"{listing(apart)}, which is not so in these data. If each will meet its own, nest "
-                f"{listing(apart)} in {objects} in the study's design.",
-            )
-        )
-    return notes

@@ -50,7 +50,7 @@ def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence
                 continue
             a, b = design.name(lower), design.name(upper)
             unit = "score" if upper == design.residual else f"cell of {b}"
-            same = [design.name(e) for e in effects[:-1] if _has_twin(data, e, effects)]
+            same = [design.name(e) for e in effects[:-1] if twin(data, e, effects)]
             found, nested = _as_labelled(data)
             remedy = f"Set omit: [{', '.join(same)}] to estimate the confounded effects together."
             lone = [e for e in objects if data.count(e) == len(data.scores)]
@@ -68,8 +68,10 @@ def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence
             raise GenovaError(f"{a} and {b} are confounded: each cell of {a} holds only one {unit}", remedy)
 
 
-def _has_twin(data: Observations, effect: Effect, effects: Sequence[Effect]) -> bool:
-    return any(e != effect and not effect & ~e and data.count(e) == data.count(effect) for e in effects)
+def twin(data: Observations, effect: Effect, effects: Sequence[Effect]) -> Effect | None:
+    """A higher effect that divides the scores into the same cells."""
+    higher = (e for e in effects if e != effect and not effect & ~e)
+    return next((e for e in higher if data.count(e) == data.count(effect)), None)
 
 
 def _single_level(design: Design, facet: int) -> GenovaError:

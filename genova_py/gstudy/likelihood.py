@@ -11,9 +11,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from genova_py.design import Design, Effect
-from genova_py.design.expectation import Array, differences
+from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, listing
 from genova_py.gstudy.anova import Anova
+from genova_py.gstudy.moments import henderson
 from genova_py.observations import Observations
 
 MAX_ITERATIONS = 200
@@ -128,7 +129,7 @@ def fit_likelihood(
     anova: Anova, data: Observations | None, effects: Sequence[Effect], moments: Array, restricted: bool
 ) -> Fit:
     total = anova.ss.sum() / (anova.scores - 1)
-    if moments[-1] == 0 and (differences(effects) @ anova.expected[1:])[-1, -1] > 0:
+    if moments[-1] == 0 and henderson(anova, effects).matrix[-1, -1] > 1e-9:
         raise _no_maximum()
     likelihood: Likelihood
     if data is None or data.balanced:

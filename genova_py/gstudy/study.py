@@ -117,6 +117,13 @@ def g_study(plan: Plan, data: Observations | None) -> GStudy:
                 "The scores are constant: every component is 0 and the coefficients are undefined.",
             )
         )
+    if estimate[-1] < 0:
+        message = (
+            "The residual variance is estimated below zero, so these estimates are NOT usable. That "
+            "happens when the scores that are missing depend on their values, as when raters are "
+            "allocated by ability. Use estimator: reml."
+        )
+        notes.append(Note("negative_residual", message))
     if plan.omit:
         omitted = listing(map(design.name, plan.omit))
         notes.append(Note("omitted", f"Left out of the model, and pooled with the effects above: {omitted}."))

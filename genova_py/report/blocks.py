@@ -51,12 +51,12 @@ def decimals_for(values: Iterable[Number]) -> int | None:
 
 
 def write(value: Number, decimals: int | None) -> str:
-    """A value that is not zero never looks like zero."""
+    """A value never looks like zero unless it is, or is only rounding error."""
     if value is None:
         return UNDEFINED
     if decimals is None:
         return f"{value:.3e}" if value else "0"
-    return f"{value:.1e}" if 0 < abs(value) < 0.5 * 10**-decimals else f"{value:.{decimals}f}"
+    return f"{value:.1e}" if 1e-9 < abs(value) * 10**decimals < 0.5 else f"{value:z.{decimals}f}"
 
 
 def numbers(header: str, rows: Sequence[Row], key: str, decimals: int | None = None) -> Column:

@@ -138,12 +138,21 @@ def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
     ]
 
 
-def _cuts(run: Run, rows: Sequence[Row]) -> list[str | Grid]:
+def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row]) -> list[str | Grid]:
     rows, more = excerpt(rows, _MOST_SCENARIOS, "cut_scores")
-    columns = [counts("scenario", rows, "scenario"), Column("cut", [f"{row['cut']:.10g}" for row in rows])]
+    sizes = [
+        one
+        for one in _sizes(run, [scenarios[row["scenario"] - 1] for row in rows])
+        if len(set(one.cells)) > 1
+    ]
+    columns = [
+        counts("scenario", rows, "scenario"),
+        *sizes,
+        Column("cut", [f"{row['cut']:.10g}" for row in rows]),
+    ]
     columns += [numbers("Φ(λ)", rows, "phi_lambda", 4)]
     columns += [numbers(end, rows, end, 4) for end in ("se", "lower", "upper") if run._view.method]
-    return [Grid(columns, 2, "Dependability of decisions at a cut score"), *more]
+    return [Grid(columns, 2 + len(sizes), "Dependability of decisions at a cut score"), *more]
 
 
 def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) -> Iterator[str | Grid]:
@@ -194,7 +203,7 @@ def studies(run: Run) -> Iterator[Section]:
         if len(rows) > _MOST_DETAILED and "d_components" in run._view.show:
             parts.append("The components of the other scenarios are in --table d_components.")
         if key in cuts:
-            parts += _cuts(run, cuts[key])
+            parts += _cuts(run, cuts[key], rows)
         yield Section(view.heading, parts, ("d_study", str(key[0])))
 
 

@@ -56,8 +56,8 @@ def sections(run: Run) -> Iterator[Section]:
             located("universe score", rows, "universe_score"),
         ]
         about = (
-            "Each SEM comes from that object's own scores. Its universe score is its mean, regressed by "
-            "Eρ² toward the mean of all."
+            "Each SEM is that of the object's mean score, from its own scores. Its universe score is its "
+            "mean, regressed by Eρ² toward the mean of all."
         )
         yield Section("Conditional standard errors of measurement", [about, Grid(columns, caption=caption)])
     if table := run.tables.get("influence"):
@@ -69,7 +69,6 @@ def sections(run: Run) -> Iterator[Section]:
             grids.append(Grid([_levels(rows, f"without {facet}"), *columns], caption=caption))
         about = (
             "The coefficients at the G study's sizes, from components estimated without one level. A rise "
-            "means "
-            "that the level agrees with the others less than they agree among themselves."
+            "means that the level agrees with the others less than they agree among themselves."
         )
         yield Section("Influence of single levels", [about, *grids])

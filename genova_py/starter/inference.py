@@ -41,7 +41,10 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Infer
     groups = [table.column(name) for name in by]
     shape = find_shape(table, _open_columns(table, options, groups, draft), options, draft)
     options = _without_summary_rows(shape, options, draft)
-    present = ~np.isnan(read_scores(table, shape.scores, options, "Name the column of scores with --score."))
+    advice = (
+        "Words must be coded as numbers first. If the scores are in another column, name it with --score."
+    )
+    present = ~np.isnan(read_scores(table, shape.scores, options, advice))
     rows, down, context = _row_facets(table, shape, groups, options, present, draft)
     across, pattern = header_facets(table, shape.scores, options.pattern) if shape.wide else ([], "")
     # From here on there is one code for each score, as if the table were long.

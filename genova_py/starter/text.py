@@ -6,6 +6,7 @@ import re
 import textwrap
 from collections.abc import Mapping
 
+from genova_py.design.notation import is_word_character
 from genova_py.files import typed
 
 _WIDTH = 100
@@ -27,7 +28,7 @@ def value(item: object) -> str:
 def _escaped(character: str, stable: bool) -> str:
     if character in '"\\':
         return "\\" + character
-    if character.isprintable() and (character.isascii() or (stable and character.isalnum())):
+    if character.isprintable() and (character.isascii() or (stable and is_word_character(character))):
         return character
     return f"\\u{ord(character):04x}" if ord(character) < 0x10000 else f"\\U{ord(character):08x}"
 

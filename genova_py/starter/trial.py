@@ -36,11 +36,7 @@ def try_out(plan: Plan) -> tuple[GStudy, list[Effect]]:
 
 def _confounded(data: Observations, effects: list[Effect]) -> list[Effect]:
     """Effects to leave out so that the others can be told apart. The higher of two stands for both."""
-    kept = [
-        e
-        for e in effects
-        if not any(e != o and not e & ~o and data.count(e) == data.count(o) for o in effects)
-    ]
+    kept = [e for e in effects if estimable.twin(data, e, effects) is None]
     while not data.balanced and len(kept) > 1:
         dependent = estimable.dependent_effects(
             henderson(analyse(data, tuple(kept)), tuple(kept)).matrix, kept

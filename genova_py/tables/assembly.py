@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from genova_py.errors import Note
+from genova_py.errors import Note, listing
 from genova_py.results import TABLES, Row, Run, StudyView, View
-from genova_py.tables import description, diagnostics, dstudy, gstudy, summary, uncertainty
+from genova_py.tables import description, diagnostics, dstudy, gstudy, summary, uncertainty, wording
 from genova_py.tables.analysis import Analysis
 
 _FROM_SCORES = {
@@ -44,7 +44,7 @@ def _notes(found: Analysis, tables: dict[str, list[Row]]) -> list[Note]:
     if any((row["phi_lambda"] or 0) < 0 for row in tables.get("cut_scores", [])):
         message = (
             "Φ(λ) is negative for a cut near the mean, because the error of the mean that is subtracted "
-            "exceeds the universe-score variance. Read it as 0."
+            "exceeds the universe-score variance. Its true value is never below Φ."
         )
         notes.append(Note("negative_phi_lambda", message))
     if "f_ratios" in found.plan.show and not found.g.independent_sums:
@@ -60,7 +60,23 @@ def _notes(found: Analysis, tables: dict[str, list[Row]]) -> list[Note]:
         )
         notes.append(Note("raw_means", message))
     if "influence" in tables and found.g.by_henderson is not found.g:
-        notes.append(Note("influence_anova", "The table influence is from Henderson's Method 1, not refits."))
+        whole = [wording.coefficient(float(v)) for v in diagnostics.baseline(found).values()]
+        message = (
+            "Influence is from Henderson's Method 1, not from refits. Its changes are from that method's "
+            f"Eρ² of {whole[0]} and Φ of {whole[1]}."
+        )
+        notes.append(Note("influence_anova", message))
+    first = (
+        row for row in tables.get("uncertainty", []) if row["method"] == tables["uncertainty"][0]["method"]
+    )
+    if flat := dict.fromkeys(
+        row["quantity"] for row in first if row["se"] and row["upper"] == 0 and row["study"] is None
+    ):
+        message = (
+            f"The interval for {listing(flat)} is 0 to 0, because the estimate lies so far below zero. "
+            "That is no certainty: it is rare bad luck, or a sign that the design does not fit the scores."
+        )
+        notes.append(Note("collapsed_interval", message))
     return notes + summary.search_notes(found)
 
 

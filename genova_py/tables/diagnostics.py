@@ -86,16 +86,20 @@ def conditional_sem(found: Analysis, data: Observations) -> list[Row]:
     )
 
 
+def _coefficients(observed: Scenario, components: Array) -> dict[str, Array]:
+    return {name: FORMULAS[name](observed.variances(components)) for name in ("erho2", "phi")}
+
+
+def baseline(found: Analysis) -> dict[str, Array]:
+    """The coefficients from which `influence` counts its changes."""
+    return _coefficients(as_observed(found), found.g.by_henderson.used)
+
+
 def influence(found: Analysis, data: Observations) -> list[Row]:
     """The sizes stay the G study's, so a change is that level's doing and not that of a shorter test."""
-    g, observed, table = found.g.by_henderson, as_observed(found), []
-
-    def coefficients(components: Array) -> dict[str, Array]:
-        return {name: FORMULAS[name](observed.variances(components)) for name in ("erho2", "phi")}
-
-    whole = coefficients(g.used)
+    observed, whole, table = as_observed(found), baseline(found), []
     for f in _facets(data):
-        without = coefficients(without_each_level(g, data, f))
+        without = _coefficients(observed, without_each_level(found.g.by_henderson, data, f))
         changes = {f"{name}_change": without[name] - whole[name] for name in whole}
         table += rows(**_level_keys(data, f), **without, **changes)
     return table

@@ -23,7 +23,13 @@ def _forms(form: int, signal: float, error: float, sizes: dict[str, float]) -> s
 def equivalents(plan: Plan, g: GStudy, target: Effect) -> list[str]:
     """They are defined on the estimates as solved, negative ones too."""
     design, balanced = g.design, g.anova.balanced
-    if len(design.facets) != 2 or plan.omit or not np.isinf(g.universes).all() or not g.estimate.any():
+    if (
+        len(design.facets) != 2
+        or plan.omit
+        or not np.isinf(g.universes).all()
+        or g.estimate[-1] < 0
+        or not g.estimate.any()
+    ):
         return []
     values = dict(zip(g.effects, g.estimate.tolist(), strict=True))
     other = design.residual & ~target

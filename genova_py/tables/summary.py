@@ -8,9 +8,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genova_py.dstudy import Scenario
+from genova_py.dstudy.coefficients import meets
 from genova_py.errors import Note, listing
 from genova_py.plan import DStudy, Search
-from genova_py.results import Row
+from genova_py.results import WARNINGS, Row
 from genova_py.tables import wording
 from genova_py.tables.analysis import Analysis, Estimates
 from genova_py.tables.equivalents import equivalents
@@ -18,11 +19,19 @@ from genova_py.tables.wording import coefficient, figure
 
 _MOST_STUDIES = 6
 _COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
-_PURPOSE = (
-    "Eρ² says how dependably the scores rank the objects of measurement against each other (relative "
-    "decisions). "
-    "Φ says how dependable the scores themselves are, as against a pass mark (absolute decisions)."
-)
+
+
+def _objects(found: Analysis, scenario: Scenario) -> str:
+    return " by ".join(wording.called(found.plan, scenario.spec.design.primary(scenario.spec.object)))
+
+
+def _purpose(found: Analysis) -> str:
+    objects = {_objects(found, one.scenario) for one in found.scenarios}
+    each = objects.pop() if len(objects) == 1 else "object"
+    return f"The object of measurement is {each}. " * (each != "object") + (
+        f"Eρ² says how dependably the scores rank one {each} against another (relative decisions). "
+        f"Φ says how dependable each {each}'s score itself is, as against a pass mark (absolute decisions)."
+    )
 
 
 def _with_interval(one: Estimates, quantity: str) -> str:
@@ -48,20 +57,25 @@ def _largest_error(found: Analysis, scenario: Scenario) -> str:
 
 
 def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
-    plan, first = found.plan, scenarios[0].scenario
-    opening = f"In {first.study}, with" if len(plan.d_studies) > 1 else "With"
-    if len(scenarios) == 1:
-        both = " and ".join(_with_interval(scenarios[0], quantity) for quantity in _COEFFICIENTS)
-        sizes = "the scores as observed" if first.observed else wording.sizes(plan, first)
-        return f"{opening} {sizes}, {both}.{_largest_error(found, first)}"
-    values = np.array([[one.value(quantity) for one in scenarios] for quantity in _COEFFICIENTS])
-    low, high = (list(map(coefficient, end.reduce(values, axis=1))) for end in (np.fmin, np.fmax))
-    text = f"{opening} the {len(scenarios):,} sets of sizes tried, "
-    text += f"Eρ² runs from {low[0]} to {high[0]} and Φ from {low[1]} to {high[1]}."
-    if low[1] == high[1]:
-        return text
-    best = scenarios[int(np.nanargmax(values[1]))].scenario
-    return f"{text} Φ is highest with {wording.sizes(plan, best)}.{_largest_error(found, best)}"
+    plan, best = found.plan, scenarios[0]
+    text = f"In {best.scenario.study}, " * (len(plan.d_studies) > 1)
+    if len({one.scenario.spec.object for one in found.scenarios}) > 1:
+        text += f"for each {_objects(found, best.scenario)} and "
+    text += "with " if text else "With "
+    if len(scenarios) > 1:
+        values = np.array([[one.value(quantity) for one in scenarios] for quantity in _COEFFICIENTS])
+        low, high = (list(map(coefficient, end.reduce(values, axis=1))) for end in (np.fmin, np.fmax))
+        text += (
+            f"the {len(scenarios):,} sets of sizes tried, Eρ² runs from {low[0]} to {high[0]} and Φ from "
+            f"{low[1]} to {high[1]}."
+        )
+        if low[1] == high[1]:
+            return text
+        best = scenarios[int(np.nanargmax(values[1]))]
+        text += " At best, with "
+    both = " and ".join(_with_interval(best, quantity) for quantity in _COEFFICIENTS)
+    sizes = "the scores as observed" if best.scenario.observed else wording.sizes(plan, best.scenario)
+    return f"{text}{sizes}, {both}.{_largest_error(found, best.scenario)}"
 
 
 def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
@@ -100,6 +114,11 @@ def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
         return f" The ceiling is set by {objects}, whose universe-score variance is not positive."
     if best.culprit is None:
         return text
+    if search.target and meets(best.limit, search.target):
+        return (
+            f"{text} Within the limits, the component that sets the ceiling is "
+            f"{wording.effect(plan, best.culprit)}."
+        )
     return f"{text} The component that sets the ceiling is {wording.effect(plan, best.culprit)}."
 
 
@@ -113,7 +132,7 @@ def search_notes(found: Analysis) -> list[Note]:
 
 def sentences(found: Analysis, tables: Mapping[str, list[Row]]) -> list[str]:
     plan, spec = found.plan, found.scenarios[0].scenario.spec
-    lines = [_PURPOSE]
+    lines = [*dict.fromkeys(note.message for note in found.notes if note.code in WARNINGS), _purpose(found)]
     for study in [study for study in plan.d_studies if study.search is None][:_MOST_STUDIES]:
         lines.append(_of_study(found, [one for one in found.scenarios if one.scenario.study is study]))
     lines += equivalents(plan, found.g, plan.design.closure(spec.design.primary(spec.object)))

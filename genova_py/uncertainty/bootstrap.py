@@ -110,9 +110,14 @@ def _spread(draws: Array) -> Array:
     return np.asarray(np.sqrt(np.vecdot(deviations, deviations) / np.where(count > 1, count - 1, np.nan)))
 
 
+def _sampled(g: GStudy) -> Effect:
+    """The facets that resampling can change: random, and with more than one level in a nest."""
+    return sum(1 << f for f, size in enumerate(g.sizes) if size > 1) & ~g.fixed
+
+
 def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
     """Tong and Brennan's (2004) Rules 1 and 2, and the reasons in words."""
-    design, random = g.design, g.design.residual & ~g.fixed
+    design, random = g.design, _sampled(g)
     chosen, reasons = {}, dict[str, list[str]]()
     for effect in g.effects:
         candidates = design.primary(effect & random)
@@ -168,7 +173,7 @@ def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequenc
         data = [scores_for(one, options) for one in studies]
         choices = [choose(g, one) if "auto" in options.plans else ({}, "") for one in data]
         asked = {plan for plan in options.plans if isinstance(plan, int)}
-        asked.update(list(subsets(g.design.residual & ~g.fixed))[1:] if "all" in options.plans else [])
+        asked.update(list(subsets(_sampled(g)))[1:] if "all" in options.plans else [])
         own = [asked.union(chosen.values()) for chosen, _ in choices]
         plans = sorted(asked.union(*own), key=lambda plan: (plan.bit_count(), members(plan)))
         limits.REPLICATE_VALUES.check((len(plans) + 1) * total * len(g.effects))

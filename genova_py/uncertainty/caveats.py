@@ -31,7 +31,7 @@ def _on_facets(g: GStudy) -> Iterator[Note]:
     few = [
         f"{design.facets[f]} ({count(design.main(f))} levels)"
         for f in members(design.residual & ~g.fixed)
-        if count(design.main(f)) - count(design.nests[f]) <= _FEW_DF
+        if 0 < count(design.main(f)) - count(design.nests[f]) <= _FEW_DF
     ]
     if few:
         yield Note(

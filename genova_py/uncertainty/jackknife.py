@@ -200,7 +200,7 @@ class Jackknife:
             )
             return [Note("no_jackknife", message)]
         notes = []
-        if left := self.g.design.residual & ~self.used & ~self.g.fixed:
+        if left := sum(1 << f for f, df in enumerate(self.df) if df) & ~self.used & ~self.g.fixed:
             notes.append(
                 Note(
                     "jackknife_left_out",

@@ -13,7 +13,7 @@ from genova_py.plan import Uncertainty
 from genova_py.uncertainty import distributions, robust
 from genova_py.uncertainty.jackknife import Jackknife
 from genova_py.uncertainty.normal import Normal, normal_theory
-from genova_py.uncertainty.pivot import Pivot, widen
+from genova_py.uncertainty.pivot import Pivot
 from genova_py.uncertainty.targets import Interval, Targets
 
 
@@ -66,20 +66,10 @@ class Methods:
         elif method == "robust":
             se, ends = self._robust(targets, level)
         elif method == "normal":
-            se, ends = targets.errors(self.covariance), self._pivotal(targets, self._pivot, level)
+            se, ends = targets.errors(self.covariance), self._pivot.interval(targets, level)
         else:
             se, ends = targets.errors(self.covariance), self._classical(targets, method, level)
         return targets.interval(method, level, se, *ends)
-
-    def _pivotal(
-        self, targets: Targets, pivot: Pivot, level: float, margin: Array | float = 0.0
-    ) -> tuple[Array, Array]:
-        """Where the pivot's mean squares are only implied, its width is put right by the true variance."""
-        factor: Array | float = 1.0
-        if not self.normal.exact:
-            true, working = map(targets.variances, (self.normal.covariance, self.normal.working_covariance()))
-            factor = np.sqrt(np.maximum(_quotient(true, working), 0.0))
-        return widen(targets, pivot.ends(targets, level), factor, margin)
 
     def _jackknife_terms(self, targets: Targets) -> Array | None:
         """(terms, quantities): the parts of the jackknife variance. Another estimator's is taken to exceed
@@ -96,10 +86,10 @@ class Methods:
     def _robust(self, targets: Targets, level: float) -> tuple[Array, tuple[Array, Array]]:
         se, parts = targets.errors(self.covariance), self._jackknife_terms(targets)
         if parts is None or self.jackknife is None:
-            return se, self._pivotal(targets, self._finite_pivot, level)
+            return se, self._finite_pivot.interval(targets, level)
         margin = robust.margin(self.jackknife, parts, self.normal, targets, level)
         se = np.maximum(se, np.sqrt(np.maximum(parts.sum(axis=0), 0.0)))
-        return se, self._pivotal(targets, self._finite_pivot, level, margin)
+        return se, self._finite_pivot.interval(targets, level, margin)
 
     def _by_jackknife(self, targets: Targets, method: str, level: float) -> tuple[Array, tuple[Array, Array]]:
         """Equation B4, on the scale that the method names."""

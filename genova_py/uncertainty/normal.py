@@ -28,10 +28,6 @@ class Normal:
     exact: bool
     sketched: bool
 
-    def working_covariance(self) -> Array:
-        components = (self.to_components * (2 * self.ms**2 / self.df)) @ self.to_components.T
-        return with_mean(components, self.covariance[-1, -1])
-
 
 def with_mean(covariance: Array, variance: float) -> Array:
     whole = np.zeros((len(covariance) + 1,) * 2)
@@ -62,8 +58,8 @@ def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
         if df_plus_2:
             # Mean squares with the same expectation are pooled into one, which gets the 2 once.
             pool = np.unique(inside, axis=0, return_inverse=True)[1].ravel()
-            divisors = anova.df * (1 + 2 / np.bincount(pool, anova.df)[pool])
-        random = (slopes * (2 * ms**2 / divisors)) @ slopes.T
+            divisors = anova.df * (1 + 2 / np.maximum(np.bincount(pool, anova.df), 1.0)[pool])
+        random = (slopes * (2 * ms**2 / np.maximum(divisors, 1.0))) @ slopes.T
     else:
         from genova_py.uncertainty.quadratic import covariance_of_estimates
 

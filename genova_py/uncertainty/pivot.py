@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from genova_py.design.expectation import Array
-from genova_py.dstudy.coefficients import ratio
+from genova_py.dstudy.coefficients import ratio, root
 from genova_py.gstudy import GStudy
 from genova_py.uncertainty import distributions
 from genova_py.uncertainty.normal import Normal, mean_weights
@@ -31,10 +31,23 @@ class Pivot:
         ]
         return np.asarray((self.normal.to_components * ms) @ ratios)
 
-    def ends(self, targets: Targets, level: float) -> tuple[Array, Array]:
-        if targets.scenario is None:
-            return distributions.quantiles(self.components, level)
-        basics = targets.possible(targets.forms[:, :-1] @ self.components)
+    def _basics(self, targets: Targets) -> Array:
+        """Where the mean squares are only implied, each basic's spread is put right by its true variance."""
+        normal, forms = self.normal, targets.forms[:, :-1]
+        basics = self.components if targets.scenario is None else forms @ self.components
+        if normal.exact:
+            return basics
+        true = ((forms @ normal.covariance[:-1, :-1]) * forms).sum(axis=1)
+        slopes = forms @ normal.to_components * normal.ms
+        factors = np.nan_to_num(root(ratio(true, slopes**2 @ (2 / normal.df))), nan=1.0)
+        centre = slopes.sum(axis=1, keepdims=True)
+        return np.asarray(centre + factors[:, None] * (basics - centre))
+
+    def interval(self, targets: Targets, level: float, margin: Array | float = 0.0) -> tuple[Array, Array]:
+        return _ordered(targets, _widened(targets, self._ends(targets, level), margin))
+
+    def _ends(self, targets: Targets, level: float) -> tuple[Array, Array]:
+        basics = targets.possible(self._basics(targets))
         values = targets.values(basics)
         if targets.cuts:
             # The distance from the cut to the universe mean is drawn too, so no bias is left to subtract.
@@ -46,11 +59,8 @@ class Pivot:
         return distributions.quantiles(values, level)
 
 
-def widen(
-    targets: Targets, ends: tuple[Array, Array], factor: Array | float, margin: Array | float
-) -> tuple[Array, Array]:
-    """Ends that hold the estimate, each side times `factor`, with `margin` added as an independent error
-    would be.
+def _widened(targets: Targets, ends: tuple[Array, Array], margin: Array | float) -> Array:
+    """Ends that hold the estimate, with `margin` added to each side as an independent error would be.
 
     A coefficient is widened on the scale of log(1 - ρ), so that its upper end does not run into 1.
     """
@@ -59,9 +69,9 @@ def widen(
     room = np.where(logged, 1 - centre, 1.0)
     steps = np.array([np.minimum(ends[0] - centre, 0.0), np.maximum(ends[1] - centre, 0.0)])
     steps[:, logged] = -np.log(np.maximum(1 - steps[:, logged] / room[logged], 1e-300))
-    steps = np.hypot(steps * factor, margin / room) * [[-1], [1]]
+    steps = np.hypot(steps, margin / room) * [[-1], [1]]
     steps[:, logged] = -np.expm1(np.minimum(-steps[:, logged], 700)) * room[logged]
-    return _ordered(targets, centre + steps)
+    return np.asarray(centre + steps)
 
 
 def _ordered(targets: Targets, ends: Array) -> tuple[Array, Array]:

@@ -136,7 +136,7 @@ def test_loose_keys_find_their_sections():
         ([("uncertainty", "none"), ("level", 0.9)], "clashes"),
         ([("d_studies", [{}]), ("fixed", "t")], "both given"),
         ([("mising", 9)], 'Did you mean "missing"'),
-        ([("seed", -1)], "seed: seed is"),
+        ([("seed", -1)], "^seed is"),
     ],
 )
 def test_no_loose_key_is_dropped(keys, words):
