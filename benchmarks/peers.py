@@ -86,8 +86,10 @@ def lme4(folder):
         }
         ours = call(lambda keys=keys: genova_py.run(keys), memory=False)
         found = ours.result.table("fit")[0]["criterion"]
-        agree(found, criterion, 1e-5)
-        agree(min(found, criterion), found, 1e-3 / criterion)
+        # With its defaults lme4 may stop short of the maximum, which it reaches at a tight tolerance.
+        tight = json.loads((REFERENCE / name / "expected.json").read_text())["reml"]["criterion"]
+        agree([found, min(found, criterion)], [tight, tight], 1e-2 / tight)
+        print(f"{name}: our criterion less lme4's is {found - criterion:.4f}")
         (folder / "reml.yaml").write_text(json.dumps(keys))
         whole = process([*GENOVA, "run", folder / "reml.yaml", "--quiet"])
         yield Line(

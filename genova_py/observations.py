@@ -174,20 +174,30 @@ class Observations:
         )
 
 
+def blocks(size: int) -> list[slice]:
+    """Indexing first copies narrow indices to wide ones. Done in blocks, that copy stays in the cache."""
+    return [slice(start, start + 2**16) for start in range(0, size, 2**16)]
+
+
 def renumber(keys: Array, bound: int) -> tuple[Array, Array]:
     """Keys in [0, bound) as consecutive codes in the same order, and the key of each code."""
     if bound > 8 * len(keys) + 1024:
         values, codes = np.unique(keys, return_inverse=True)
         return codes, values
     present = np.zeros(bound, dtype=bool)
-    present[keys] = True
+    for block in blocks(len(keys)):
+        present[keys[block]] = True
+        if bound <= block.stop - block.start and present.all():
+            break
     values = np.flatnonzero(present)
     return (keys if len(values) == bound else (np.cumsum(present) - 1)[keys]), values
 
 
-def combine(codes: Sequence[Array], bounds: Sequence[int], size: int) -> tuple[Array, int]:
+def combine(
+    codes: Sequence[Array], bounds: Sequence[int], size: int, narrow: bool = False
+) -> tuple[Array, int]:
     """One key for each combination of codes, in lexicographic order, and a bound on the keys."""
-    keys, bound = np.zeros(size, dtype=np.int64), 1
+    keys, bound = np.zeros(size, dtype=np.int32 if narrow and math.prod(bounds) < 2**31 else np.int64), 1
     for code, width in zip(codes, bounds, strict=True):
         if bound * width >= 2**62:
             keys, values = renumber(keys, bound)
@@ -229,11 +239,14 @@ def observe(
         within = rank_within(keys // width)
         positions[f], labels[f], shape[f] = within[level], keys % width, int(within.max()) + 1
     facets = range(len(design.facets))
-    keys, bound = combine([positions[f] for f in design.order], [shape[f] for f in design.order], size)
+    keys, bound = combine(
+        [positions[f] for f in design.order], [shape[f] for f in design.order], size, narrow=True
+    )
     coded = tuple(shape[f] for f in facets), tuple(labels[f] for f in facets), tuple(names)
     if bound == size == math.prod(coded[0]):
         table = np.full(size, np.nan)
-        table[keys] = scores
+        for block in blocks(size):
+            table[keys[block]] = scores[block]
         if not np.isnan(table).any():
             return Observations(design, table, coded[0], None, *coded[1:])
     order = np.argsort(keys)

@@ -90,6 +90,7 @@ class ArrowTextColumn(Column):
         self.array = array
 
     def code(self) -> Coded:
+        import pyarrow as pa
         import pyarrow.compute as pc
 
         chunks = pc.dictionary_encode(self.array, null_encoding="encode").chunks
@@ -97,7 +98,10 @@ class ArrowTextColumn(Column):
             return encode([])
         self.array = None  # the codes say as much in less memory
         values = [value or "" for value in chunks[-1].dictionary.to_pylist()]
-        return Coded(np.concatenate([_view(chunk.indices, np.int32) for chunk in chunks]), values)
+        codes = np.concatenate([_view(chunk.indices, np.int32) for chunk in chunks])
+        del chunks
+        pa.default_memory_pool().release_unused()
+        return Coded(codes, values)
 
     def floats(self, decimal: str | None) -> Array | None:
         import pyarrow as pa
@@ -109,11 +113,11 @@ class ArrowTextColumn(Column):
         if decimal == ",":
             array = pc.replace_substring(pc.replace_substring(array, ".", "x"), ",", ".")
         try:
-            return arrow_floats(pc.cast(array, pa.float64()))
+            return arrow_floats(array)
         except pa.ArrowInvalid:
             array = pc.replace_substring_regex(array, "^(|NA)$", "nan")
         try:
-            return arrow_floats(pc.cast(array, pa.float64()))
+            return arrow_floats(array)
         except pa.ArrowInvalid:
             return None
 
@@ -126,9 +130,13 @@ def _view(chunk: Any, dtype: type) -> Array:
 
 
 def arrow_floats(array: Any) -> Array:
-    if array.null_count:
-        return np.array(array.to_numpy(), dtype=float)
-    return np.concatenate([np.empty(0), *(_view(chunk, np.float64) for chunk in array.chunks)])
+    """Converted a chunk at a time, so that the numbers are never held twice."""
+    numbers, start = np.empty(len(array)), 0
+    for chunk in (chunk.cast("float64") for chunk in array.chunks):
+        own = chunk.to_numpy(zero_copy_only=False) if chunk.null_count else _view(chunk, np.float64)
+        numbers[start : start + len(own)] = own
+        start += len(own)
+    return numbers
 
 
 def from_arrow(array: Any) -> Column:

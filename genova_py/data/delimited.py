@@ -159,7 +159,9 @@ def _read_large(raw: bytes, source: str, options: Data, encoding: str = "") -> T
     if index + 1 == len(rows):
         return None
     names, skipped = header_names(rows, index), rows[index + 1][0] - 1
-    keys, quoted = [str(k) for k in range(len(names))], b'"' in raw
+    # Quotes in the header alone, as R and pyarrow write them, need not slow the reading of the rest.
+    body = sum(map(len, head.splitlines(keepends=True)[:skipped])) + 3 * raw.startswith(b"\xef\xbb\xbf")
+    keys, quoted = [str(k) for k in range(len(names))], raw.find(b'"', body) >= 0
     try:
         read = arrow.read_csv(
             pa.BufferReader(raw),

@@ -13,6 +13,7 @@ from genova_py.data.table import Table
 from genova_py.design.algebra import fold
 from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, listing, shorten
+from genova_py.observations import blocks
 from genova_py.plan import Data
 
 _SUMMARY = re.compile(
@@ -71,7 +72,10 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
         found.refuse_odd_ones()
         found.settle_twins()
     ranks, names = sort_labels(found.labels)
-    return Coded(ranks[found.codes], names)
+    codes = np.empty(len(found.codes), dtype=np.int32)
+    for block in blocks(len(codes)):
+        codes[block] = ranks.take(found.codes[block])
+    return Coded(codes, names)
 
 
 class _Labels:

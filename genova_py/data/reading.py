@@ -21,8 +21,7 @@ from genova_py.errors import GenovaError, Note, Place, at, listing, shorten
 from genova_py.files import source_name
 from genova_py.observations import Observations, RepeatedCell, combine, numbered, observe, renumber
 from genova_py.plan import Data, Plan
-
-_THREADED = 500_000  # rows
+from genova_py.threads import in_threads
 
 
 @dataclass(frozen=True)
@@ -154,17 +153,16 @@ class _Reader:
                 "If the column holds no scores, list it under data.ignore. Words must be coded as numbers "
                 "first."
             )
-        if self.table.rows < _THREADED:
-            return read_scores(self.table, self.layout.scores, self.options, advice)
-        from concurrent.futures import ThreadPoolExecutor
 
-        def code(column: Column) -> None:
-            column.coded = column.code()
+        def prepare(column: Column | None) -> Array | None:
+            if column is None:
+                return read_scores(self.table, self.layout.scores, self.options, advice)
+            if "coded" not in vars(column):  # the property itself would hold one lock for all columns
+                column.coded = column.code()
+            return None
 
-        with ThreadPoolExecutor(2) as pool:  # pyarrow lets go of the interpreter while it codes a column
-            scores = pool.submit(read_scores, self.table, self.layout.scores, self.options, advice)
-            list(pool.map(code, [column for column in labelled if "coded" not in vars(column)]))
-            return scores.result()
+        scores, *_ = in_threads(prepare, [None, *labelled], self.table.rows)
+        return np.asarray(scores)
 
     def _place(self, index: int) -> Place:
         row, column = divmod(index, len(self.layout.scores))

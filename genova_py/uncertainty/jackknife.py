@@ -20,6 +20,7 @@ from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
 from genova_py.observations import Observations
 from genova_py.progress import track
+from genova_py.threads import in_threads
 from genova_py.uncertainty import downdating
 from genova_py.uncertainty.distributions import stream
 from genova_py.uncertainty.slices import Slices
@@ -135,23 +136,25 @@ class Jackknife:
             table *= (count - 1) / math.sqrt(count * (count - len(sizes)))
         return table.reshape(len(table), -1)
 
+    def _covariance(self, term: Term) -> Array:
+        if not self._sliced(term.deleted):
+            rows = self._interaction(self.estimates(term.deleted), term.deleted)
+            return np.asarray(term.weight * rows @ rows.T)
+        matrix = self._to_model @ self.slices.matrix(term.deleted)
+        scale = term.weight * math.prod(1 - 1 / self._levels(f) for f in members(term.deleted))
+        return np.asarray(scale * matrix @ _interaction_gram(self.slices.pieces(term.deleted)) @ matrix.T)
+
     @cached_property
     def covariances(self) -> list[Array]:
         """Each term's part of the covariance of the parameters; none if a deletion leaves effects
         confounded."""
-        found = []
-        for term in track(self.terms, len(self.terms), "Jackknife"):
-            if self._sliced(term.deleted):
-                matrix = self._to_model @ self.slices.matrix(term.deleted)
-                scale = math.prod(1 - 1 / self._levels(f) for f in members(term.deleted))
-                gram = scale * matrix @ _interaction_gram(self.slices.pieces(term.deleted)) @ matrix.T
-            else:
-                rows = self._interaction(self.estimates(term.deleted), term.deleted)
-                gram = rows @ rows.T
-            if np.isnan(gram).any():
-                self.failure = "deleting a level leaves too few scores to tell the effects apart"
-                return []
-            found.append(term.weight * gram)
+        # Slices are only read, so threads can share them. The last terms are the longest, and start first.
+        shared = self.terms and all(self._sliced(term.deleted) for term in self.terms) and self.slices
+        results = in_threads(self._covariance, self.terms[::-1], len(self.data.scores) if shared else 0)
+        found = list(track(results, len(self.terms), "Jackknife"))[::-1]
+        if any(np.isnan(part).any() for part in found):
+            self.failure = "deleting a level leaves too few scores to tell the effects apart"
+            return []
         return found
 
     def of_function(self, function: Callable[[Array], Array]) -> tuple[Array, Array]:
