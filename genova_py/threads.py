@@ -1,0 +1,28 @@
+"""Threads for passes over large arrays, during which numpy and pyarrow let go of the interpreter."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+LARGE = 500_000  # scores; with fewer, starting threads costs more than it saves
+_MOST = 4
+
+
+def in_threads(function: Callable[[Item], Result], items: Sequence[Item], scores: int) -> Iterator[Result]:
+    """Results in order. A worker of `--jobs` is given one thread, and takes no more."""
+    count = 1 if os.environ.get("OMP_NUM_THREADS") == "1" else min(_MOST, os.cpu_count() or 1, len(items))
+    if scores < LARGE or count < 2:
+        yield from map(function, items)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    pool = ThreadPoolExecutor(count)
+    try:
+        yield from pool.map(function, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
