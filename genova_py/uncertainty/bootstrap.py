@@ -15,7 +15,7 @@ from genova_py.design.expectation import Array, contains, differences, expected_
 from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
-from genova_py.observations import Observations
+from genova_py.observations import Observations, blocks
 from genova_py.plan import Bootstrap
 from genova_py.progress import track
 from genova_py.uncertainty.distributions import quantiles, stream
@@ -274,15 +274,24 @@ def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> A
     up."""
     design, table = g.design, data.table()
     totals = margins(design, table)
-    parts = {e: score_effect(design, totals[e], e) * (totals[e].size / table.size) for e in design.effects}
+    parts = {
+        e: np.ascontiguousarray(score_effect(design, totals[e], e) * (totals[e].size / table.size))
+        for e in design.effects
+    }
     streams = {e: stream(seed, RESIDUAL, *sorted(design.names(e))) for e in parts}
     inside = contains(design.effects).T[[design.effects.index(e) for e in g.effects]]
     step = max(1, BATCH // 8 // table.size)
-    sums = []
+    drawn, sums = {e: np.empty((step, *part.shape)) for e, part in parts.items()}, []
     for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
         count = min(step, total - start)
-        drawn = (
-            part.take(streams[e].integers(0, part.size, (count, *part.shape))) for e, part in parts.items()
-        )
-        sums.append(dense_sums_of_squares(design, np.asarray(sum(drawn))))
+        for e, part in parts.items():
+            flat, source = drawn[e][:count].reshape(-1), part.ravel()
+            for block in blocks(len(flat)):
+                source.take(streams[e].integers(0, part.size, len(flat[block])), out=flat[block], mode="clip")
+        # Each effect is added into the smallest that holds it, so that the whole table is passed over least.
+        for e in design.effects[:-1]:
+            drawn[e | 1 << min(members(design.above(e)), key=data.shape.__getitem__)][:count] += drawn[e][
+                :count
+            ]
+        sums.append(dense_sums_of_squares(design, drawn[design.residual][:count]))
     return np.asarray(estimator(g, 0)[:, 1:] @ inside @ np.vstack(sums).T)

@@ -8,7 +8,7 @@ only as far as its nests are not sampled, since deleting a nest takes what it ho
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,12 +62,12 @@ class Jackknife:
             self.terms, self.failure = [], "this design has too many effects for data of this size"
         self._tables: dict[Effect, Array] = {}
 
-    def _sliced(self, deleted: Effect) -> bool:
+    def sliced(self, deleted: Effect) -> bool:
         return self.data.balanced and not self.g.design.nesting(deleted)
 
     def _work(self, term: Term) -> float:
         design, data = self.g.design, self.data
-        if self._sliced(term.deleted):
+        if self.sliced(term.deleted):
             return sum(data.count(e | term.deleted) + 2000 for e in design.effects)
         fewest = {f: min(self._levels(f), _FEWEST_GROUPS) for f in members(term.deleted)}
         passes = 2 * len(data.scores) * len(design.effects) + 1000 * len(design.effects) ** 2
@@ -105,10 +105,13 @@ class Jackknife:
             return np.zeros(self._levels(facet), dtype=np.intp)
         return self.data.parents(design.main(facet), design.nests[facet])
 
-    def estimates(self, deleted: Effect) -> Array:
-        """(parameters, levels or groups of each deleted facet), with the mean centred."""
+    def estimates(self, deleted: Effect, piece: slice | None = None) -> Array:
+        """(parameters, levels or groups of each deleted facet), with the mean centred. Whole tables are
+        kept."""
+        if piece is not None:
+            return np.tensordot(self._to_model, self.slices.estimates(deleted, piece), 1)
         if deleted not in self._tables:
-            if self._sliced(deleted):
+            if self.sliced(deleted):
                 table = self.slices.estimates(deleted)
             else:
                 table = downdating.estimates(
@@ -123,7 +126,7 @@ class Jackknife:
         matrix[:-1, :-1] = self.g.to_model
         return matrix
 
-    def _interaction(self, table: Array, deleted: Effect) -> Array:
+    def interaction(self, table: Array, deleted: Effect) -> Array:
         """(rows, cells): the interaction of the deleted facets, scaled so that its squares sum to a
         variance."""
         for axis, f in enumerate(members(deleted), 1):
@@ -137,8 +140,8 @@ class Jackknife:
         return table.reshape(len(table), -1)
 
     def _covariance(self, term: Term) -> Array:
-        if not self._sliced(term.deleted):
-            rows = self._interaction(self.estimates(term.deleted), term.deleted)
+        if not self.sliced(term.deleted):
+            rows = self.interaction(self.estimates(term.deleted), term.deleted)
             return np.asarray(term.weight * rows @ rows.T)
         matrix = self._to_model @ self.slices.matrix(term.deleted)
         scale = term.weight * math.prod(1 - 1 / self._levels(f) for f in members(term.deleted))
@@ -149,42 +152,13 @@ class Jackknife:
         """Each term's part of the covariance of the parameters; none if a deletion leaves effects
         confounded."""
         # Slices are only read, so threads can share them. The last terms are the longest, and start first.
-        shared = self.terms and all(self._sliced(term.deleted) for term in self.terms) and self.slices
+        shared = self.terms and all(self.sliced(term.deleted) for term in self.terms) and self.slices
         results = in_threads(self._covariance, self.terms[::-1], len(self.data.scores) if shared else 0)
         found = list(track(results, len(self.terms), "Jackknife"))[::-1]
         if any(np.isnan(part).any() for part in found):
             self.failure = "deleting a level leaves too few scores to tell the effects apart"
             return []
         return found
-
-    def of_function(self, function: Callable[[Array], Array]) -> tuple[Array, Array]:
-        """The jackknife estimate and variance of a nonlinear function of the parameters (equations B2 and
-        B5).
-
-        With balanced data the pseudo-values' interactions take in the deletions of further facets too.
-        """
-        whole = function(np.append(self.g.estimate, 0.0))
-        tables = {0: whole, **{term.deleted: function(self.estimates(term.deleted)) for term in self.terms}}
-        crossed = sum({1 << f for t in self.terms if self._sliced(t.deleted) for f in members(t.deleted)})
-
-        def corrected(deleted: Effect) -> Array:
-            total, others = (
-                np.zeros_like(tables[deleted]),
-                crossed & ~deleted if not deleted & ~crossed else 0,
-            )
-            for further in subsets(others):
-                axes = tuple(k for k, f in enumerate(members(deleted | further), 1) if further >> f & 1)
-                weight = math.prod(
-                    1 - self._levels(f) if further >> f & 1 else self._levels(f) for f in members(others)
-                )
-                total += weight * tables[deleted | further].mean(axis=axes)
-            return total
-
-        squares = (
-            t.weight * (self._interaction(corrected(t.deleted), t.deleted) ** 2).sum(axis=1)
-            for t in self.terms
-        )
-        return corrected(0), np.asarray(sum(squares))
 
     @property
     def pseudo_values(self) -> int:

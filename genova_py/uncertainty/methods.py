@@ -15,6 +15,7 @@ from genova_py.uncertainty.jackknife import Jackknife
 from genova_py.uncertainty.normal import Normal, normal_theory
 from genova_py.uncertainty.pivot import Pivot
 from genova_py.uncertainty.targets import Interval, Targets
+from genova_py.uncertainty.transformed import of_function
 
 
 class Methods:
@@ -107,10 +108,11 @@ class Methods:
             whole = np.append(self.g.estimate, 0.0)
 
             def transformed(parameters: Array) -> Array:
-                moved = np.tensordot(targets.forms, (parameters.T - whole).T, 1)
-                return forward(targets.values((moved.T + targets.centre).T))
+                column = (-1, *[1] * (parameters.ndim - 1))
+                moved = np.tensordot(targets.forms, parameters - whole.reshape(column), 1)
+                return forward(targets.values(moved + targets.centre.reshape(column)))
 
-            centre, variance = jackknife.of_function(transformed)
+            centre, variance = of_function(jackknife, transformed)
             spread = np.sqrt(np.maximum(variance, 0.0))
         else:
             centre = forward(targets.estimates)

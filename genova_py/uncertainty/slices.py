@@ -28,7 +28,7 @@ class Slices:
         self.axes = sorted(range(len(self.shape)), key=self.shape.__getitem__)
         back = np.argsort(self.axes)
         table = np.ascontiguousarray(data.table().transpose(self.axes)).transpose(back)
-        self.parts = {}
+        self.parts, self._whole, self._matrices = {}, dict[Effect, Array](), dict[Effect, Array]()
         for effect, totals in margins(self.design, table).items():
             part = score_effect(self.design, totals, effect).transpose(self.axes)
             self.parts[effect] = np.ascontiguousarray(
@@ -38,6 +38,8 @@ class Slices:
     def matrix(self, deleted: Effect) -> Array:
         """From the squared score effects and the mean to the components and the mean, at the reduced
         sizes."""
+        if deleted in self._matrices:
+            return self._matrices[deleted]
         every = self.design.effects
         sizes = [n - (deleted >> f & 1) for f, n in enumerate(self.shape)]
         anova = from_sums_of_squares(self.design, self.effects, sizes, np.zeros(len(every)))
@@ -47,7 +49,7 @@ class Slices:
         matrix[:-1, :-1] = equations.inverse() @ equations.weights[:, 1:] @ inside
         matrix[:-1, :-1] *= product(self.design.residual & ~np.array(every), sizes)
         matrix[-1, -1] = 1.0
-        return matrix
+        return self._matrices.setdefault(deleted, matrix)
 
     def terms(self, deleted: Effect, piece: slice = slice(None)) -> Array:
         """(effects + 1, levels of each deleted facet, smallest first): the term of each sum of squares, and
@@ -82,25 +84,29 @@ class Slices:
         found[-1] = without(0, deleted).reshape(shape)
         return found
 
+    def cuts(self) -> list[slice]:
+        """The largest facet's levels in pieces."""
+        levels = self.shape[self.axes[-1]]
+        step = max(64, _PIECE * levels // math.prod(self.shape))
+        return [slice(start, start + step) for start in range(0, levels, step)]
+
     def pieces(self, deleted: Effect) -> Iterator[Array]:
         """`terms` in pieces along its last axis."""
-        largest = self.axes[-1]
-        if not deleted >> largest & 1:
-            yield self.terms(deleted)
-            return
-        step = max(64, _PIECE * self.shape[largest] // math.prod(self.shape))
-        for start in range(0, self.shape[largest], step):
-            yield self.terms(deleted, slice(start, start + step))
+        for piece in self.cuts() if deleted >> self.axes[-1] & 1 else [slice(None)]:
+            yield self.terms(deleted, piece)
 
-    def estimates(self, deleted: Effect) -> Array:
+    def estimates(self, deleted: Effect, piece: slice = slice(None)) -> Array:
         """(components + 1, levels of each deleted facet, in the design's order); the last row is the centred
-        mean."""
-        order = [f for f in self.axes if deleted >> f & 1]
-        total = np.zeros((len(self.design.effects) + 1, *(self.shape[f] for f in order)))
-        holders = np.array([*self.design.effects, 0])
+        mean. `piece` selects levels of the largest facet."""
+        order, largest = [f for f in self.axes if deleted >> f & 1], self.axes[-1]
+        sizes = {f: len(range(self.shape[f])[piece if f == largest else slice(None)]) for f in order}
+        total = np.zeros((len(self.design.effects) + 1, *sizes.values()))
         for some in subsets(deleted):
-            # A facet that an effect holds may count or not; one that it lacks always does.
-            rows = deleted & ~some & ~holders == 0
-            shape = [self.shape[f] if some >> f & 1 else 1 for f in order]
-            total[rows] += self.terms(some)[rows].reshape(-1, *shape)
+            if not some >> largest & 1 and some not in self._whole:
+                self._whole[some] = self.terms(some)
+            terms = self._whole[some] if some in self._whole else self.terms(some, piece)
+            for row, holder in enumerate((*self.design.effects, 0)):
+                # A facet that an effect holds may count or not; one that it lacks always does.
+                if not deleted & ~some & ~holder:
+                    total[row] += terms[row].reshape([sizes[f] if some >> f & 1 else 1 for f in order])
         return np.tensordot(self.matrix(deleted), total, 1).transpose(0, *(1 + np.argsort(order)))

@@ -1,5 +1,6 @@
 """The jackknife, against deleting levels and refitting."""
 
+import re
 from itertools import pairwise
 from itertools import product as combinations
 from math import prod
@@ -8,6 +9,7 @@ import numpy as np
 import pytest
 from scipy.special import stdtrit
 
+import genova_py
 from genova_py.uncertainty import jackknife, slices
 from genova_py.uncertainty.jackknife import Jackknife
 from tests.oracles import dense, product, resampling
@@ -216,3 +218,26 @@ def test_where_there_can_be_no_jackknife_a_note_says_why():
     ]:
         assert set(by_effect(results, "se").values()) == {None}
         assert why in note(results, "no_jackknife")
+
+
+@pytest.mark.parametrize("design", ["p x i x h", "i x p x h", "p x (i:h)"])
+def test_pieces_and_threads_change_nothing(design, monkeypatch):
+    shape = [150 if name == "p" else 5 for name in re.findall("[pih]", design)]
+    random = np.random.default_rng(0)
+    table = random.gamma(2, size=shape) + sum(
+        random.normal(size=np.where(np.arange(3) == k, shape, 1)) for k in range(3)
+    )
+    keys = {
+        "methods": ["jackknife", "jackknife-root", "jackknife-log"],
+        "object": "p",
+        "facets": {"h": {"universe": 9}},
+    }
+
+    def ends():
+        rows = genova_py.analyze(table, design, **keys).table("uncertainty")
+        return np.array([[row[end] for end in ("se", "lower", "upper")] for row in rows], dtype=float)
+
+    whole = ends()
+    monkeypatch.setattr("genova_py.uncertainty.slices._PIECE", 1)
+    monkeypatch.setattr("genova_py.threads.LARGE", 1)
+    np.testing.assert_allclose(ends(), whole, rtol=1e-8, atol=1e-12)
