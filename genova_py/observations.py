@@ -197,7 +197,8 @@ def combine(
     codes: Sequence[Array], bounds: Sequence[int], size: int, narrow: bool = False
 ) -> tuple[Array, int]:
     """One key for each combination of codes, in lexicographic order, and a bound on the keys."""
-    keys, bound = np.zeros(size, dtype=np.int32 if narrow and math.prod(bounds) < 2**31 else np.int64), 1
+    keys: Array = np.zeros(size, dtype=np.int32 if narrow and math.prod(bounds) < 2**31 else np.int64)
+    bound = 1
     for code, width in zip(codes, bounds, strict=True):
         if bound * width >= 2**62:
             keys, values = renumber(keys, bound)

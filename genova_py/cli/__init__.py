@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from genova_py import __version__
-from genova_py.cli import analysis, helpers
+from genova_py.cli import analysis, authoring
 from genova_py.cli.console import warn
 from genova_py.cli.convert import convert
 from genova_py.errors import GenovaError
@@ -38,7 +38,7 @@ def genova() -> None:
     """
 
 
-for _command in (*analysis.COMMANDS, *helpers.COMMANDS, convert):
+for _command in (*analysis.COMMANDS, *authoring.COMMANDS, convert):
     genova.add_command(_command)
 
 

@@ -41,7 +41,7 @@ _DATA = Either(
             "ignore": (Many(Text()), "Columns, and labels of rows, to leave out."),
             "labels": (
                 Choice(("exact", "merge")),
-                "Whether labels such as Ann and ann, or 007 and 7, differ.",
+                "Whether labels such as A1 and a1, or 007 and 7, differ.",
             ),
             "unlabelled": (
                 Choice(("drop", "keep", "fill")),

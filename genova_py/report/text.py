@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -66,6 +67,18 @@ class Writer:
             self.spell(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
         )
 
+    def point(self, text: str, bullet: str) -> list[str]:
+        """An equation is broken only before a sign."""
+        if bullet or " = " not in text:
+            return self.paragraph(text, bullet, " " * (len(bullet) or 4))
+        first, *terms = re.split(r" (?=[+-] )", self.spell(text))
+        lines = [first]
+        for term in terms:
+            lines[-1:] = (
+                [f"{lines[-1]} {term}"] if width(lines[-1] + term) < WIDTH else [lines[-1], f"    {term}"]
+            )
+        return [part for line in lines for part in wrap(line, WIDTH, subsequent_indent="    ")]
+
     def grid(self, grid: Grid) -> list[str]:
         columns = []
         for column in grid.columns:
@@ -96,9 +109,7 @@ class Writer:
                 yield from self.paragraph(part)
             else:
                 bullet = "- " * (section.heading == "Notes")
-                yield from (
-                    line for point in part for line in self.paragraph(point, bullet, " " * (len(bullet) or 4))
-                )
+                yield from (line for point in part for line in self.point(point, bullet))
             yield ""
 
     def document(self, title: str, sections: Sequence[Section]) -> str:
