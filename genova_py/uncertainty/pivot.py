@@ -62,16 +62,23 @@ class Pivot:
 def _widened(targets: Targets, ends: tuple[Array, Array], margin: Array | float) -> Array:
     """Ends that hold the estimate, with `margin` added to each side as an independent error would be.
 
-    A coefficient is widened on the scale of log(1 - ρ), so that its upper end does not run into 1.
+    An end that keeps clear of its bound is moved on a scale where it cannot reach it: a variance's lower end
+    as a logarithm, a coefficient's as a logit, and a coefficient's upper end as log(1 - ρ).
     """
-    centre = np.where(targets.coefficient, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
-    logged = targets.coefficient & (centre < 1)
-    room = np.where(logged, 1 - centre, 1.0)
-    steps = np.array([np.minimum(ends[0] - centre, 0.0), np.maximum(ends[1] - centre, 0.0)])
-    steps[:, logged] = -np.log(np.maximum(1 - steps[:, logged] / room[logged], 1e-300))
-    steps = np.hypot(steps, margin / room) * [[-1], [1]]
-    steps[:, logged] = -np.expm1(np.minimum(-steps[:, logged], 700)) * room[logged]
-    return np.asarray(centre + steps)
+    share = targets.coefficient
+    centre = np.where(share, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
+    lower, upper = np.minimum(ends[0], centre), np.maximum(ends[1], centre)
+    margins = np.broadcast_to(margin, centre.shape)
+    found = centre + np.hypot([centre - lower, upper - centre], margins) * [[-1], [1]]
+    k = (lower > 0) & (share * centre < 1)
+    odds, least = (x[k] / (1 - share[k] * x[k]) for x in (centre, lower))
+    step = margins[k] / (centre[k] * (1 - share[k] * centre[k]))
+    least = odds * np.exp(-np.hypot(np.log(odds / least), step))
+    found[0, k] = least / (1 + share[k] * least)
+    k = share & (upper < 1)
+    room = 1 - centre[k]
+    found[1, k] = 1 - room * np.exp(-np.hypot(np.log(room / (1 - upper[k])), margins[k] / room))
+    return np.array([np.minimum(found[0], centre), np.maximum(found[1], centre)])
 
 
 def _ordered(targets: Targets, ends: Array) -> tuple[Array, Array]:

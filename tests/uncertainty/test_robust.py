@@ -76,3 +76,15 @@ def test_absolute_error_is_never_bounded_below_relative_error(seed):
     for end in ("lower", "estimate", "upper"):
         assert rows["absolute_error_variance"][end] >= rows["relative_error_variance"][end]
         assert rows["phi"][end] <= rows["erho2"][end]
+
+
+def test_one_outstanding_object_does_not_push_a_clear_signal_down_to_zero():
+    random = np.random.default_rng(0)
+    table = random.normal(size=(11, 20)) + np.r_[8, np.zeros(10)][:, None] + random.normal(size=20)
+    robust, normal, jackknife = by_method(genova_py.analyze(table, "p x i", **METHODS))
+    assert jackknife[0]["lower"] == 0
+    assert all(
+        0 < r["lower"] < n["lower"]
+        for r, n in zip(robust, normal, strict=True)
+        if r["quantity"] in ("p", "phi")
+    )
