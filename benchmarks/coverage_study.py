@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from benchmarks import pages
-from benchmarks.conditions import conditions
+from benchmarks.conditions import COMPLETE, conditions, control
 from genova_py import simulate
 from genova_py.control.load import from_mapping
 from genova_py.parallel import Workers
@@ -15,10 +15,10 @@ COMPARED = ("robust", "satterthwaite", "jackknife")
 LOWEST, HIGHEST, HIGHEST_INCOMPLETE, WIDEST = 90.0, 98.5, 99.0, 1.15
 
 
-def measure(control, trials, jobs):
+def measure(keys, trials, jobs):
     """The rows of the table `simulation`. The pivot's widths are wanted for normal scores only."""
-    methods = [*COMPARED, *["normal"] * (control["simulation"]["scores"] == "normal")]
-    plan = from_mapping({**control, "uncertainty": {"methods": methods}}, "coverage")
+    methods = [*COMPARED, *["normal"] * (keys["simulation"]["scores"] == "normal")]
+    plan = from_mapping({**keys, "uncertainty": {"methods": methods}}, "coverage")
     return simulate.study(simulate.with_trials(plan, trials), Workers(jobs)).tables["simulation"]
 
 
@@ -97,6 +97,20 @@ def tables(results):
     }
 
 
+def universes(jobs):
+    """A finite universe is drawn once for a condition, and coverage depends on how its levels happen to
+    lie."""
+    layout = control(COMPLETE["p x i, 60 x 10 of 25"], "normal")
+    found = [
+        coverages(measure({**layout, "seed": seed}, TRIALS // 4, jobs), "robust") for seed in range(1, 9)
+    ]
+    rows = [
+        [f"`{q}`", span([one[q] for one in found])]
+        for q in ("p", "i", "pi", "mean_error_variance", "erho2", "phi")
+    ]
+    return pages.markdown(["Quantity", "Coverage of `robust` in eight universes, %"], rows)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=0)
@@ -105,12 +119,10 @@ def main():
     )
     arguments = parser.parse_args()
     results = {}
-    for number, (design, scores, missing, control) in enumerate(conditions(), 1):
+    for number, (design, scores, missing, keys) in enumerate(conditions(), 1):
         kept = arguments.keep and arguments.keep / f"{number}.json"
         rows = (
-            json.loads(kept.read_text())
-            if kept and kept.exists()
-            else measure(control, TRIALS, arguments.jobs)
+            json.loads(kept.read_text()) if kept and kept.exists() else measure(keys, TRIALS, arguments.jobs)
         )
         if kept:
             kept.parent.mkdir(parents=True, exist_ok=True)
@@ -120,7 +132,7 @@ def main():
             f"{design}, {scores}, {missing:.0%} missing: {span(coverages(rows, 'robust').values())}",
             flush=True,
         )
-    for name, table in tables(results).items():
+    for name, table in {**tables(results), "coverage-universes": universes(arguments.jobs)}.items():
         print(f"\n{table}")
         pages.rewrite("validation.md", name, table)
 

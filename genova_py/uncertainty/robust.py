@@ -20,11 +20,12 @@ from genova_py.uncertainty.targets import Targets, component_targets
 
 
 def finite_df(g: GStudy, normal: Normal) -> Array:
-    """A mean square varies less as the sample takes in more of a finite universe."""
+    """A mean square varies less as the sample takes in more of a finite universe. Only half of that is
+    credited, since the universe may have heavier tails than a normal one."""
     share = product(g.effects, np.array(g.sizes) / g.universes) * component_targets(g).sampled
     own = np.maximum(g.estimate, 0.0) / np.diag(normal.to_components)
     signal = np.minimum(np.nan_to_num(ratio(own, normal.ms)), 1.0)
-    return np.asarray(normal.df / (1 - np.minimum(share, 0.99) * signal**2))
+    return np.asarray(normal.df / (1 - share * signal**2 / 2))
 
 
 def _through_the_mean(jackknife: Jackknife, normal: Normal, targets: Targets) -> Array | float:
