@@ -49,9 +49,11 @@ def cases():
 
 def rows():
     for name, data, keys in cases():
+        calls = [partial(genova_py.analyze, *data(times), **keys) for times in (1, 10)]
+        # The two sizes take turns, so that a slow spell of the machine meets both.
+        rounds = [[call(one, 1, memory=not k) for one in calls] for k in range(5)]
         small, large = (
-            call(partial(genova_py.analyze, *data(times), **keys), repeats)
-            for times, repeats in ((1, 3), (10, 2))
+            runs[0]._replace(seconds=min(run.seconds for run in runs)) for runs in zip(*rounds, strict=True)
         )
         ratios = large.seconds / small.seconds, large.megabytes / small.megabytes
         scores = large.result.table("fit")[0]["scores"]
