@@ -142,8 +142,8 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
         remedy = "Write plain numbers such as -1234.5, with no units, per cent signs, brackets or spaces."
     elif not is_numeric(column) or (row == 0 and not table.columns):
         remedy = advice or remedy
-    elif row == 0 and not any(parse(normalise(other.text(0))) is not None for other in table.columns):
-        remedy = "This line holds no scores. If it is a second header, join the two into one, as in T1_R1."
+    elif row == 0 and sum(is_numeric(c) and parse(normalise(c.text(0))) is None for c in table.columns) > 1:
+        remedy = "If this line is a second header, join the two into one, as in T1_R1."
     return GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
 
 

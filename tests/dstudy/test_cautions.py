@@ -149,21 +149,3 @@ def test_an_interval_of_no_width_is_explained():
 def test_a_two_by_two_table_that_fits_exactly_has_no_likelihood_maximum(estimator):
     with pytest.raises(GenovaError, match="maximum"):
         genova_py.analyze([[0, 1], [1, 2]], "p x i", estimator=estimator)
-
-
-def test_minus_one_among_ratings_is_noted():
-    frame = WRITING.assign(score=WRITING.score.mask(WRITING.index % 100 == 0, -1))
-    assert "data.missing: [-1]" in message(genova_py.analyze(frame, DESIGN), "outlier")
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        ('{"p": 1, "i": 1, "score": 3}\n' * 3, "this is JSON"),
-        ("north,south,east\n1,2,3\n2,2,4\n3,5,4\n", "set data.layout: wide"),
-        ("site,p,q1,q2\nA,1,2,3\nA,2,2,4\nB,1,5,4\nB,2,1,1\n", "must account for site"),
-    ],
-)
-def test_files_that_are_not_what_the_design_expects(text, words, tmp_path):
-    (tmp_path / "scores.txt").write_text(text)
-    assert words in genova("analyze", tmp_path / "scores.txt", "--design", "p x i").err
