@@ -91,18 +91,23 @@ class Observations:
 
     def cells(self, effect: Effect) -> Cells:
         if effect not in self._cells:
-            size = len(self.scores)
-            if effect in (0, self.design.residual):
-                codes = np.arange(size) if effect else np.zeros(size, dtype=np.intp)
-            else:
-                last = next(f for f in reversed(self.design.order) if effect >> f & 1)
-                outer, width = self.cells(effect & ~(1 << last)), self.shape[last]
-                codes = renumber(outer.of * width + self.positions(last), len(outer.counts) * width)[0]
-            counts = np.bincount(codes).astype(float)
-            sample = np.empty(len(counts), dtype=np.intp)
-            sample[codes] = np.arange(size)
-            self._cells[effect] = Cells(codes, counts, sample)
+            self._cells[effect] = self._find_cells(effect)
         return self._cells[effect]
+
+    def _find_cells(self, effect: Effect) -> Cells:
+        size = len(self.scores)
+        if not effect:
+            return Cells(np.zeros(size, dtype=np.intp), np.array([float(size)]), np.zeros(1, dtype=np.intp))
+        if effect == self.design.residual:
+            each = np.arange(size)
+            return Cells(each, np.ones(size), each)
+        last = next(f for f in reversed(self.design.order) if effect >> f & 1)
+        outer, width = self.cells(effect & ~(1 << last)), self.shape[last]
+        codes = renumber(outer.of * width + self.positions(last), len(outer.counts) * width)[0]
+        counts = np.bincount(codes).astype(float)
+        sample = np.empty(len(counts), dtype=np.intp)
+        sample[codes] = self.cells(self.design.residual).of
+        return Cells(codes, counts, sample)
 
     def count(self, effect: Effect) -> int:
         """How many cells of an effect hold a score."""
@@ -117,7 +122,8 @@ class Observations:
             sizes = [self.shape[f] if outer >> f & 1 else 1 for f in axes]
             cells = np.arange(self.count(outer)).reshape(sizes)
             return np.broadcast_to(cells, [self.shape[f] for f in axes]).flatten()
-        return np.asarray(self.cells(outer).of[self.cells(inner).sample])
+        of = self.cells(outer).of
+        return of if inner == self.design.residual else np.asarray(of[self.cells(inner).sample])
 
     def levels_within(self, facet: int, context: Effect = 0) -> Array:
         """How many levels of a facet each cell of its nests and of the context holds."""
@@ -209,6 +215,19 @@ def combine(
     return keys, bound
 
 
+def _sorted(keys: Array, bound: int) -> tuple[Array, Array]:
+    """The order of the keys, and the keys in it. Sorting numbers that carry their index beats `argsort`."""
+    bits = len(keys).bit_length()
+    if bound << bits >= 2**63:
+        order = np.argsort(keys)
+        return order, keys[order]
+    packed = keys.astype(np.int64)
+    packed <<= bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    return packed & (1 << bits) - 1, packed >> bits
+
+
 def rank_within(groups: Array) -> Array:
     """0, 1, 2... within each run of equal values in a sorted array."""
     return np.asarray(np.arange(len(groups)) - np.searchsorted(groups, groups))
@@ -250,8 +269,8 @@ def observe(
             table[keys[block]] = scores[block]
         if not np.isnan(table).any():
             return Observations(design, table, coded[0], None, *coded[1:])
-    order = np.argsort(keys)
-    if (repeats := np.flatnonzero(np.diff(keys[order]) == 0)).size:
+    order, ordered = _sorted(keys, bound)
+    if (repeats := np.flatnonzero(ordered[1:] == ordered[:-1])).size:
         repeated = np.flatnonzero(np.isin(keys, keys[order[repeats]]))
         first, second = np.flatnonzero(keys == keys[repeated[0]])[:2].tolist()
         error = RepeatedCell(f"{len(repeats):,} of the scores repeat a cell")

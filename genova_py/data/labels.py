@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -21,6 +21,7 @@ _SUMMARY = re.compile(
 )
 
 _UNLABELLED = {"", "NA", "N/A", "n/a", "NaN", "nan", ".", "#N/A", "<NA>", "NULL", "null"}
+_PLAIN_NUMBER = re.compile("0|[1-9][0-9]*")
 _DECIMAL = re.compile(r"([-+]?)0*(\d+?)(?:[.,](\d*?)0*)?")
 
 
@@ -34,8 +35,8 @@ def is_summary(label: str) -> bool:
     return len(label) < 24 and bool(_SUMMARY.fullmatch(fold(label)))
 
 
-def _is_plain_number(label: str) -> bool:
-    return label.isascii() and label.isdigit() and (label[0] != "0" or label == "0")
+def _are_plain_numbers(labels: Iterable[str]) -> bool:
+    return all(map(_PLAIN_NUMBER.fullmatch, labels))
 
 
 def _likeness(label: str) -> str:
@@ -54,7 +55,7 @@ def natural_order(label: str) -> tuple[list[object], str]:
 def sort_labels(labels: Sequence[str | None]) -> Coded:
     """For each label its rank among the distinct ones, or -1 for None; and those in order."""
     distinct = {label for label in labels if label is not None}
-    plain = all(map(_is_plain_number, distinct))
+    plain = _are_plain_numbers(distinct)
     ordered = sorted(sorted(distinct), key=len) if plain else sorted(distinct, key=natural_order)
     ranks: dict[str | None, int] = {label: k for k, label in enumerate(ordered)}
     return Coded(np.array([ranks.get(label, -1) for label in labels], dtype=np.int32), ordered)
@@ -66,8 +67,8 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
     found.settle_absent()
     if options.ignore:
         found.leave_out_ignored()
-    if options.labels != "exact" and not all(
-        label is None or _is_plain_number(label) for label in found.labels
+    if options.labels != "exact" and not _are_plain_numbers(
+        label for label in found.labels if label is not None
     ):
         found.refuse_odd_ones()
         found.settle_twins()

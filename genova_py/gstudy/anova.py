@@ -60,13 +60,13 @@ def margins(design: Design, table: Array) -> dict[Effect, Array]:
     return totals
 
 
-def score_effect(design: Design, totals: Array, effect: Effect) -> Array:
+def score_effect(design: Design, totals: Array, effect: Effect, overwrite: bool = False) -> Array:
     """An effect's margin, centred along each primary facet."""
     lead = totals.ndim - len(design.facets)
     centred = totals
     for f in members(design.primary(effect)):
         mean = sum_axis(centred, lead + f) / centred.shape[lead + f]
-        centred = np.subtract(centred, mean, out=None if centred is totals else centred)
+        centred = np.subtract(centred, mean, out=None if centred is totals and not overwrite else centred)
     return centred
 
 
@@ -101,6 +101,8 @@ def cell_totals(data: Observations, effect: Effect) -> Array:
 
 def squared_counts(data: Observations, outer: Effect, inner: Effect) -> Array:
     """For each cell of `outer`, the sum of the squared counts of the `inner` cells in it."""
+    if inner == data.design.residual:
+        return data.cells(outer).counts
     return np.bincount(data.parents(inner, outer), data.cells(inner).counts ** 2)
 
 

@@ -27,10 +27,10 @@ class Slices:
         # The largest facet goes last, where numpy's loops are fastest.
         self.axes = sorted(range(len(self.shape)), key=self.shape.__getitem__)
         back = np.argsort(self.axes)
-        table = np.ascontiguousarray(data.table().transpose(self.axes)).transpose(back)
+        table = data.table().transpose(self.axes).copy().transpose(back)
         self.parts, self._whole, self._matrices = {}, dict[Effect, Array](), dict[Effect, Array]()
         for effect, totals in margins(self.design, table).items():
-            part = score_effect(self.design, totals, effect).transpose(self.axes)
+            part = score_effect(self.design, totals, effect, overwrite=True).transpose(self.axes)
             self.parts[effect] = np.ascontiguousarray(
                 part if part.size == table.size else part * (part.size / table.size)
             )
