@@ -28,10 +28,18 @@ def count(value: float) -> float | None:
     return round(value) if abs(value - round(value)) < 1e-9 else float(value)
 
 
+def _listed(column: Any) -> list[Any]:
+    if not isinstance(column, np.ndarray):
+        return list(map(plain, column))
+    if column.dtype.kind == "f":
+        column = np.where(np.isfinite(column), (column + 0.0).astype(object), np.array(None))
+    return list(column.tolist())
+
+
 def rows(**columns: Any) -> list[Row]:
     """One row for each entry of the columns that are lists or arrays. Single values repeat."""
     lists = {
-        name: list(map(plain, column.tolist() if isinstance(column, np.ndarray) else column))
+        name: _listed(column)
         for name, column in columns.items()
         if isinstance(column, list | tuple | np.ndarray)
     }
