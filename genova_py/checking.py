@@ -33,9 +33,7 @@ def check(plan: Plan, group: Group | None) -> Run:
             if study.search is None:
                 count += len(scenarios(g, study))
             else:
-                scenario(
-                    g, study, {**study.sizes[0], **{f: ends[0] for f, ends in study.search.limits.items()}}
-                )
+                scenario(g, study, study.first_sizes)
                 count += 1
         if plan.bootstrap and not plan.simulation:
             with at(plan.bootstrap.place):

@@ -34,6 +34,16 @@ def source_name(path: str | Path) -> str:
     return "standard input" if str(path) == STDIN else str(path)
 
 
+def locate(folder: Path, name: str) -> Path:
+    """A path as written, or else as written on Windows."""
+    path = folder / name
+    try:
+        other = folder / name.replace("\\", "/")
+        return other if not path.exists() and other.exists() else path
+    except (OSError, ValueError):
+        return path
+
+
 def read_bytes(path: str | Path) -> bytes:
     """A file or standard input, decompressed if it is gzip."""
     try:
@@ -121,6 +131,13 @@ def typed(text: str) -> str:
 
 
 _PLAIN = str.maketrans(_TYPOGRAPHY)
+
+
+def check_folder(out: str) -> None:
+    if not out or Path(out).is_file():
+        raise GenovaError(
+            f'--out needs a folder, and "{out}" is none', "Give a folder, which need not exist."
+        )
 
 
 def write_all(folder: Path, contents: Mapping[str, str], inputs: Iterable[Path]) -> None:

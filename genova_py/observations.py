@@ -132,6 +132,7 @@ class Observations:
             return np.array([self.shape[facet]])
         return np.bincount(self.parents(outer | 1 << facet, outer))
 
+    @cached_property
     def empty_cells(self) -> int:
         """Cells of the design that hold no score, given the levels that occur."""
         design, size = self.design, len(self.scores)
@@ -328,11 +329,16 @@ def from_sequence(
 ) -> Observations:
     """Values listed in `order`, slowest first, with NaN for a missing score."""
     distinct = [{size} if isinstance(size, int) else set(size) for size in map(sizes.__getitem__, order)]
-    present = ~np.isnan(values)
-    if all(len(d) == 1 for d in distinct) and present.all():
+    if all(len(d) == 1 for d in distinct) and not np.isnan(values).any():
         return from_array(design, values.reshape([min(d) for d in distinct]).transpose(np.argsort(order)))
     positions = lay_out(design, order, sizes)
-    codes = [positions[f][present] for f in range(len(design.facets))]
+    return from_positions(design, [positions[f] for f in range(len(design.facets))], values)
+
+
+def from_positions(design: Design, positions: Sequence[Array], values: Array) -> Observations:
+    """Values with each facet's position, and NaN for a missing score. Levels are numbered from 1."""
+    present = ~np.isnan(values)
+    codes = [own[present] for own in positions]
     return observe(design, values[present], codes, [numbered(int(code.max()) + 1) for code in codes])
 
 

@@ -30,6 +30,8 @@ QUANTITIES = (
 )
 """What a D study gives for each scenario."""
 
+COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
+
 
 @dataclass(frozen=True)
 class Facet:
@@ -129,6 +131,12 @@ class DStudy:
     search: Search | None = None
     title: str = ""
     place: Place | None = None
+
+    @property
+    def first_sizes(self) -> Mapping[int, float]:
+        """Those of the first scenario, with each facet that is searched at its lower limit."""
+        limits = self.search.limits if self.search else {}
+        return {**self.sizes[0], **{f: low for f, (low, _) in limits.items()}}
 
     def __str__(self) -> str:
         return f"D study {self.name}" if self.name[:1].isdigit() else f'D study "{self.name}"'

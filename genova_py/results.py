@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from genova_py.errors import GenovaError, Note
+from genova_py.errors import GenovaError, Note, nearest, shorten
 
 Row = dict[str, Any]
 
@@ -86,6 +86,11 @@ class Failure:
     message: str
     status: int = 2
     _error: Exception | None = field(default=None, repr=False, compare=False)
+
+
+def check_table(name: str) -> None:
+    if name not in TABLES:
+        raise GenovaError(f'there is no table "{shorten(name)}"', nearest(name, TABLES, "tables"))
 
 
 def failure(name: str, error: Exception) -> Failure:

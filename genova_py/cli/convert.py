@@ -8,7 +8,7 @@ import click
 
 from genova_py.cli.analysis import data_option
 from genova_py.cli.console import emit, warn
-from genova_py.errors import GenovaError, printable
+from genova_py.errors import printable
 
 
 @click.command(short_help="Write a legacy deck as control files and CSV data.")
@@ -23,12 +23,9 @@ def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
     """
     from genova_py.control.decks.converted import contents
     from genova_py.control.load import load_deck
-    from genova_py.files import write_all
+    from genova_py.files import check_folder, write_all
 
-    if not out or Path(out).is_file():
-        raise GenovaError(
-            f'--out needs a folder, and "{out}" is none', "Give a folder, which need not exist."
-        )
+    check_folder(out)
     found = load_deck(deck, data)
     runs = found.checked()
     files = contents(runs)

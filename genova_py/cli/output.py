@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from genova_py.cli.console import emit, encoding_of, on_terminal, warn
-from genova_py.errors import GenovaError, listing, nearest, shorten
-from genova_py.results import TABLES, WARNINGS, Failure, Run, failed_requirements
+from genova_py.errors import GenovaError, listing
+from genova_py.results import TABLES, WARNINGS, Failure, Run, check_table, failed_requirements
 
 if TYPE_CHECKING:
     from genova_py.parallel import Workers
@@ -64,17 +64,14 @@ class Output:
     def __post_init__(self) -> None:
         """Refuse what cannot work before the work is done."""
         from genova_py.extras import require
+        from genova_py.files import check_folder
 
-        if self.table is not None and self.table not in TABLES:
-            raise GenovaError(
-                f'there is no table "{shorten(self.table)}"', nearest(self.table, TABLES, "tables")
-            )
+        if self.table is not None:
+            check_table(self.table)
         if self.table and self.form not in (None, "csv") and self.out is None:
             raise GenovaError(f"--table gives CSV, not {self.form}", "Leave out --table or --format.")
-        if self.out is not None and (not self.out or Path(self.out).is_file()):
-            raise GenovaError(
-                f'--out needs a folder, and "{self.out}" is none', "Give a folder, which need not exist."
-            )
+        if self.out is not None:
+            check_folder(self.out)
         if self.form == "html":
             for module in ("matplotlib", "jinja2"):
                 require(module, "plots", "--format html")

@@ -16,7 +16,7 @@ from genova_py.data.delimited import choose_delimiter
 from genova_py.data.patterns import pattern_facets
 from genova_py.design import Design, Effect, parse_design
 from genova_py.errors import GenovaError, at, listing, shorten
-from genova_py.files import STDIN, check_encoding
+from genova_py.files import STDIN, check_encoding, locate
 from genova_py.plan import Bootstrap, Data, Facet, Plan, Simulation, Uncertainty
 
 
@@ -176,7 +176,7 @@ def _data(node: Node, design: Design, folder: Path, replacement: object = None) 
         raise node.error("data names no file", "Add the key file, or give --data.")
     else:
         source = (
-            source.data if isinstance(source, Held) else source if source == STDIN else _path(folder, source)
+            source.data if isinstance(source, Held) else source if source == STDIN else locate(folder, source)
         )
     order = []
     for item in node.each("order"):
@@ -214,16 +214,6 @@ def _check_reading(node: Node, design: Design, options: Data) -> None:
         if key in node:
             with at(node[key].place):
                 check()
-
-
-def _path(folder: Path, name: str) -> Path:
-    """A path as written, or else as written on Windows."""
-    path = folder / name
-    try:
-        other = folder / name.replace("\\", "/")
-        return other if not path.exists() and other.exists() else path
-    except (OSError, ValueError):
-        return path
 
 
 def _uncertainty(root: Node) -> Uncertainty:

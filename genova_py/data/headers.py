@@ -12,6 +12,7 @@ from genova_py.data.columns import Column
 from genova_py.data.scores import is_numeric
 from genova_py.data.table import Table
 from genova_py.design.algebra import fold
+from genova_py.design.expectation import Array
 
 _SCORE = re.compile(
     r"scores?|ratings?|values?|responses?|resp|marks?|grade|points|result|measurement|correct|y"
@@ -50,26 +51,30 @@ def names_summary(header: str) -> bool:
     return bool(_SUMMARY.search(fold(header)))
 
 
+def _whole_numbers(column: Column, distinct: int, digits: int) -> Array | None:
+    """The numbers down a column, if it has that many distinct ones, each of fewer digits, and nothing
+    else."""
+    codes, values = column.coded
+    texts = [value.strip() for value in values]
+    if sum(map(bool, texts)) < distinct or not all(
+        text.isdecimal() and len(text) < digits for text in texts if text
+    ):
+        return None
+    numbers = np.array([int(text) if text else -1 for text in texts])[codes]
+    return np.asarray(numbers[numbers >= 0])
+
+
 def numbers_rows(column: Column) -> bool:
     """Whether a column holds whole numbers that rise down the rows, for longer than scores would by
     chance."""
-    codes, values = column.coded
-    texts = [value.strip() for value in values]
-    if sum(map(bool, texts)) < 8 or not all(text.isdecimal() and len(text) < 16 for text in texts if text):
-        return False
-    numbers = np.array([int(text) if text else -1 for text in texts])[codes]
-    return bool((np.diff(numbers[numbers >= 0]) > 0).all())
+    numbers = _whole_numbers(column, distinct=8, digits=16)
+    return numbers is not None and bool((np.diff(numbers) > 0).all())
 
 
 def counts_rows(column: Column) -> bool:
     """Whether a column runs 1, 2, 3... or 0, 1, 2... down the rows."""
-    codes, values = column.coded
-    texts = [value.strip() for value in values]
-    if sum(map(bool, texts)) < 3 or not all(text.isdecimal() and len(text) < 12 for text in texts if text):
-        return False
-    numbers = np.array([int(text) if text else -1 for text in texts])[codes]
-    numbers = numbers[numbers >= 0]
-    return bool(numbers[0] <= 1 and (np.diff(numbers) == 1).all())
+    numbers = _whole_numbers(column, distinct=3, digits=12)
+    return numbers is not None and bool(numbers[0] <= 1 and (np.diff(numbers) == 1).all())
 
 
 def row_numbers(table: Table, used: Sequence[Column]) -> list[Column]:

@@ -32,6 +32,12 @@ def differences(effects: Sequence[Effect]) -> Array:
     return np.rint(np.linalg.inv(contains(effects).T.astype(float)))
 
 
+def from_t_terms(effects: Sequence[Effect]) -> Array:
+    """The same with a first column for T(μ)."""
+    to_ss = differences(effects)
+    return np.column_stack([-to_ss.sum(axis=1), to_ss])
+
+
 def degrees_of_freedom(design: Design, sizes: Sequence[float]) -> Array:
     primary = np.array([design.primary(e) for e in design.effects])
     return np.asarray(product(primary, np.array(sizes) - 1) * product(design.effects & ~primary, sizes))

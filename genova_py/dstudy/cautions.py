@@ -7,16 +7,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from genova_py.design import Effect, members
-from genova_py.design.expectation import Array, product
+from genova_py.design.expectation import Array
 from genova_py.dstudy import weights
 from genova_py.dstudy.coefficients import FORMULAS, phi_lambda
 from genova_py.dstudy.scenario import Scenario
 from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
+from genova_py.plan import COEFFICIENTS
 
 _MATERIAL = 0.02  # a change in a coefficient that its reader would want to know of
-_COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
 
 
 def cautions(g: GStudy, found: Sequence[Scenario]) -> list[Note]:
@@ -30,7 +30,7 @@ def _where(one: Scenario) -> str:
 
 
 def _coefficients(variances: Array) -> Array:
-    return np.array([FORMULAS[name](variances) for name in _COEFFICIENTS])
+    return np.array([FORMULAS[name](variances) for name in COEFFICIENTS])
 
 
 def _largest_change(found: Sequence[Scenario], before: Array, after: Array) -> str:
@@ -39,7 +39,7 @@ def _largest_change(found: Sequence[Scenario], before: Array, after: Array) -> s
     if changes.max() < _MATERIAL:
         return ""
     k, j = np.unravel_index(changes.argmax(), changes.shape)
-    name = list(_COEFFICIENTS.values())[j]
+    name = list(COEFFICIENTS.values())[j]
     return f"{name} in {_where(found[k])} would be {after[k, j]:.3f}, not {before[k, j]:.3f}"
 
 
@@ -66,7 +66,7 @@ def _on_pattern(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
     first, study, spec, names = found[0], found[0].study, found[0].spec, g.design.facets
     if g.data is None or g.data.balanced or first.observed:
         return
-    given = set(study.search.limits if study.search else ()) | set(study.sizes[0])
+    given = study.first_sizes
     if others := [f"{names[f]} = {first.sizes[f]:.4g}" for f in members(spec.averaged) if f not in given]:
         yield Note(
             "effective_sizes",
@@ -151,9 +151,7 @@ def _on_cuts(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
     if study.mean is not None:
         return
 
-    own = (g.anova.expected[0] / g.anova.scores - product(g.effects, 1 / np.array(found[0].universes))) @ (
-        g.to_random @ g.used
-    )
+    own = float(g.mean_weights(found[0].universes) @ g.used)
     worst, message = _MATERIAL, ""
     for one in found:
         variances = one.variances(g.used)

@@ -31,8 +31,8 @@ class Optimum:
     """`frontier` is in order of cost. `chosen` indexes it, and is None when nothing meets the target or
     budget.
 
-    `best` is the chosen design, or else the nearest miss. `limit` is the measure when all searched facets
-    grow without bound, and `culprit` the effect that contributes most error to `best`.
+    `best` is the chosen design, or else the nearest miss, and has `cost` and `value`. `limit` is the measure
+    when all searched facets grow without bound, and `culprit` the effect that holds it back.
     """
 
     frontier: list[Scenario]
@@ -40,6 +40,8 @@ class Optimum:
     values: list[float]
     chosen: int | None
     best: Scenario
+    cost: float
+    value: float
     limit: float
     culprit: int | None
 
@@ -136,6 +138,15 @@ def optimize(g: GStudy, study: DStudy, search: Search, judge: Judge) -> Optimum:
     values = [known[d] for d in frontier] if search.measure.end else space.value(rows, last).tolist()
     found = [space.scenario(design) for design in frontier]
     index = frontier.index(chosen) if chosen else None
-    best = found[index if index is not None else -1 if search.target else 0]
+    k = index if index is not None else -1 if search.target else 0
     costs = space.cost(rows, last).tolist()
-    return Optimum(found, costs, values, index, replace(best, number=1), *_ceiling(space, best))
+    return Optimum(
+        found,
+        costs,
+        values,
+        index,
+        replace(found[k], number=1),
+        costs[k],
+        values[k],
+        *_ceiling(space, found[k]),
+    )

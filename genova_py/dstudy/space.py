@@ -34,7 +34,7 @@ class Space:
     def __init__(self, g: GStudy, study: DStudy, search: Search) -> None:
         self.g, self.study, self.search = g, study, search
         self.facets = sorted(search.limits, key=lambda f: (search.limits[f][1] - search.limits[f][0], f))
-        self.first = scenario(g, study, {**study.sizes[0], **{f: search.limits[f][0] for f in self.facets}})
+        self.first = scenario(g, study, study.first_sizes)
         spec = settle(g, study)
         ceilings = universes_for(g, study, spec, g.universes)
         ranges = [(low, int(min(high, ceilings[f]))) for f in self.facets for low, high in [search.limits[f]]]

@@ -115,7 +115,7 @@ def pattern_notes(data: Observations, estimator: str) -> list[Note]:
     found, nested = _as_labelled(data)
     if found:
         notes.append(Note("unstated_nesting", f"The labels suggest the design {nested.notation()}: {found}."))
-    empty = data.empty_cells()
+    empty = data.empty_cells
     if estimator in ("anova", "verhelst") and empty > _SPARSE * (empty + len(data.scores)):
         notes.append(
             Note(

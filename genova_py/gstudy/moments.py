@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genova_py.design import Effect
-from genova_py.design.expectation import Array, contains, differences
+from genova_py.design.expectation import Array, contains, differences, from_t_terms
 from genova_py.gstudy.anova import Anova
 
 Form = tuple[Effect, Effect]
@@ -43,8 +43,7 @@ def pooling(anova: Anova, effects: Sequence[Effect]) -> Array:
 
 def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
     """Henderson's Method 1. Leaving out an effect's T term pools its sum of squares with those above it."""
-    to_ss = differences(effects)
-    weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
+    weights = from_t_terms(effects)
     return Equations(
         tuple((e, e) for e in (0, *effects)),
         weights,

@@ -10,7 +10,13 @@ from functools import cached_property
 import numpy as np
 
 from genova_py.design import Design, Effect
-from genova_py.design.expectation import Array, degrees_of_freedom, expected_mean_squares, finite_universe
+from genova_py.design.expectation import (
+    Array,
+    degrees_of_freedom,
+    expected_mean_squares,
+    finite_universe,
+    product,
+)
 from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.gstudy import estimable
 from genova_py.gstudy.anova import Anova, analyse, from_sums_of_squares
@@ -74,6 +80,12 @@ class GStudy:
         estimate = self.to_model @ equations.solve()
         study = replace(self, estimator="anova", equations=equations, fit=None, estimate=estimate)
         return replace(study, used=study.use(estimate))
+
+    def mean_weights(self, universes: tuple[float, ...]) -> Array:
+        """The error variance of this study's mean, for these universes, as a linear form in its
+        components."""
+        finite = product(self.effects, 1 / np.array(universes))
+        return np.asarray((self.anova.expected[0] / self.anova.scores - finite) @ self.to_random)
 
     def use(self, estimate: Array) -> Array:
         """Other estimates of these components, after the rule for negative ones."""

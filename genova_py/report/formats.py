@@ -11,7 +11,7 @@ from collections.abc import Iterable, Sequence
 from genova_py import __version__
 from genova_py.errors import GenovaError, nearest, printable, shorten
 from genova_py.report.text import Writer
-from genova_py.results import TABLES, Failure, Row, Run
+from genova_py.results import TABLES, Failure, Row, Run, check_table
 
 FORMAT = 1
 FORMATS = ("text", "csv", "json", "html")
@@ -21,8 +21,7 @@ _FORMULA = re.compile(r"\s*[=+@\-＝＋＠－](?![0-9]*\.?[0-9]+$)|\s*[=@]")
 
 
 def table(runs: Sequence[Run], name: str) -> list[Row]:
-    if name not in TABLES:
-        raise GenovaError(f'there is no table "{shorten(name)}"', nearest(name, TABLES, "tables"))
+    check_table(name)
     rows = [{"run": run.name, **row} for run in runs for row in run.tables.get(name, [])]
     if runs and not rows:
         raise GenovaError(f"this analysis has no table {name}", f"It needs {TABLES[name] or 'genova run'}.")

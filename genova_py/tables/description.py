@@ -31,7 +31,7 @@ def of_data(plan: Plan, g: GStudy, origin: str) -> list[str]:
         given = "mean squares" if plan.mean_squares is not None else "variance components"
         lines = [f"Data: {given} as given" + (f"; mean {g.mean:.10g}." if g.mean is not None else ".")]
     else:
-        empty = data.empty_cells()
+        empty = data.empty_cells
         pattern = "balanced" if data.balanced else "unbalanced"
         if empty:
             pattern += f": {empty:,} of the cells ({empty / (empty + len(data.scores)):.1%}) hold no score"

@@ -64,7 +64,7 @@ def fit(g: GStudy) -> list[Row]:
     return rows(
         estimator=g.estimator,
         scores=g.anova.scores,
-        missing=g.data.empty_cells() if g.data else 0,
+        missing=g.data.empty_cells if g.data else 0,
         balanced=g.anova.balanced,
         mean=g.mean,
         criterion=g.fit.criterion if g.fit else None,

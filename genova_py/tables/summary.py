@@ -10,7 +10,7 @@ import numpy as np
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import meets
 from genova_py.errors import Note, listing
-from genova_py.plan import DStudy, Search
+from genova_py.plan import COEFFICIENTS, DStudy, Search
 from genova_py.results import WARNINGS, Row
 from genova_py.tables import wording
 from genova_py.tables.analysis import Analysis, Estimates
@@ -18,7 +18,6 @@ from genova_py.tables.equivalents import equivalents
 from genova_py.tables.wording import coefficient, figure
 
 _MOST_STUDIES = 6
-_COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
 
 
 def _objects(found: Analysis, scenario: Scenario) -> str:
@@ -35,7 +34,7 @@ def _purpose(found: Analysis) -> str:
 
 
 def _with_interval(one: Estimates, quantity: str) -> str:
-    text = f"{_COEFFICIENTS[quantity]} is {coefficient(one.value(quantity))}"
+    text = f"{COEFFICIENTS[quantity]} is {coefficient(one.value(quantity))}"
     lower, upper = one.value(quantity, "lower"), one.value(quantity, "upper")
     if math.isnan(lower + upper):
         return text
@@ -63,7 +62,7 @@ def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
         text += f"for each {_objects(found, best.scenario)} and "
     text += "with " if text else "With "
     if len(scenarios) > 1:
-        values = np.array([[one.value(quantity) for one in scenarios] for quantity in _COEFFICIENTS])
+        values = np.array([[one.value(quantity) for one in scenarios] for quantity in COEFFICIENTS])
         low, high = (list(map(coefficient, end.reduce(values, axis=1))) for end in (np.fmin, np.fmax))
         text += (
             f"the {len(scenarios):,} sets of sizes tried, Eρ² runs from {low[0]} to {high[0]} and Φ from "
@@ -73,16 +72,15 @@ def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
             return text
         best = scenarios[int(np.nanargmax(values[1]))]
         text += " At best, with "
-    both = " and ".join(_with_interval(best, quantity) for quantity in _COEFFICIENTS)
+    both = " and ".join(_with_interval(best, quantity) for quantity in COEFFICIENTS)
     sizes = "the scores as observed" if best.scenario.observed else wording.sizes(plan, best.scenario)
     return f"{text}{sizes}, {both}.{_largest_error(found, best.scenario)}"
 
 
 def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
     best = found.optima[study.name]
-    index = best.chosen if best.chosen is not None else -1 if search.target else 0
-    outcome = f"has {wording.sizes(found.plan, best.best)}. It costs {figure(best.costs[index])}, and gives "
-    outcome += f"{search.measure} = {figure(best.values[index])}"
+    outcome = f"has {wording.sizes(found.plan, best.best)}. It costs {figure(best.cost)}, and gives "
+    outcome += f"{search.measure} = {figure(best.value)}"
     one = next(one for one in found.scenarios if one.scenario.study is study)
     lower, upper = (one.value(search.measure.quantity, end) for end in ("lower", "upper"))
     if not search.measure.end and not math.isnan(lower + upper):

@@ -11,7 +11,7 @@ import numpy as np
 
 from genova_py import limits
 from genova_py.design import Design, Effect, members, subsets
-from genova_py.design.expectation import Array, contains, differences, expected_t_terms
+from genova_py.design.expectation import Array, contains, expected_t_terms, from_t_terms
 from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
@@ -224,8 +224,7 @@ def estimator(g: GStudy, plan: Effect) -> Array:
 
 @lru_cache(maxsize=64)
 def _to_random(design: Design, effects: tuple[Effect, ...], sizes: tuple[float, ...], plan: Effect) -> Array:
-    to_ss = differences(effects)
-    weights = np.column_stack([-to_ss.sum(axis=1), to_ss])
+    weights = from_t_terms(effects)
     expected = weights @ expected_t_terms(design, effects, sizes, plan)
     scale = np.abs(expected).max(axis=1)[:, None]
     return np.asarray(np.linalg.solve(expected / scale, weights / scale))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.design.expectation import Array, contains, product
+from genova_py.design.expectation import Array, contains
 from genova_py.gstudy import GStudy
 
 _MOST_DF = 1e12
@@ -35,12 +35,6 @@ def with_mean(covariance: Array, variance: float) -> Array:
     return whole
 
 
-def mean_weights(g: GStudy) -> Array:
-    """The error variance of the G study's mean, as a linear form in its components."""
-    finite = product(g.effects, 1 / np.array(g.universes))
-    return np.asarray((g.anova.expected[0] / g.anova.scores - finite) @ g.to_random)
-
-
 def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
     anova, every = g.anova, g.design.effects
     solved = g.to_random @ g.estimate
@@ -65,7 +59,8 @@ def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
 
         random, sketched = covariance_of_estimates(g.data, g.effects, g.equations, possible, seed)
     covariance = with_mean(
-        g.to_model @ random @ g.to_model.T, max(float(mean_weights(g) @ np.maximum(g.estimate, 0)), 0.0)
+        g.to_model @ random @ g.to_model.T,
+        max(float(g.mean_weights(g.universes) @ np.maximum(g.estimate, 0)), 0.0),
     )
     to_ms = contains(g.effects) * per_cell
     to_components = g.to_model @ np.linalg.inv(to_ms)

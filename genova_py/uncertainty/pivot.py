@@ -11,7 +11,7 @@ from genova_py.design.expectation import Array
 from genova_py.dstudy.coefficients import ratio, root
 from genova_py.gstudy import GStudy
 from genova_py.uncertainty import distributions
-from genova_py.uncertainty.normal import Normal, mean_weights
+from genova_py.uncertainty.normal import Normal
 from genova_py.uncertainty.targets import Targets
 
 
@@ -51,7 +51,10 @@ class Pivot:
         values = targets.values(basics)
         if targets.cuts:
             # The distance from the cut to the universe mean is drawn too, so no bias is left to subtract.
-            error = np.sqrt(np.maximum(mean_weights(self.g) @ self.components, 0.0)) * targets.forms[4, -1]
+            error = (
+                np.sqrt(np.maximum(self.g.mean_weights(self.g.universes) @ self.components, 0.0))
+                * targets.forms[4, -1]
+            )
             error *= distributions.normal_draws()[distributions.shuffle(len(self.df))]
             distances = np.abs(targets.centre[4] - np.array(targets.cuts))[:, None]
             signal = basics[0] + np.maximum(distances + error, 0.0) ** 2

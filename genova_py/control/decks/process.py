@@ -21,10 +21,9 @@ from genova_py.observations import (
     Size,
     combine,
     count_scores,
+    from_positions,
     from_sequence,
     lay_out,
-    numbered,
-    observe,
 )
 from genova_py.plan import Data
 
@@ -83,9 +82,8 @@ class Sources:
         return self._read(card, os.fspath(self.replacement))
 
     def _path(self, name: str) -> str:
-        """A path as written, or else as written on Windows. It is never standard input."""
-        path, other = (os.fspath(self.folder / one) for one in (name, name.replace("\\", "/")))
-        path = other if not os.path.exists(path) and os.path.exists(other) else path  # noqa: PTH110
+        """A name on a card is never standard input."""
+        path = os.fspath(files.locate(self.folder, name))
         return f".{os.sep}{path}" if path == files.STDIN else path
 
     def _read(self, card: Card, path: str) -> Block:
@@ -131,9 +129,7 @@ class Arrangement:
             sizes = {f: self.sizes[card] for f, card in enumerate(cards)}
             return from_sequence(design, sorted(sizes, key=cards.__getitem__), sizes, values)
         positions = lay_out(self.design, range(len(self.sizes)), dict(enumerate(self.sizes)))
-        present = ~np.isnan(values)
-        codes = [positions[card][present] for card in cards]
-        return observe(design, values[present], codes, [numbered(int(code.max()) + 1) for code in codes])
+        return from_positions(design, [positions[card] for card in cards], values)
 
 
 def only(cards: Sequence[Card], keyword: str, example: str) -> Card:

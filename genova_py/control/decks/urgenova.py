@@ -105,7 +105,7 @@ def _differences(data: Observations, options: _Options) -> list[Note]:
     """Where urGENOVA's listing is known to say something else."""
     design, found = data.design, []
     replicated = any(design.main(f) == design.residual for f in design.order)
-    if replicated and data.empty_cells():
+    if replicated and data.empty_cells:
         found.append(
             "urGENOVA counts an empty cell as filled when other cells hold replicates. Here it is empty, so "
             "the degrees of freedom and the components differ from urGENOVA's."
