@@ -15,7 +15,7 @@ from genova_py.simulate import prepare
 from genova_py.tables import description, gstudy
 from genova_py.uncertainty.bootstrap import scores_for
 
-_ON_ESTIMATES = ("negative", "constant")
+_ON_ESTIMATES = ("negative", "negative_residual", "constant")
 
 
 def check(plan: Plan, group: Group | None) -> Run:

@@ -149,3 +149,11 @@ def test_an_interval_of_no_width_is_explained():
 def test_a_two_by_two_table_that_fits_exactly_has_no_likelihood_maximum(estimator):
     with pytest.raises(GenovaError, match="maximum"):
         genova_py.analyze([[0, 1], [1, 2]], "p x i", estimator=estimator)
+
+
+def test_check_does_not_warn_of_estimates_that_it_never_shows(tmp_path):
+    rows = "".join(f"{p},{p // 5 + k},{p / 5 + p // 5 + k}\n" for p in range(30) for k in (0, 1))
+    (tmp_path / "scores.csv").write_text(f"p,r,score\n{rows}")
+    (tmp_path / "study.yaml").write_text("design: p x r\ndata: scores.csv\n")
+    warned = [genova(command, tmp_path / "study.yaml").err for command in ("run", "check")]
+    assert ["NOT usable" in err for err in warned] == [True, False]
