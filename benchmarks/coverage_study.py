@@ -6,9 +6,9 @@ from pathlib import Path
 
 from benchmarks import pages
 from benchmarks.conditions import COMPLETE, conditions, control
-from genova_py import simulate
-from genova_py.control.load import from_mapping
-from genova_py.parallel import Workers
+from genova_py.inputs.load import from_mapping
+from genova_py.pipeline import experiment
+from genova_py.support.workers import Workers
 
 TRIALS = 2000
 COMPARED = ("robust", "satterthwaite", "jackknife")
@@ -19,7 +19,7 @@ def measure(keys, trials, jobs):
     """The rows of the table `simulation`. The pivot's widths are wanted for normal scores only."""
     methods = [*COMPARED, *["normal"] * (keys["simulation"]["scores"] == "normal")]
     plan = from_mapping({**keys, "uncertainty": {"methods": methods}}, "coverage")
-    return simulate.study(simulate.with_trials(plan, trials), Workers(jobs)).tables["simulation"]
+    return experiment.study(experiment.with_trials(plan, trials), Workers(jobs)).tables["simulation"]
 
 
 def coverages(rows, method):

@@ -4,14 +4,14 @@ import numpy as np
 
 from benchmarks.measuring import Line, agree, call, simulated
 from benchmarks.trials import FACETS, PLANS, components
-from genova_py.control.load import from_mapping
 from genova_py.gstudy import g_study
 from genova_py.gstudy.anova import analyse
-from genova_py.observations import from_array
-from genova_py.plan import Bootstrap
-from genova_py.uncertainty.bootstrap import bootstrap
+from genova_py.inputs.load import from_mapping
+from genova_py.model.observations import from_array
+from genova_py.model.plan import Bootstrap
+from genova_py.uncertainty.bootstrap.resamples import bootstrap
 from genova_py.uncertainty.distributions import stream
-from genova_py.uncertainty.jackknife import Jackknife
+from genova_py.uncertainty.jackknife.variance import Jackknife
 
 REPLICATES = 1000
 LOOPED = 40

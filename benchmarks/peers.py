@@ -12,8 +12,8 @@ import pandas as pd
 import genova_py
 from benchmarks.measuring import GENOVA, Line, agree, call, process, side_by_side, simulated
 from benchmarks.pages import ROOT
-from genova_py.control.load import load
-from genova_py.design import members
+from genova_py.inputs.load import load
+from genova_py.model.design import members
 
 REFERENCE = ROOT.parent / "shared" / "reference"
 SETS = ("insteval", "bfi", "sirt-ratings3", "gstring-osce")

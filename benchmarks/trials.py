@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.pages import ROOT
-from genova_py import simulate
-from genova_py.control.load import load
-from genova_py.parallel import Workers
+from genova_py.inputs.load import load
+from genova_py.pipeline import experiment
 from genova_py.simulation.study import Line, monte_carlo
+from genova_py.support.workers import Workers
 from genova_py.uncertainty.distributions import stream
 
 CROSSED = ROOT / "control_files" / "papers" / "tong-brennan-crossed.yaml"
@@ -94,7 +94,7 @@ def _timed(clock, function, *arguments):
 
 
 def _crossed(trials=None):
-    return simulate.with_trials(load(str(CROSSED), CROSSED.stem, None)[0], trials)
+    return experiment.with_trials(load(str(CROSSED), CROSSED.stem, None)[0], trials)
 
 
 def tong_brennan(trials=None, loop_trials=LOOP_TRIALS, clock=time.process_time):
@@ -102,7 +102,7 @@ def tong_brennan(trials=None, loop_trials=LOOP_TRIALS, clock=time.process_time):
     time on one thread. Ours runs from the plan to the finished table, with percentile intervals and D-study
     quantities that the loop does not compute."""
     plan = _crossed(trials)
-    study, alone = simulate.prepare(plan), Workers()
+    study, alone = experiment.prepare(plan), Workers()
     outcome = monte_carlo(study, loop_trials, alone)
 
     def time_the_loop():
@@ -114,7 +114,7 @@ def tong_brennan(trials=None, loop_trials=LOOP_TRIALS, clock=time.process_time):
         return seconds
 
     # The loop runs before and after, so that a change in the machine's load falls on both sides.
-    before, (ours, _), after = time_the_loop(), _timed(clock, simulate.study, plan, alone), time_the_loop()
+    before, (ours, _), after = time_the_loop(), _timed(clock, experiment.study, plan, alone), time_the_loop()
     return ours, (before + after) / 2 * plan.simulation.trials / loop_trials
 
 
@@ -123,11 +123,11 @@ def two_jobs(seconds=60):
     Tong and Brennan's with 1,000 replicates, and as many trials as take one job about `seconds`."""
     plan = _crossed(20)
     plan = replace(plan, bootstrap=replace(plan.bootstrap, replications=1000))
-    simulate.study(simulate.with_trials(plan, 2), Workers())
-    pilot, _ = _timed(time.perf_counter, simulate.study, plan, Workers())
-    plan = simulate.with_trials(plan, max(2, math.ceil(plan.simulation.trials * seconds / pilot)))
+    experiment.study(experiment.with_trials(plan, 2), Workers())
+    pilot, _ = _timed(time.perf_counter, experiment.study, plan, Workers())
+    plan = experiment.with_trials(plan, max(2, math.ceil(plan.simulation.trials * seconds / pilot)))
     (one, first), (two, second) = (
-        _timed(time.perf_counter, simulate.study, plan, Workers(jobs)) for jobs in (1, 2)
+        _timed(time.perf_counter, experiment.study, plan, Workers(jobs)) for jobs in (1, 2)
     )
     if first != second:
         raise AssertionError("one job and two gave different results")

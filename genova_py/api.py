@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from genova_py import batch
-from genova_py.control import shorthand
-from genova_py.control.load import from_mapping
 from genova_py.errors import GenovaError
-from genova_py.parallel import Workers
-from genova_py.plan import Plan
-from genova_py.report import formats
+from genova_py.inputs.control import shorthand
+from genova_py.inputs.load import from_mapping
+from genova_py.model.plan import Plan
+from genova_py.pipeline import batch
+from genova_py.report.render import formats
 from genova_py.results import Failure, Row, Run, failed_requirements
+from genova_py.support.workers import Workers
 
 
 @dataclass(frozen=True)

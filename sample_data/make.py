@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from genova_py.control.load import from_mapping
-from genova_py.simulate import prepare
+from genova_py.inputs.load import from_mapping
+from genova_py.pipeline.experiment import prepare
 
 HERE = Path(__file__).parent
 SIX_POINTS = {"scores": "ordinal", "thresholds": [-1.7, -0.85, 0, 0.85, 1.7]}

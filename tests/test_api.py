@@ -7,7 +7,7 @@ import pytest
 
 import genova_py
 from genova_py import GenovaError
-from tests.support import ROOT, genova
+from tests.helpers import ROOT, genova
 
 COLUMNS = {"p": [1, 1, 2, 2, 3, 3], "i": [1, 2] * 3, "score": [1, 2, 4, 4, 6, 9]}
 

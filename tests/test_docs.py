@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from genova_py import cli
-from genova_py.control import kinds, schema
-from tests.support import ROOT, genova
+from genova_py.inputs.control import kinds, schema
+from tests.helpers import ROOT, genova
 
 PAGES = {
     str(path.relative_to(ROOT)): path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))

@@ -5,7 +5,7 @@ import pytest
 
 import genova_py
 from sample_data import make
-from tests.support import ROOT, genova
+from tests.helpers import ROOT, genova
 
 EXAMPLES = sorted(
     path.name for path in (ROOT / "control_files").glob("*.yaml") if path.name != "planning.yaml"

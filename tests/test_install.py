@@ -5,7 +5,7 @@ import shutil
 import subprocess
 import sys
 
-from tests.support import ROOT
+from tests.helpers import ROOT
 
 
 def test_an_installed_copy_has_all_its_files(tmp_path):
@@ -26,4 +26,4 @@ def test_an_installed_copy_has_all_its_files(tmp_path):
     environment = {**os.environ, "PYTHONPATH": str(site), "PYTHONVERBOSE": "1"}
     done = subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True)
     assert b"ICC(2,1) = 0.290" in b" ".join(done.stdout.split())
-    assert os.fsencode(site / "genova_py" / "pipeline.py") in done.stderr
+    assert os.fsencode(site / "genova_py" / "pipeline" / "analysis.py") in done.stderr

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 import genova_py
-from tests.support import codes, column, folders, shared
+from tests.helpers import codes, column, folders, shared
 
 
 def run(name, **keys):

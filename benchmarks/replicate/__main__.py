@@ -7,7 +7,7 @@ from benchmarks.pages import rewrite
 from benchmarks.replicate import brennan_harris_hanson, tong_brennan, verhelst
 from benchmarks.replicate.runs import Runner
 from benchmarks.replicate.verdicts import summary, unexplained
-from genova_py.parallel import Workers
+from genova_py.support.workers import Workers
 
 PAPERS = {
     "Tong and Brennan (2004)": tong_brennan,

@@ -7,9 +7,9 @@ import numpy as np
 
 from benchmarks.replicate.runs import ERROR, ESTIMATE, LOWER, UPPER, control, printed
 from benchmarks.replicate.verdicts import Statistic, Table, mean, percent, resampled, sd
-from genova_py import simulate
-from genova_py.observations import from_array
-from genova_py.plan import Data
+from genova_py.model.observations import from_array
+from genova_py.model.plan import Data
+from genova_py.pipeline import experiment
 
 PRINTED = printed("brennan_harris_hanson")
 NAME = "brennan-harris-hanson"
@@ -109,7 +109,7 @@ def appendix_c(run, numbers=range(1, 10)):
 
 @cache
 def population():
-    return Data(simulate.prepare(control(f"{NAME}-population")).data(0)[0])
+    return Data(experiment.prepare(control(f"{NAME}-population")).data(0)[0])
 
 
 @cache

@@ -9,10 +9,10 @@ import numpy as np
 
 import genova_py
 from benchmarks.pages import ROOT
-from genova_py import simulate
-from genova_py.control.load import load
-from genova_py.parallel import Workers
+from genova_py.inputs.load import load
+from genova_py.pipeline import experiment
 from genova_py.simulation.study import Experiment, Line, Outcome, monte_carlo
+from genova_py.support.workers import Workers
 
 PAPERS = ROOT / "control_files" / "papers"
 ESTIMATE, ERROR, LOWER, UPPER = range(4)
@@ -86,7 +86,7 @@ class Runner:
                 simulation=replace(plan.simulation, **options),
                 uncertainty=replace(plan.uncertainty, level=level or plan.uncertainty.level),
             )
-            study = simulate.prepare(plan)
+            study = experiment.prepare(plan)
             study = kind(study.plan, study.options, study.source, study.truth)
             trials = min(study.options.trials, self.most or study.options.trials)
             outcome = monte_carlo(study, trials, self.workers)

@@ -14,7 +14,7 @@ from genova_py.errors import GenovaError, shorten
 from genova_py.results import Failure, Run, failure
 
 if TYPE_CHECKING:
-    from genova_py.plan import Plan
+    from genova_py.model.plan import Plan
 
 data_option = click.option("--data", metavar="FILE", help="Replace the data file; - is standard input.")
 set_option = click.option(
@@ -38,7 +38,7 @@ def assignments(texts: Sequence[str], option: str, example: str) -> Iterator[tup
 
 def settings_of(texts: Sequence[str]) -> Iterator[tuple[str, object]]:
     """Lists and mappings are written in YAML's brackets."""
-    from genova_py.control.nodes import from_yaml
+    from genova_py.inputs.control.nodes import from_yaml
 
     for key, value in assignments(texts, "--set", "data.missing=99"):
         bracketed = value[0] in "[{\"'" and not key.endswith("pattern")
@@ -63,8 +63,8 @@ def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) ->
 
 
 def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], output: Output) -> int:
-    from genova_py.batch import run_all
-    from genova_py.progress import track
+    from genova_py.pipeline.batch import run_all
+    from genova_py.support.progress import track
 
     total = 0 if any(not isinstance(plan, Failure) and plan.by for plan in plans) else len(plans)
     with showing_progress(output.quiet):
@@ -78,7 +78,7 @@ def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], out
 @output_options
 def run(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
     """Run YAML control files, or GENOVA and urGENOVA decks."""
-    from genova_py.batch import load_all
+    from genova_py.pipeline.batch import load_all
 
     output = Output(**options)
     return _run_plans(load_all(controls, data, output.seed), [*controls, data], output)
@@ -122,9 +122,9 @@ def analyze(
     **options: Any,
 ) -> int:
     """Analyse the scores in DATA (- is standard input) with no control file."""
-    from genova_py.batch import data_name
-    from genova_py.control import shorthand
-    from genova_py.control.load import from_mapping
+    from genova_py.inputs.control import shorthand
+    from genova_py.inputs.load import from_mapping
+    from genova_py.pipeline.batch import data_name
 
     keys = {name: options.pop(name) for name in ("score", "pattern", "fixed", "estimator", "target", "by")}
     output = Output(**options)
@@ -143,13 +143,13 @@ def analyze(
 @output_options
 def check(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
     """Validate control files and their data, and describe the design found. Nothing is estimated."""
-    from genova_py import checking
-    from genova_py.batch import load_all, run_all
+    from genova_py.pipeline import check
+    from genova_py.pipeline.batch import load_all, run_all
 
     output = Output(**options)
     plans = load_all(controls, data, output.seed)
     return output.deliver(
-        list(run_all(plans, output.workers, checking.check)), input_files([*controls, data], plans)
+        list(run_all(plans, output.workers, check.check)), input_files([*controls, data], plans)
     )
 
 
@@ -159,12 +159,12 @@ def check(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
 @output_options
 def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> int:
     """With simulation.trials, run a Monte Carlo study. Without, print one data set as long CSV."""
-    from genova_py import simulate as simulations
-    from genova_py.batch import load_all
+    from genova_py.pipeline import experiment
+    from genova_py.pipeline.batch import load_all
 
     output = Output(**options)
     plans = [
-        one if isinstance(one, Failure) else simulations.with_trials(one, trials)
+        one if isinstance(one, Failure) else experiment.with_trials(one, trials)
         for one in load_all(controls, None, output.seed)
     ]
     inputs = input_files(controls, plans)
@@ -178,16 +178,16 @@ def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> i
     with showing_progress(output.quiet):
         for plan in plans:
             try:
-                results.append(plan if isinstance(plan, Failure) else simulations.study(plan, output.workers))
+                results.append(plan if isinstance(plan, Failure) else experiment.study(plan, output.workers))
             except Exception as error:
                 results.append(failure(plan.name, error))
     return output.deliver(results, inputs)
 
 
 def _one_data_set(plan: Plan, output: Output, inputs: Sequence[Path]) -> int:
-    from genova_py.files import write_all
-    from genova_py.report.formats import csv_text
-    from genova_py.simulate import data_set
+    from genova_py.pipeline.experiment import data_set
+    from genova_py.report.render.formats import csv_text
+    from genova_py.support.files import write_all
 
     if output.table or output.form not in (None, "csv"):
         raise GenovaError(

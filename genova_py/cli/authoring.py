@@ -17,7 +17,7 @@ from genova_py.errors import GenovaError, shorten
 @set_option
 def init(data: str, score: str | None, settings: tuple[str, ...]) -> None:
     """Print a commented control file, with the layout, facets and nesting inferred from DATA."""
-    from genova_py.starter import control_file
+    from genova_py.init import control_file
 
     emit(control_file(data, [*[("score", score)] * bool(score), *settings_of(settings)]))
 
@@ -29,11 +29,11 @@ def init(data: str, score: str | None, settings: tuple[str, ...]) -> None:
 @click.option("--d-study", metavar="SPEC", help='Add the parts of a D study, as in "D(p|p|-|I)".')
 def explain(notation: str, sizes: tuple[str, ...], boot: str | None, d_study: str | None) -> None:
     """Print a design's effects, df, score effects, expected mean squares and T terms, and estimators."""
-    from genova_py import limits
-    from genova_py.design import parse_design, parse_spec
-    from genova_py.design.explain import Explanation
-    from genova_py.report.algebra import sections
-    from genova_py.report.text import Writer
+    from genova_py.model.design import parse_design, parse_spec
+    from genova_py.report.prose.explanation import Explanation
+    from genova_py.report.render.text import Writer
+    from genova_py.report.sections.algebra import sections
+    from genova_py.support import limits
 
     design = parse_design(notation)
     known: list[int | None] = [None] * len(design.facets)
@@ -53,7 +53,7 @@ def schema() -> None:
     """Print the control file's JSON Schema, for editors."""
     import json
 
-    from genova_py.control.schema import json_schema
+    from genova_py.inputs.control.schema import json_schema
 
     emit(json.dumps(json_schema(), indent=2) + "\n")
 

@@ -37,7 +37,7 @@ def emit(text: str, encoding: str = "utf-8") -> None:
 
 
 def warn(text: str) -> None:
-    from genova_py.report.text import Writer
+    from genova_py.report.render.text import Writer
 
     with suppress(OSError):
         if sys.stderr is not None:
@@ -79,7 +79,7 @@ class _Bars:
 
 @contextmanager
 def showing_progress(quiet: bool) -> Iterator[None]:
-    from genova_py.progress import display
+    from genova_py.support.progress import display
 
     token = display.set(_Bars() if on_terminal(sys.stderr) and not quiet else None)
     try:

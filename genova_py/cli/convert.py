@@ -21,9 +21,9 @@ def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
 
     With several runs, the files are numbered. Their names are printed.
     """
-    from genova_py.control.decks.converted import contents
-    from genova_py.control.load import load_deck
-    from genova_py.files import check_folder, write_all
+    from genova_py.inputs.decks.converted import contents
+    from genova_py.inputs.load import load_deck
+    from genova_py.support.files import check_folder, write_all
 
     check_folder(out)
     found = load_deck(deck, data)

@@ -16,7 +16,7 @@ from genova_py.errors import GenovaError, listing
 from genova_py.results import TABLES, WARNINGS, Failure, Run, check_table, failed_requirements
 
 if TYPE_CHECKING:
-    from genova_py.parallel import Workers
+    from genova_py.support.workers import Workers
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -63,8 +63,8 @@ class Output:
 
     def __post_init__(self) -> None:
         """Refuse what cannot work before the work is done."""
-        from genova_py.extras import require
-        from genova_py.files import check_folder
+        from genova_py.support.extras import require
+        from genova_py.support.files import check_folder
 
         if self.table is not None:
             check_table(self.table)
@@ -78,7 +78,7 @@ class Output:
 
     @property
     def workers(self) -> Workers:
-        from genova_py.parallel import Workers
+        from genova_py.support.workers import Workers
 
         return Workers(self.jobs, self.scheduler)
 
@@ -112,9 +112,9 @@ class Output:
 
     def _write(self, runs: Sequence[Run], failures: Sequence[Failure], inputs: Iterable[Path]) -> bool:
         """Whether the notes were put before the user's eyes."""
-        from genova_py.files import write_all
-        from genova_py.report import formats
-        from genova_py.report.text import Writer
+        from genova_py.report.render import formats
+        from genova_py.report.render.text import Writer
+        from genova_py.support.files import write_all
 
         if self.out is not None:
             folder, files = Path(self.out), formats.folder(runs, failures, self.form == "html")

@@ -6,15 +6,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from genova_py.design import Effect, members
-from genova_py.design.expectation import Array
 from genova_py.dstudy import weights
 from genova_py.dstudy.coefficients import FORMULAS, phi_lambda
 from genova_py.dstudy.scenario import Scenario
 from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
-from genova_py.plan import COEFFICIENTS
+from genova_py.model.design import Effect, members
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import COEFFICIENTS
 
 _MATERIAL = 0.02  # a change in a coefficient that its reader would want to know of
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from genova_py.design.expectation import Array
-from genova_py.plan import Threshold
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import Threshold
 
 _SLACK = 1e-12  # a value this close to a threshold is on it, whatever rounding did
 

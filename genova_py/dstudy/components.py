@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.design import Effect, members
-from genova_py.design.expectation import Array, finite_universe, product
 from genova_py.dstudy.scenario import Scenario
 from genova_py.dstudy.weights import overlap
 from genova_py.gstudy import GStudy
+from genova_py.model.design import Effect, members
+from genova_py.model.design.expectation import Array, finite_universe, product
 
 VARIANCES = ("tau", "delta", "Delta")
 

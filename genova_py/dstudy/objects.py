@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.design.expectation import Array, product
 from genova_py.dstudy.coefficients import ratio, root
 from genova_py.dstudy.scenario import Scenario
 from genova_py.dstudy.weights import overlap
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import cell_totals, squared_counts
-from genova_py.observations import Observations
+from genova_py.model.design.expectation import Array, product
+from genova_py.model.observations import Observations
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,13 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from genova_py.design import Spec, members, spec_for
-from genova_py.design.expectation import Array
 from genova_py.dstudy import weights
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.study import harmonic_mean
-from genova_py.plan import FIXED, DStudy
+from genova_py.model.design import Spec, members, spec_for
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import FIXED, DStudy
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genova_py import limits
-from genova_py.design.expectation import Array
 from genova_py.dstudy.coefficients import FORMULAS, meets
 from genova_py.dstudy.scenario import Scenario
 from genova_py.dstudy.space import Point, Space
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import GStudy
-from genova_py.plan import DStudy, Search
-from genova_py.progress import track
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import DStudy, Search
+from genova_py.support import limits
+from genova_py.support.progress import track
 
 _WHOLE_FRONTIER = 250_000  # designs; of more, the frontier is given at a ladder of budgets
 _RUNGS = 10

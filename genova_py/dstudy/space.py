@@ -12,14 +12,14 @@ from itertools import product as combinations
 
 import numpy as np
 
-from genova_py import limits
-from genova_py.design import members
-from genova_py.design.expectation import Array
 from genova_py.dstudy import weights
 from genova_py.dstudy.coefficients import FORMULAS, meets
 from genova_py.dstudy.scenario import Scenario, scenario, settle, universes_for
 from genova_py.gstudy import GStudy
-from genova_py.plan import DStudy, Search
+from genova_py.model.design import members
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import DStudy, Search
+from genova_py.support import limits
 
 _BLOCK = 2**14
 

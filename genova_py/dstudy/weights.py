@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genova_py.design import Effect, Spec, members
-from genova_py.design.expectation import Array, product
-from genova_py.observations import Observations
+from genova_py.model.design import Effect, Spec, members
+from genova_py.model.design.expectation import Array, product
+from genova_py.model.observations import Observations
 
 
 def _own_facets(spec: Spec) -> Effect:

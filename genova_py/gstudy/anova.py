@@ -8,10 +8,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py import limits
-from genova_py.design import Design, Effect, members
-from genova_py.design.expectation import Array, contains, degrees_of_freedom, differences, expected_t_terms
-from genova_py.observations import Observations
+from genova_py.model.design import Design, Effect, members
+from genova_py.model.design.expectation import (
+    Array,
+    contains,
+    degrees_of_freedom,
+    differences,
+    expected_t_terms,
+)
+from genova_py.model.observations import Observations
+from genova_py.support import limits
 
 _ROUNDING = 1e-28  # a sum of squares this far below the total is the square of rounding error
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from scipy import sparse
 
-from genova_py.design import Effect
-from genova_py.observations import Observations
+from genova_py.model.design import Effect
+from genova_py.model.observations import Observations
 
 
 class Crosstabs:

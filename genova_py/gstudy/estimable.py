@@ -6,10 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from genova_py.design import Design, Effect, members
-from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError, Note, listing
-from genova_py.observations import Observations
+from genova_py.model.design import Design, Effect, members
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Observations
 
 _SPARSE = 0.5  # the share of empty cells from which REML is clearly more efficient than moments
 

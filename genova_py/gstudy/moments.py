@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.design import Effect
-from genova_py.design.expectation import Array, contains, differences, from_t_terms
 from genova_py.gstudy.anova import Anova
+from genova_py.model.design import Effect
+from genova_py.model.design.expectation import Array, contains, differences, from_t_terms
 
 Form = tuple[Effect, Effect]
 """The sum over all scores of (the mean of its cell of one effect) × (that of another). T(α) is (α, α)."""

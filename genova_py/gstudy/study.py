@@ -9,21 +9,21 @@ from functools import cached_property
 
 import numpy as np
 
-from genova_py.design import Design, Effect
-from genova_py.design.expectation import (
+from genova_py.errors import GenovaError, Note, at, listing
+from genova_py.gstudy import estimable
+from genova_py.gstudy.anova import Anova, analyse, from_sums_of_squares
+from genova_py.gstudy.likelihood.newton import Fit, fit_likelihood
+from genova_py.gstudy.moments import Equations, apply_negative_rule, henderson, pooling
+from genova_py.model.design import Design, Effect
+from genova_py.model.design.expectation import (
     Array,
     degrees_of_freedom,
     expected_mean_squares,
     finite_universe,
     product,
 )
-from genova_py.errors import GenovaError, Note, at, listing
-from genova_py.gstudy import estimable
-from genova_py.gstudy.anova import Anova, analyse, from_sums_of_squares
-from genova_py.gstudy.likelihood import Fit, fit_likelihood
-from genova_py.gstudy.moments import Equations, apply_negative_rule, henderson, pooling
-from genova_py.observations import Observations
-from genova_py.plan import FIXED, Plan
+from genova_py.model.observations import Observations
+from genova_py.model.plan import FIXED, Plan
 
 
 @dataclass(frozen=True)

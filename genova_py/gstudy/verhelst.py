@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from genova_py.design import Design, Effect, members
-from genova_py.design.expectation import Array
 from genova_py.errors import GenovaError
 from genova_py.gstudy.anova import cell_totals, squared_counts
 from genova_py.gstudy.crosstabs import Crosstabs
 from genova_py.gstudy.moments import Equations, Form
-from genova_py.observations import Cells, Observations
+from genova_py.model.design import Design, Effect, members
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Cells, Observations
 
 _DENSE = 2**18  # cells in a cross-table; below it, sparse matrices take longer to set up than they save
 

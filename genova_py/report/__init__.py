@@ -1,1 +1,1 @@
-"""Tables as text, CSV, JSON and HTML. Computes nothing."""
+"""From what a run found to what its user reads: tables, sentences, sections, and their rendering."""

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py import limits
-from genova_py.design import Design, Effect, members
-from genova_py.design.expectation import Array, product
 from genova_py.errors import GenovaError
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import score_effect
-from genova_py.plan import Simulation
+from genova_py.model.design import Design, Effect, members
+from genova_py.model.design.expectation import Array, product
+from genova_py.model.plan import Simulation
+from genova_py.support import limits
 from genova_py.uncertainty.distributions import stream
 
 THRESHOLDS = {"binary": (0.0,), "ordinal": (-1.5, -0.5, 0.5, 1.5)}

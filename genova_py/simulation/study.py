@@ -10,18 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genova_py import limits
-from genova_py.design.expectation import Array
 from genova_py.dstudy import Scenario, scenario
 from genova_py.errors import GenovaError, Note, at
 from genova_py.gstudy import GStudy, g_study
-from genova_py.observations import Observations, from_array
-from genova_py.parallel import Workers
-from genova_py.plan import Plan, Simulation
-from genova_py.progress import display, track
-from genova_py.simulation import checks, sources, truth
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Observations, from_array
+from genova_py.model.plan import Plan, Simulation
+from genova_py.simulation import refusals, sources, truth
+from genova_py.support import limits
+from genova_py.support.progress import display, track
+from genova_py.support.workers import Workers
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
-from genova_py.uncertainty.bootstrap import Resamples, bootstrap_each
+from genova_py.uncertainty.bootstrap.resamples import Resamples, bootstrap_each
 from genova_py.uncertainty.distributions import quantiles
 
 _TASKS = 64
@@ -58,7 +58,7 @@ class Experiment:
 
     @property
     def notes(self) -> list[Note]:
-        return checks.notes(self.plan, self.options, self.truth)
+        return refusals.notes(self.plan, self.options, self.truth)
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
@@ -182,7 +182,7 @@ class Outcome:
 def experiment(plan: Plan, population: Observations | None) -> Experiment:
     options = plan.simulation or Simulation()
     with at(options.place or plan.place):
-        checks.refuse(plan, options, population is not None)
+        refusals.refuse(plan, options, population is not None)
         if population is not None:
             return _from_population(plan, options, population)
         g = g_study(replace(plan, estimator="anova", drop="residual"), None)
@@ -205,7 +205,7 @@ def _with_universes(plan: Plan, universes: tuple[float, ...]) -> Plan:
 
 
 def _from_population(plan: Plan, options: Simulation, population: Observations) -> Experiment:
-    checks.refuse_population(plan, population)
+    refusals.refuse_population(plan, population)
     plan = _with_universes(plan, tuple(map(float, population.shape)))
     anova = replace(plan, estimator="anova", drop="residual", negative="keep", mean_squares=None)
     whole = g_study(replace(anova, components=None), population)

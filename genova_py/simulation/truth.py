@@ -12,11 +12,11 @@ from statistics import NormalDist
 
 import numpy as np
 
-from genova_py import limits
-from genova_py.design import Effect, members
-from genova_py.design.expectation import Array, contains, finite_universe
 from genova_py.errors import GenovaError
+from genova_py.model.design import Effect, members
+from genova_py.model.design.expectation import Array, contains, finite_universe
 from genova_py.simulation.sources import Model
+from genova_py.support import limits
 
 _NODES = 48
 

@@ -10,7 +10,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from genova_py.design.expectation import Array
+from genova_py.model.design.expectation import Array
 
 DRAWS = 8192
 _PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53)

@@ -7,15 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from genova_py.design.expectation import Array
 from genova_py.gstudy import GStudy
-from genova_py.plan import Uncertainty
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import Uncertainty
 from genova_py.uncertainty import distributions, robust
-from genova_py.uncertainty.jackknife import Jackknife
-from genova_py.uncertainty.normal import Normal, normal_theory
-from genova_py.uncertainty.pivot import Pivot
+from genova_py.uncertainty.jackknife.transformed import of_function
+from genova_py.uncertainty.jackknife.variance import Jackknife
+from genova_py.uncertainty.normal.pivot import Pivot
+from genova_py.uncertainty.normal.theory import Normal, normal_theory
 from genova_py.uncertainty.targets import Interval, Targets
-from genova_py.uncertainty.transformed import of_function
 
 
 class Methods:
@@ -125,7 +125,7 @@ class Methods:
         return se, (back(centre - t * np.abs(spread)), back(centre + t * np.abs(spread)))
 
     def _classical(self, targets: Targets, method: str, level: float) -> tuple[Array, Array]:
-        from genova_py.uncertainty import classical
+        from genova_py.uncertainty.normal import classical
 
         if method == "satterthwaite":
             estimates = np.where(targets.linear, targets.estimates, np.nan)

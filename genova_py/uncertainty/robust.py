@@ -9,13 +9,13 @@ import math
 
 import numpy as np
 
-from genova_py.design import members
-from genova_py.design.expectation import Array, product
 from genova_py.dstudy.coefficients import ratio
 from genova_py.gstudy import GStudy
+from genova_py.model.design import members
+from genova_py.model.design.expectation import Array, product
 from genova_py.uncertainty.distributions import student
-from genova_py.uncertainty.jackknife import Jackknife
-from genova_py.uncertainty.normal import Normal
+from genova_py.uncertainty.jackknife.variance import Jackknife
+from genova_py.uncertainty.normal.theory import Normal
 from genova_py.uncertainty.targets import Targets, component_targets
 
 

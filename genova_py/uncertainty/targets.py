@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from genova_py.design.expectation import Array
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import FORMULAS, phi_lambda, ratio, root
 from genova_py.gstudy import GStudy
+from genova_py.model.design.expectation import Array
 
 _NAMES = tuple(FORMULAS)
 _LINEAR = _NAMES[:5]

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from genova_py import GenovaError
+from tests.helpers import column
 from tests.oracles import brennan1977, replication
 from tests.oracles.brennan1977 import SIZES
 from tests.oracles.designs import P_I, P_I_O, P_IH, draw, key, layout, model, random_model
 from tests.oracles.product import analyze, assert_parts_add_up, from_components, variances
-from tests.support import column
 
 COMPONENTS = {"p": 16, "i": 4, "o": 1, "ip": 64, "op": 2, "io": 3, "iop": 144}
 

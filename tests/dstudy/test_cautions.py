@@ -6,7 +6,7 @@ import pytest
 
 import genova_py
 from genova_py import GenovaError
-from tests.support import ROOT, codes, column, genova
+from tests.helpers import ROOT, codes, column, genova
 
 WRITING = pd.read_csv(ROOT / "sample_data/writing.csv")
 DESIGN = "person x (rater:task)"

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import genova_py
-from tests.support import codes
+from tests.helpers import codes
 
 
 def scores(seed, shape, missing=0.0):

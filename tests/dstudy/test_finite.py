@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from genova_py import GenovaError
+from tests.helpers import column
 from tests.oracles.designs import P_I, P_I_O, P_IH, PC_I, draw, random_model
 from tests.oracles.product import analyze, assert_parts_add_up, from_components, note, universes, variances
-from tests.support import column
 
 C = {"p": 16, "i": 4, "o": 1, "pi": 64, "po": 2, "io": 3, "pio": 144}
 SIZES = {"p": 100, "i": 20, "o": 2}

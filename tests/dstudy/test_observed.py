@@ -5,6 +5,7 @@ from statistics import harmonic_mean
 import numpy as np
 import pytest
 
+from tests.helpers import codes
 from tests.oracles import dense, replication
 from tests.oracles.designs import P_I, P_I_O, P_IH, PC_I, draw, layout, model, random_table
 from tests.oracles.product import (
@@ -16,7 +17,6 @@ from tests.oracles.product import (
     universes,
     variances,
 )
-from tests.support import codes
 
 
 def subtests(seed=0):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import genova_py
-from tests.support import ROOT, codes, genova
+from tests.helpers import ROOT, codes, genova
 
 EFFECTS = ("p", "t", "r", "pt", "pr", "tr", "ptr")
 

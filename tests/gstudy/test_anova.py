@@ -5,10 +5,10 @@ import pytest
 
 import genova_py
 from genova_py.gstudy.anova import dense_anova, general_anova
+from tests.helpers import codes
 from tests.oracles import dense, product
 from tests.oracles.designs import P_I, P_I_O, P_IH, R_PI, Model, Table, draw, random_table, sizes_of
 from tests.oracles.product import analyze, by_effect
-from tests.support import codes
 
 
 def tables(count):

@@ -7,10 +7,10 @@ import pytest
 
 import genova_py
 from genova_py import GenovaError
+from tests.helpers import codes
 from tests.oracles import dense
 from tests.oracles.designs import P_I, P_I_O, P_IH, Table, draw, random_table
 from tests.oracles.product import analyze, by_effect, note
-from tests.support import codes
 
 
 def refusal(table, **keys):

@@ -8,7 +8,7 @@ import pytest
 import scipy
 
 import genova_py
-from tests.support import column
+from tests.helpers import column
 
 FOLDER = Path(scipy.__file__).parent / "stats" / "tests" / "data" / "nist_anova"
 NAMES = ["AtmWtAg", "SiRstv", *(f"SmLs0{k}" for k in range(1, 10))]

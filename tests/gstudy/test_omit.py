@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from genova_py import GenovaError
+from tests.helpers import codes
 from tests.oracles import dense
 from tests.oracles.designs import P_I_O, P_IH, draw, key, random_table
 from tests.oracles.product import analyze, by_effect, covariances, from_components, note, variances
-from tests.support import codes
 
 SIZES = {"p": 7, "i": 4, "o": 3}
 

@@ -7,10 +7,10 @@ import pytest
 
 import genova_py
 from genova_py import GenovaError
+from tests.helpers import codes, column
 from tests.oracles import dense, replication
 from tests.oracles.designs import P_I, P_IH, Table, draw, model
 from tests.oracles.product import note, variances
-from tests.support import codes, column
 
 
 def run(table, names, design, **keys):

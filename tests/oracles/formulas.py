@@ -3,8 +3,8 @@
 import re
 from fractions import Fraction
 
+from tests.helpers import genova
 from tests.oracles.designs import key
-from tests.support import genova
 
 _SYMBOL = re.compile(r"(σ²|MS|μ)\(([\w:]+)(?:\|[\w,]+)?\)|μ²|μ")
 _TOKEN = re.compile(r"v\[\d+\]|[nst]_\w|\d+|[-+/^·()\[\]]")

@@ -3,10 +3,10 @@
 import pytest
 
 import genova_py
-from genova_py.control.load import from_mapping
-from genova_py.design import parse_design
 from genova_py.gstudy import g_study
-from genova_py.observations import numbered, observe
+from genova_py.inputs.load import from_mapping
+from genova_py.model.design import parse_design
+from genova_py.model.observations import numbered, observe
 from tests.oracles.designs import key
 
 VARIANCES = ("universe_variance", "relative_error_variance", "absolute_error_variance", "mean_error_variance")

@@ -11,7 +11,7 @@ from importlib import import_module
 
 import genova_py
 from genova_py import cli
-from tests.support import ROOT, genova
+from tests.helpers import ROOT, genova
 
 HOMES = {
     "genova_py": [name for name in genova_py.__all__ if name != "__version__"],

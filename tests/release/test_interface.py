@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.helpers import ROOT, genova
 from tests.release import interface
-from tests.support import ROOT, genova
 
 RECORDS = sorted(Path(__file__).parent.glob("*.json"))
 

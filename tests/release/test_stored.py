@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support import ROOT, genova
+from tests.helpers import ROOT, genova
 
 STORED = ROOT / "tests" / "stored"
 

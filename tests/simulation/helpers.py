@@ -1,8 +1,8 @@
 """Simulations from a mapping of keys."""
 
-from genova_py import simulate
-from genova_py.control.load import from_mapping
-from genova_py.parallel import Workers
+from genova_py.inputs.load import from_mapping
+from genova_py.pipeline import experiment
+from genova_py.support.workers import Workers
 
 TWO_WAY = {"design": "p x i", "facets": {"p": 12, "i": 5}, "components": {"p": 3, "i": 1, "pi": 4}}
 
@@ -12,11 +12,11 @@ def plan(keys=TWO_WAY, **more):
 
 
 def prepare(keys=TWO_WAY, **more):
-    return simulate.prepare(plan(keys, **more))
+    return experiment.prepare(plan(keys, **more))
 
 
 def study(keys=TWO_WAY, **more):
-    return simulate.study(plan(keys, **more), Workers())
+    return experiment.study(plan(keys, **more), Workers())
 
 
 def row(run, quantity, **keys):

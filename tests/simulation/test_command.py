@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from tests.support import ROOT, genova
+from tests.helpers import ROOT, genova
 
 SIZES = "design: p x i\nfacets: {p: 4, i: 3}\n"
 MODEL = SIZES + "components: {p: 3, i: 1, pi: 4}\n"

@@ -9,7 +9,7 @@ import pytest
 from benchmarks.replicate import brennan_harris_hanson as bhh
 from benchmarks.replicate import tong_brennan, verdicts, verhelst
 from benchmarks.replicate.runs import PAPERS, Runner, control
-from tests.support import ROOT
+from tests.helpers import ROOT
 
 ENDS = (".00", ".16")
 # The sections of a study, and its trials.

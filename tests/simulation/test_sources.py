@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import genova_py
-from genova_py.design.expectation import degrees_of_freedom, expected_mean_squares
 from genova_py.gstudy.anova import dense_sums_of_squares
+from genova_py.model.design.expectation import degrees_of_freedom, expected_mean_squares
 from tests.simulation.helpers import prepare
 
 

@@ -9,10 +9,10 @@ from scipy import stats
 
 import genova_py
 from benchmarks import trials as benchmark
-from genova_py.design import parse_design
-from genova_py.parallel import Workers
+from genova_py.model.design import parse_design
+from genova_py.report.tables.simulation import simulation
 from genova_py.simulation.study import Line, Outcome, monte_carlo
-from genova_py.tables.simulation import simulation
+from genova_py.support.workers import Workers
 from tests.simulation.helpers import TWO_WAY, prepare, row, study
 
 

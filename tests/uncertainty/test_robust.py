@@ -8,7 +8,7 @@ import genova_py
 from benchmarks import coverage_study
 from benchmarks.conditions import COMPLETE, control
 from genova_py.uncertainty import distributions
-from tests.support import ROOT, codes
+from tests.helpers import ROOT, codes
 
 METHODS = {"methods": ["robust", "normal", "jackknife"]}
 

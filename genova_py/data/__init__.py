@@ -1,5 +1,0 @@
-"""Files and frames, each read into the same coded observations."""
-
-from genova_py.data.reading import Group, read
-
-__all__ = ["Group", "read"]

@@ -1,0 +1,1 @@
+"""REML and ML estimates of the variance components."""

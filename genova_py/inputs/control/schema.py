@@ -1,0 +1,218 @@
+"""The control file's keys: the one definition behind validation, `genova schema` and the manual's test."""
+
+from __future__ import annotations
+
+from genova_py.inputs.control.kinds import (
+    Choice,
+    Either,
+    File,
+    Many,
+    Named,
+    Number,
+    Record,
+    Schema,
+    Text,
+    Truth,
+)
+
+VERSION = 1
+ESTIMATORS = ("anova", "verhelst", "reml", "ml")
+METHODS = ("robust", "normal", "satterthwaite", "ting", "jackknife", "jackknife-log", "jackknife-root")
+
+_COLUMN = Text("a column's name")
+_FACET = Text("a facet's name")
+_UNIVERSE = Text("a number of levels, fixed or infinite")
+_SIZE = Number(0, whole=True)
+_TEST = Text("a test, as in phi >= 0.8")
+
+_FACET_KEYS = Record(
+    {
+        "column": (_COLUMN, "The column that holds the facet's labels."),
+        "size": (Many(_SIZE), "Its number of levels; for a nested facet, in each nest."),
+        "universe": (_UNIVERSE, "The levels there could be: a number, fixed, or infinite (the default)."),
+        "label": (Text(), "What the report calls it."),
+    }
+)
+
+_DATA = Either(
+    File("a file's name"),
+    Record(
+        {
+            "file": (File("a file's name"), "The scores, relative to the control file; - is standard input."),
+            "layout": (
+                Choice(("long", "wide", "matrix")),
+                "A row for each score, several scores to a row, or numbers only.",
+            ),
+            "score": (_COLUMN, "Long: the column of scores."),
+            "scores": (Many(_COLUMN), "Wide: the columns of scores."),
+            "pattern": (Text(), "Wide: how the headers name levels, as in T{t}_R{r}."),
+            "order": (Many(_FACET), "Wide or matrix: the facets by position, slowest first."),
+            "missing": (Many(Text()), "Further codes for a missing score."),
+            "range": (Many(Number()), "The lowest and highest possible scores."),
+            "ignore": (Many(Text()), "Columns, and labels of rows, to leave out."),
+            "labels": (
+                Choice(("exact", "merge")),
+                "Whether labels such as A1 and a1, or 007 and 7, differ.",
+            ),
+            "unlabelled": (
+                Choice(("drop", "keep", "fill")),
+                "What to do with scores whose label is empty or NA.",
+            ),
+            "delimiter": (Text("one character, tab or space"), "What separates columns."),
+            "decimal": (Choice((".", ",")), "The decimal mark."),
+            "encoding": (Text(), "The text's encoding."),
+            "sheet": (Text("a sheet's name or number"), "The sheet of a workbook."),
+            "header_row": (_SIZE, "The line of the header, counting from 1; 0 for none."),
+        }
+    ),
+)
+
+DATA = _DATA.record
+
+OPTIMIZE = Record(
+    {
+        "target": (_TEST, "Find the cheapest design that passes this test."),
+        "budget": (Number(0), "Or find the best design that costs no more than this."),
+        "maximize": (Text("a quantity, as in phi"), "With budget: what to make largest (phi by default)."),
+        "minimize": (Text("a quantity, as in absolute_sem"), "With budget: what to make smallest."),
+        "cost": (
+            Named(Number(0), "{t: 10, r*t: 2}"),
+            "The cost of each level or combination; by default, 1 for each score.",
+        ),
+        "limits": (
+            Named(Text("a range, as in 1..12"), "{t: 1..12}"),
+            "The facets to vary, and their ranges.",
+        ),
+    }
+)
+
+D_STUDY = Record(
+    {
+        "name": (Text(), "What the tables call the study; by default its number."),
+        "title": (Text(), "A line for the report."),
+        "spec": (Text("a spec, as in D(p|p|-|I)"), "Brennan's D(object|varying|fixed|random)."),
+        "object": (Many(_FACET), "In place of spec: the object of measurement."),
+        "fixed": (Many(_FACET), "In place of spec: the fixed facets."),
+        "design": (Text("a design"), "A design at least as nested as the G study's."),
+        "sizes": (
+            Named(Many(Text("a size, or a range as in 1..6")), "{t: 1..6, r: [1, 2]}"),
+            "Sizes to try.",
+        ),
+        "paired": (Truth(), "Read the lists of sizes side by side, not in every combination."),
+        "universe": (Named(_UNIVERSE, "{t: 8}"), "Universe sizes, no larger than the G study's."),
+        "metric": (Choice(("mean", "total")), "Whether scores are averaged or summed."),
+        "cut_scores": (Many(Number()), "Cuts for Φ(λ), in the study's metric."),
+        "mean": (Number(), "The mean score for Φ(λ), in place of the G study's."),
+        "optimize": (OPTIMIZE, "Search for sizes."),
+    }
+)
+
+UNCERTAINTY = Record(
+    {
+        "level": (Number(0, 1, inside=True), "The intervals' level."),
+        "methods": (Many(Choice(METHODS)), "The first is the one shown beside the estimates."),
+        "joint": (Truth(), "Simultaneous intervals over the components."),
+        "df_plus_2": (Truth(), "GENOVA's divisor in normal-theory standard errors."),
+    }
+)
+
+BOOTSTRAP = Record(
+    {
+        "plans": (Many(Text("auto, all, residual or facets")), 'auto, all, residual, or facets as in "p,i".'),
+        "replications": (Number(2, whole=True), "Replicates for each plan."),
+    }
+)
+
+_SIMULATION = Record(
+    {
+        "scores": (Choice(("normal", "binary", "ordinal", "skewed")), "The kind of scores."),
+        "thresholds": (Many(Number(-10, 10)), "Binary or ordinal: where the standardised score is cut."),
+        "skewness": (Number(-20, 20), "Skewed: the skewness of every effect (1 by default)."),
+        "missing": (Number(0, 0.999), "The chance that a cell is missing."),
+        "trials": (Number(2, whole=True), "Run a Monte Carlo study of this many data sets."),
+        "population": (_DATA, "Sample levels without replacement from these scores."),
+        "estimators": (
+            Many(Choice((*ESTIMATORS, "verhelst-rows", "verhelst-columns", "verhelst-total"))),
+            "Estimators to compare on the same data sets.",
+        ),
+    }
+)
+
+_REQUIREMENT = Record(
+    {"study": (Text(), "The D study's name."), "test": (_TEST, "A test, as in phi >= 0.7.")}, ("test",)
+)
+
+CONTROL = Record(
+    {
+        "version": (Number(1, whole=True), "The control file's format."),
+        "title": (Text(), "The report's heading."),
+        "design": (Text("a design, as in p x (r:t)"), "x crosses and : nests, as in p x (r:t)."),
+        "facets": (
+            Named(Either(Many(Text("a column or a size")), _FACET_KEYS), "{p: person, i: 20}"),
+            "Each facet's column or size, or more about it.",
+        ),
+        "object": (
+            Many(_FACET),
+            "The object of measurement; by default the first facet that is nested in nothing.",
+        ),
+        "data": (_DATA, "The scores."),
+        "mean_squares": (
+            Named(Number(0), "{p: 10.3, i: 11.6, pi: 2.8}"),
+            "In place of data: each effect's mean square.",
+        ),
+        "components": (
+            Named(Number(), "{p: 0.63, i: 0.88, pi: 2.79}"),
+            "In place of data: each effect's variance.",
+        ),
+        "mean": (Number(), "Without data: the grand mean."),
+        "by": (Many(_COLUMN), "One run for each group."),
+        "estimator": (Choice(ESTIMATORS), "anova is Henderson's Method 1 when the data are unbalanced."),
+        "drop": (
+            Choice(("residual", "rows", "columns", "total")),
+            "The sum of squares that Verhelst's two-way estimator leaves out.",
+        ),
+        "omit": (Many(Text("an effect")), "Effects to leave out of the model."),
+        "negative": (Choice(("zero", "ems", "keep")), "What becomes of negative estimates."),
+        "seed": (
+            Number(0, 2.0**64, whole=True),
+            "For the bootstrap, simulation, and shortcuts on large data.",
+        ),
+        "uncertainty": (
+            Either(Choice(("none",)), UNCERTAINTY),
+            "Standard errors and intervals; none skips them.",
+        ),
+        "bootstrap": (Either(Truth(), BOOTSTRAP), "Bias-corrected bootstrap of balanced data."),
+        "d_studies": (Many(D_STUDY), "By default one, at the G study's sizes and universes."),
+        "diagnostics": (
+            Many(Choice(("means", "conditional_sem", "influence"))),
+            "Tables about single levels.",
+        ),
+        "show": (
+            Many(
+                Choice(
+                    (
+                        "cell_means",
+                        "covariance",
+                        "d_components",
+                        "d_covariance",
+                        "ems",
+                        "expected_t",
+                        "f_ratios",
+                    )
+                )
+            ),
+            "Further tables for the report.",
+        ),
+        "require": (Many(Either(_TEST, _REQUIREMENT)), "Tests whose failure gives exit status 1."),
+        "simulation": (_SIMULATION, "Read by genova simulate."),
+    },
+    ("design",),
+)
+
+
+def json_schema() -> Schema:
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "genova control file",
+        **CONTROL.schema(),
+    }

@@ -1,0 +1,109 @@
+"""The small languages inside a control file's values: sizes, universes, facets and tests."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from genova_py.errors import GenovaError, at, nearest, shorten
+from genova_py.inputs.control.kinds import number
+from genova_py.inputs.control.nodes import Node
+from genova_py.model.design import Design, Effect
+from genova_py.model.plan import FIXED, QUANTITIES, Measure, Threshold
+from genova_py.support import limits
+
+Key = TypeVar("Key")
+
+
+def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) -> dict[Key, Node]:
+    """Entries under the facets or effects that their keys name. Two spellings of one key are refused."""
+    found: dict[Key, Node] = {}
+    for text, node in entries:
+        with at(node.key or node.place):
+            if (key := meaning(text)) in found:
+                raise GenovaError(
+                    f'"{shorten(text)}" is given twice, under two spellings', "Keep one of them."
+                )
+        found[key] = node
+    return found
+
+
+def facets(design: Design, nodes: Iterable[Node]) -> Effect:
+    found = 0
+    for node in nodes:
+        with at(node.place):
+            found |= design.facet_set(node.value)
+    return found
+
+
+def size(node: Node, text: str | None = None, whole: bool = False) -> float:
+    value = number(node.value if text is None else text)
+    if value is None or value < 1 or (whole and not value.is_integer()):
+        kind = "a whole number" if whole else "a number"
+        hint = " Put a list in brackets, as in [1, 2, 3]." * ("," in node.value)
+        raise node.error(f'"{shorten(node.value)}" is not a size', f"Give {kind} of 1 or more.{hint}")
+    limits.SIZE.check(value, node.place)
+    return value
+
+
+def span(node: Node) -> tuple[int, int] | None:
+    """The ends of a range such as 1..6."""
+    if not (match := re.fullmatch(r"\s*([0-9]+)\s*(?:\.\.\.?|…|[-–])\s*([0-9]+)\s*", node.value)):
+        return None
+    low, high = (int(size(node, end)) for end in match.groups())
+    if low > high:
+        raise node.error(f"the range {node.value} runs backwards", f"Write {high}..{low}.")
+    return low, high
+
+
+def sizes(node: Node) -> list[float]:
+    found: list[float] = []
+    for item in node.value:
+        ends = span(item)
+        limits.SCENARIOS.check(len(found) + (ends[1] - ends[0] + 1 if ends else 1), item.place)
+        found += map(float, range(ends[0], ends[1] + 1)) if ends else [size(item)]
+    if not found:
+        raise node.error("the list of sizes is empty", "Give at least one size.")
+    return found
+
+
+def universe(node: Node) -> float:
+    word = node.value.strip().lower().lstrip(".")
+    if word in ("inf", "infinite", "infinity", "random", "∞"):
+        return math.inf
+    if word != "fixed" and not (number(node.value) or 0) >= 1:
+        raise node.error(
+            f'"{shorten(node.value)}" is not a universe', "Give its number of levels, fixed or infinite."
+        )
+    return FIXED if word == "fixed" else size(node, whole=True)
+
+
+def measure(node: Node, text: str) -> Measure:
+    word = text.strip().lower().replace("φ", "phi").replace("eρ²", "erho2")
+    quantity, _, end = word.partition(".")
+    if quantity not in (*QUANTITIES, "phi_lambda"):
+        raise node.error(
+            f'there is no quantity "{shorten(quantity)}"',
+            nearest(quantity, (*QUANTITIES, "phi_lambda"), "quantities"),
+        )
+    if end not in ("", "lower", "upper", "se"):
+        raise node.error(
+            f'{quantity} has no part "{shorten(end)}"', "After the dot write lower, upper or se."
+        )
+    return Measure(quantity, end)
+
+
+def threshold(node: Node, study: str | None = None) -> Threshold:
+    match = re.fullmatch(r"([^<>=]+)([<>]=?)([^<>=]+)", node.value.replace("≥", ">=").replace("≤", "<="))
+    value = number(match[3]) if match else None
+    if not match or value is None:
+        raise node.error(
+            f'"{shorten(node.value)}" is not a test',
+            "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.",
+        )
+    found = measure(node, match[1])
+    if found.quantity in ("erho2", "phi", "phi_lambda") and value > 1:
+        raise node.error(f"{found.quantity} is never above 1", "Write a share, as in phi >= 0.8.")
+    return Threshold(found, match[2], value, study)

@@ -1,0 +1,5 @@
+"""Files and frames, each read into the same coded observations."""
+
+from genova_py.inputs.data.reading import Group, read
+
+__all__ = ["Group", "read"]

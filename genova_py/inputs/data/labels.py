@@ -1,0 +1,160 @@
+"""A column's texts as the labels of levels. Where two texts might be one level, the user decides."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from genova_py.errors import GenovaError, Note, listing, shorten
+from genova_py.inputs.data.columns import Coded, Column
+from genova_py.inputs.data.table import Table
+from genova_py.model.design.algebra import fold
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import blocks
+from genova_py.model.plan import Data
+
+_SUMMARY = re.compile(
+    r"(grand|row|column|col|overall)?[ _.]?(totals?|sums?|means?|averages?|avg|stdev)([ _.]?score)?:?"
+)
+
+_UNLABELLED = {"", "NA", "N/A", "n/a", "NaN", "nan", ".", "#N/A", "<NA>", "NULL", "null"}
+_PLAIN_NUMBER = re.compile("0|[1-9][0-9]*")
+_DECIMAL = re.compile(r"([-+]?)0*(\d+?)(?:[.,](\d*?)0*)?")
+
+
+def tidy(text: str) -> str:
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text).replace("\xa0", " ")).strip()
+
+
+def is_summary(label: str) -> bool:
+    return len(label) < 24 and bool(_SUMMARY.fullmatch(fold(label)))
+
+
+def _are_plain_numbers(labels: Iterable[str]) -> bool:
+    return all(map(_PLAIN_NUMBER.fullmatch, labels))
+
+
+def _likeness(label: str) -> str:
+    number = _DECIMAL.fullmatch(label) if len(label) < 40 else None
+    return f"{number[1].strip('+')}{number[2]}.{number[3] or ''}" if number else " ".join(fold(label).split())
+
+
+def natural_order(label: str) -> tuple[list[object], str]:
+    """Item 2 comes before item 10."""
+    parts = re.split(r"([0-9]+)", label.casefold())
+    return [
+        (len(part.lstrip("0")), part.lstrip("0")) if k % 2 else part for k, part in enumerate(parts)
+    ], label
+
+
+def sort_labels(labels: Sequence[str | None]) -> Coded:
+    """For each label its rank among the distinct ones, or -1 for None; and those in order."""
+    distinct = {label for label in labels if label is not None}
+    plain = _are_plain_numbers(distinct)
+    ordered = sorted(sorted(distinct), key=len) if plain else sorted(distinct, key=natural_order)
+    ranks: dict[str | None, int] = {label: k for k, label in enumerate(ordered)}
+    return Coded(np.array([ranks.get(label, -1) for label in labels], dtype=np.int32), ordered)
+
+
+def read_labels(table: Table, column: Column, options: Data, scored: Array) -> Coded:
+    """Each row's level, or -1 for a row to leave out. `scored` marks the rows that hold a score."""
+    found = _Labels(table, column, options, scored)
+    found.settle_absent()
+    if options.ignore:
+        found.leave_out_ignored()
+    if options.labels != "exact" and not _are_plain_numbers(
+        label for label in found.labels if label is not None
+    ):
+        found.refuse_odd_ones()
+        found.settle_twins()
+    ranks, names = sort_labels(found.labels)
+    codes = np.empty(len(found.codes), dtype=np.int32)
+    for block in blocks(len(codes)):
+        codes[block] = ranks.take(found.codes[block])
+    return Coded(codes, names)
+
+
+class _Labels:
+    """`labels` has one entry for each distinct text, which is None once its rows are left out."""
+
+    def __init__(self, table: Table, column: Column, options: Data, scored: Array) -> None:
+        self.table, self.column, self.options, self.scored = table, column, options, scored
+        self.codes = column.coded.codes
+        self.labels: list[str | None] = [tidy(text) for text in column.coded.values]
+
+    def _rows(self, which: Sequence[int]) -> Array:
+        return np.flatnonzero(np.isin(self.codes, which) & self.scored) if which else np.empty(0, np.intp)
+
+    def _refuse(self, which: Sequence[int], cause: str, remedy: str) -> None:
+        """If any score has one of these labels. The first such stands for each {} in the texts."""
+        if (rows := self._rows(which)).size:
+            label = shorten(self.labels[self.codes[rows[0]]] or "")
+            place = self.table.place(int(rows[0]), self.column)
+            raise GenovaError(cause.replace("{}", label), remedy.replace("{}", label), place)
+
+    def _note(self, code: str, message: str) -> None:
+        self.table.notes.append(Note(code, message))
+
+    def settle_absent(self) -> None:
+        rule, name = self.options.unlabelled, self.column.name
+        spellings = {""} if rule == "keep" else _UNLABELLED
+        absent = [k for k, label in enumerate(self.labels) if label in spellings]
+        if rule == "fill" and absent:
+            rows = np.where(np.isin(self.codes, absent), 0, np.arange(len(self.codes)))
+            self.codes = self.codes[np.maximum.accumulate(rows)]
+            self._note("filled_labels", f"Empty cells of {name} took the label above them.")
+        if rule != "drop":
+            self._refuse(
+                absent,
+                f"this score has no {name}" + ': its label is "{}"' * all(self.labels[k] for k in absent),
+                "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
+                "name, and fill repeats the label above (for merged cells).",
+            )
+        elif count := self._rows(absent).size:
+            self._note("unlabelled", f"Left out for want of a label under {name}: {count:,} of the rows.")
+        for k in absent:
+            self.labels[k] = None
+
+    def leave_out_ignored(self) -> None:
+        ignored = {fold(text.strip()) for text in self.options.ignore}
+        if left := [k for k, label in enumerate(self.labels) if label and fold(label) in ignored]:
+            named = listing(f'"{self.labels[k]}"' for k in left)
+            self._note(
+                "ignored", f"Left out as data.ignore asks: the rows whose {self.column.name} is {named}."
+            )
+        for k in left:
+            self.labels[k] = None
+
+    def refuse_odd_ones(self) -> None:
+        self._refuse(
+            [k for k, label in enumerate(self.labels) if label and is_summary(label)],
+            f'the {self.column.name} "{{}}" looks like a summary of the other rows',
+            "To leave it out, set data.ignore: [{}]. If it is a level like the others, set data.labels: "
+            "exact.",
+        )
+        self._refuse(
+            [k for k, label in enumerate(self.labels) if label and label.count("\n") > 1],
+            "this label runs over several lines",
+            "Look for a stray quote. If the label is right, set data.labels: exact.",
+        )
+
+    def settle_twins(self) -> None:
+        first: dict[str, str] = {}
+        merged, name = {}, self.column.name
+        for k, label in enumerate(self.labels):
+            if label is not None and (twin := first.setdefault(_likeness(label), label)) != label:
+                if self.options.labels is None:
+                    self._refuse(
+                        [k],
+                        f'under {name}, "{{}}" and "{shorten(twin)}" might be one level or two',
+                        "Set data.labels: merge if they are one, or data.labels: exact if they are two.",
+                    )
+                self.labels[k] = merged[label] = twin
+        if merged and self.options.labels:
+            pairs = listing((f'"{a}" as "{b}"' for a, b in merged.items()), most=5)
+            self._note("merged_labels", f"Under {name}, labels were merged: {pairs}.")

@@ -1,0 +1,1 @@
+"""How a table's rows and columns stand for facets and scores: long, wide or matrix."""

@@ -1,0 +1,224 @@
+"""Texts as scores. What could be read in two ways is refused, with the key that settles it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from itertools import chain
+
+import numpy as np
+
+from genova_py.errors import GenovaError, Note, Place, shorten
+from genova_py.inputs.data.columns import Column, NumberColumn
+from genova_py.inputs.data.table import Table
+from genova_py.model.design.algebra import fold
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import Data
+
+MISSING = {"", "na", "n/a", "nan", ".", "null", "none", "#n/a", "<na>", "#null!", "\\n", "n.a."}
+
+_TRUTH = {"true": 1.0, "false": 0.0}
+_PLAIN = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?")
+_GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}({re.escape(mark)}[0-9]{{3}})+") for mark in ".,"}
+_CODES = (9999, 999, 998, 888, 777, 99, 98, 88, 77, -7, -8, -9, -77, -88, -98, -99, -999, -9999)
+_KEYBOARD = {0x2212: "-", 0x2013: "-", 0x200B: None, 0xFEFF: None} | {
+    c + 0xFEE0: chr(c) for c in range(33, 127)
+}
+_LARGEST = 1e60  # the fourth power of a score must be a number, and its reciprocal too
+
+
+def normalise(text: str) -> str:
+    return (text if text.isascii() else text.translate(_KEYBOARD)).strip().lower()
+
+
+def parse(text: str, decimal: str = ".") -> float | None:
+    """A normalised text's value: NaN if it is missing, None if it is a word."""
+    if text in MISSING or text in _TRUTH:
+        return _TRUTH.get(text, math.nan)
+    other = "," if decimal == "." else "."
+    whole, mark, fraction = text.partition(decimal)
+    if other in whole and _GROUPED[other].fullmatch(whole):
+        whole = whole.replace(other, "")
+    if other in whole + fraction:
+        return None
+    text = whole + "." * len(mark) + fraction
+    return float(text) if _PLAIN.fullmatch(text) else None
+
+
+def is_numeric(column: Column) -> bool:
+    """Whether most of a column's cells that are not missing are numbers."""
+    values = [text for text in map(normalise, column.coded.values[:500]) if text not in MISSING]
+    return (
+        2 * sum(parse(text) is not None or parse(text, ",") is not None for text in values) > len(values) - 1
+    )
+
+
+def _decimal_mark(texts: Sequence[str], delimiter: str, place: Callable[[str], Place]) -> str:
+    marked = {
+        mark: [t for t in texts if mark in t and t not in MISSING and re.fullmatch(r"[-+0-9.,e]+", t)]
+        for mark in ".,"
+    }
+    sure = {mark: next((t for t in marked[mark] if _is_decimal(t, mark)), None) for mark in ".,"}
+    remedy = 'Set data.decimal: "," if the comma is the decimal mark, or data.decimal: "." if the point is.'
+    if sure["."] and sure[","]:
+        cause = (
+            f'the scores have both decimal points ("{shorten(sure["."])}") and commas '
+            f'("{shorten(sure[","])}")'
+        )
+        raise GenovaError(cause, "Write them all one way.", place(sure[","]))
+    decimal = "," if sure[","] else "."
+    # "1,234" is a thousand or a fraction unless a number such as 1,234.5 shows how the file groups digits.
+    doubtful = [
+        t
+        for t in marked["," if decimal == "." else "."]
+        if decimal not in t and parse(t, decimal) is not None
+    ]
+    if doubtful and any(decimal in t for t in marked["," if decimal == "." else "."]):
+        doubtful = []
+    if (
+        not sure["."]
+        and not sure[","]
+        and delimiter == ";"
+        and any(t.isdecimal() and len(t) == 3 for t in texts)
+    ):
+        doubtful += marked["."]
+    if doubtful:
+        raise GenovaError(
+            f'"{shorten(doubtful[0])}" could hold a decimal mark or a thousands separator',
+            remedy,
+            place(doubtful[0]),
+        )
+    return decimal
+
+
+def _is_decimal(text: str, mark: str) -> bool:
+    return parse(text, mark) is not None and not _GROUPED[mark].fullmatch(text)
+
+
+def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: str = "") -> Array:
+    """(rows, columns), with NaN for a missing score. `advice` is a further remedy for a column of words."""
+    quick = options.decimal or (None if table.delimiter == ";" else ".")
+    found = {column: numbers for column in columns if (numbers := column.floats(quick)) is not None}
+    if len(found) < len(columns):
+        # The decimal mark is one for the whole file, so every column of text has its say.
+        found = {column: numbers for column, numbers in found.items() if isinstance(column, NumberColumn)}
+        found |= _from_texts(table, [column for column in columns if column not in found], options, advice)
+    elif options.decimal == ",":
+        table.found.append("decimal commas")
+    arrays = [found[column] for column in columns]
+    return without_codes(arrays[0][:, None] if len(arrays) == 1 else np.column_stack(arrays), options)
+
+
+def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: str) -> dict[Column, Array]:
+    texts = {column: list(map(normalise, column.coded.values)) for column in columns}
+    codes = set(map(normalise, options.missing))
+
+    def place(text: str) -> Place:
+        column = next(column for column in texts if text in texts[column])
+        return table.place(int(np.argmax(column.coded.codes == texts[column].index(text))), column)
+
+    distinct = [text for text in dict.fromkeys(chain(*texts.values())) if text not in codes]
+    decimal = options.decimal or _decimal_mark(distinct, table.delimiter, place)
+    values = {text: parse(text, decimal) for text in distinct} | dict.fromkeys(codes, math.nan)
+    found = {}
+    for column, some in texts.items():
+        if words := [k for k, text in enumerate(some) if values[text] is None]:
+            raise _not_a_number(table, column, int(np.argmax(np.isin(column.coded.codes, words))), advice)
+        found[column] = np.array([values[text] for text in some], dtype=float)[column.coded.codes]
+    table.found += ["decimal commas"] * (decimal == ",")
+    table.found += ["TRUE and FALSE read as 1 and 0"] * bool(_TRUTH.keys() & set(distinct))
+    return found
+
+
+def _not_a_number(table: Table, column: Column, row: int, advice: str) -> GenovaError:
+    word = shorten(column.text(row).strip())
+    remedy = f'Correct it, or if it means that there is no score, set data.missing: ["{word}"].'
+    if fold(word) == fold(column.name):
+        remedy = "The header is repeated here. Delete this line."
+    elif any(parse(normalise(word), mark) is not None for mark in ".,"):
+        remedy = "Its decimal mark is not that of the other scores. Correct it, or data.decimal."
+    elif re.search(r"\d", word) and re.fullmatch(r"[-+\d.,\s%$€£'’()]+", word):
+        remedy = "Write plain numbers such as -1234.5, with no units, per cent signs, brackets or spaces."
+    elif not is_numeric(column) or (row == 0 and not table.columns):
+        remedy = advice or remedy
+    elif row == 0 and sum(is_numeric(c) and parse(normalise(c.text(0))) is None for c in table.columns) > 1:
+        remedy = "If this line is a second header, join the two into one, as in T1_R1."
+    return GenovaError(f'"{word}" under {column.name} is not a number', remedy, table.place(row, column))
+
+
+def without_codes(scores: Array, options: Data) -> Array:
+    numbers = [value for code in options.missing if (value := parse(normalise(code))) is not None]
+    return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
+
+
+def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float, float]:
+    """The lowest and the highest score, if there are any and they can be computed with."""
+    low, high = float(np.fmin.reduce(scores, initial=np.nan)), float(np.fmax.reduce(scores, initial=np.nan))
+    if math.isnan(low):
+        raise GenovaError(
+            "there are no scores: every cell is empty or missing",
+            "Check the file and data.missing.",
+            Place(place(0).source),
+        )
+    extreme = max(low, high, key=abs)
+    if abs(extreme) > _LARGEST or 0 < high - low < 1 / _LARGEST:
+        raise GenovaError(
+            f"the score {extreme:g} is too {'large' if abs(extreme) > 1 else 'small'} to compute with",
+            "Correct it, or rescale the scores so that they differ by between 1e-60 and 1e60.",
+            place(int(np.argmax(scores == extreme))),
+        )
+    return low, high
+
+
+def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Note]:
+    """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
+
+    Without `strict`, what looks like a code for a missing score earns only a note.
+    """
+    low, high = check_magnitude(scores, place)
+
+    def first(value: float) -> Place:
+        return place(int(np.argmax(scores == value)))
+
+    if options.range:
+        for value in (v for v in (low, high) if not options.range[0] <= v <= options.range[1]):
+            remedy = f"Correct it, or if it means that there is no score, set data.missing: [{value:g}]."
+            raise GenovaError(f"the score {value:g} is outside data.range", remedy, first(value))
+        return []
+    suspects = [value for value in (low, high) if value in _CODES]
+    rest = scores[~np.isin(scores, _CODES)] if suspects else scores[:0]
+    least, most = float(np.fmin.reduce(rest, initial=np.nan)), float(np.fmax.reduce(rest, initial=np.nan))
+    for value in suspects:
+        if least < most and (value < 0 <= least or max(value - most, least - value) > most - least):
+            cause = f"the score {value:g} lies far from the others, which run from {least:g} to {most:g}"
+            if not strict:
+                return [Note("outlier", f"{cause.capitalize()}. It was analysed as a score.")]
+            remedy = (
+                f"If it means that there is no score, set data.missing: [{value:g}]. If it is a score, set "
+                f"data.range: [{low:g}, {high:g}]."
+            )
+            raise GenovaError(cause, remedy, first(value))
+    return _outliers(scores, low, high, first)
+
+
+def _outliers(scores: Array, low: float, high: float, first: Callable[[float], Place]) -> list[Note]:
+    if len(scores) < 20:
+        return []
+    sample = scores[:: max(1, len(scores) // 50_000)]
+    notes = []
+    for value in (low, high):
+        for rest in (sample, scores):  # a sample nearly always shows that nothing is amiss
+            rest = rest[(rest != value) & ((rest != 8) | (value != 9))]  # 8 and 9 are often a pair of codes
+            least, most = np.fmin.reduce(rest, initial=np.nan), np.fmax.reduce(rest, initial=np.nan)
+            coded = least >= 0 and ((value == 9 and most <= 5) or (value == -1 and most >= 3))
+            if not least < most or not (coded or max(value - most, least - value) > 2 * (most - least)):
+                break
+        else:
+            message = (
+                f"The score {value:g} ({first(value).heading()}) lies apart from the others, which run from "
+                f"{least:g} to "
+                f"{most:g}. It was analysed as a score; if it stands for none, set data.missing: [{value:g}]."
+            )
+            notes.append(Note("outlier", message))
+    return notes

@@ -1,0 +1,78 @@
+"""A table of named columns, whose cells know their places."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from genova_py.errors import GenovaError, Note, Place, nearest, shorten
+from genova_py.inputs.data.columns import Column
+from genova_py.model.design.algebra import fold
+
+
+@dataclass
+class Table:
+    """`locate` gives a row's place. `found` and `notes` gather what the readers detect and decide."""
+
+    source: str
+    columns: list[Column]
+    rows: int
+    locate: Callable[[int], Place]
+    header: Place
+    delimiter: str = ""
+    found: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+    def find(self, name: str) -> Column | None:
+        name = " ".join(name.split())
+        matches = [c for c in self.columns if c.name == name] or [
+            c for c in self.columns if fold(c.name) == fold(name)
+        ]
+        if len(matches) > 1:
+            raise GenovaError(
+                f'{len(matches)} columns are called "{shorten(name)}"',
+                "Give each its own header.",
+                self.header,
+            )
+        return matches[0] if matches else None
+
+    def column(self, name: str, remedy: str = "") -> Column:
+        if column := self.find(name):
+            return column
+        choices = nearest(name, (shorten(column.name) for column in self.columns), "columns")
+        raise GenovaError(
+            f'there is no column "{shorten(name)}"', f"{choices}\n{remedy}".strip(), self.header
+        )
+
+    def place(self, row: int, column: Column) -> Place:
+        """A row's place, with the mark under one of its cells."""
+        return self._mark(self.locate(row), column, column.text(row).strip())
+
+    def heading(self, column: Column) -> Place:
+        """The header's place, with the mark under a column's name."""
+        return self._mark(self.header, column, column.name * column.named)
+
+    def _mark(self, place: Place, column: Column, cell: str) -> Place:
+        fields = place.text.split(self.delimiter) if self.delimiter.strip(" ") else []
+        before = (
+            self.columns.index(column) if len(fields) >= len(self.columns) and column in self.columns else 0
+        )
+        start = sum(len(one) + 1 for one in fields[:before])
+        return replace(place, column=max(place.text.find(cell, start), 0), width=len(cell))
+
+
+def assemble(
+    source: str,
+    names: Sequence[str],
+    columns: Sequence[Column],
+    rows: int,
+    locate: Callable[[int], Place],
+    header: Place,
+) -> Table:
+    """A table without its empty unnamed columns."""
+    if not rows:
+        raise GenovaError(
+            "there are no rows of scores", "Give a header, and rows of scores below it.", header
+        )
+    called = [column.called(name, k) for k, (name, column) in enumerate(zip(names, columns, strict=True), 1)]
+    return Table(source, [c for c in called if c.named or not c.blank()], rows, locate, header)

@@ -1,0 +1,121 @@
+"""The main effects that a deck declares, and the design that they make."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from genova_py.errors import GenovaError, at, listing, shorten
+from genova_py.inputs.decks.cards import Card, Word
+from genova_py.model.design import Design, Effect, parse_design
+from genova_py.support import limits
+
+_EFFECT = re.compile(r"[^\W_]+(:[^\W_]+)*")
+
+
+@dataclass(frozen=True)
+class Named:
+    """A card that names an effect: its marks (* + $), the effect, and the parameters after it."""
+
+    card: Card
+    marks: str
+    word: Word
+    rest: Sequence[Word]
+
+    @property
+    def primary(self) -> str:
+        return self.word.text.partition(":")[0]
+
+    @property
+    def nests(self) -> str:
+        return self.word.text.partition(":")[2].replace(":", "")
+
+
+def named(card: Card, marks: str = "") -> Named:
+    words = card.words
+    count = next((k for k, word in enumerate(words) if word.text not in list(marks)), len(words))
+    if count == len(words):
+        raise card.error(f"this {card.keyword} card names no effect", "Name one, as in P or I:R.")
+    word, rest = words[count], words[count + 1 :]
+    if not _EFFECT.fullmatch(word.text):
+        raise word.error(
+            f'"{shorten(word.text)}" is not an effect',
+            "Write one letter for each facet, with its nests after a colon and no blanks, as in I:R.",
+        )
+    if rest and rest[0].text.startswith(":"):
+        raise rest[0].error("a blank stands before this colon", "Write the effect as one word, as in I:R.")
+    return Named(card, "".join(mark.text for mark in words[:count]), word, rest)
+
+
+def find(letters: Sequence[str], letter: str, word: Word) -> int:
+    """A facet's index. Case counts only where two facets differ in nothing else."""
+    for candidates, wanted in ((letters, letter), ([one.casefold() for one in letters], letter.casefold())):
+        if wanted in candidates:
+            return candidates.index(wanted)
+    raise word.error(
+        f"no earlier card declares the facet {letter}",
+        "Declare each facet before it is used as a nest or in a D study"
+        + (f"; so far there are {listing(letters)}." if letters else "."),
+    )
+
+
+def facets_in(letters: Sequence[str], text: str, word: Word) -> Effect:
+    return sum({1 << find(letters, letter, word) for letter in text})
+
+
+def check_main(effect: Named) -> None:
+    if len(effect.primary) > 1:
+        raise effect.word.error(
+            f'"{shorten(effect.word.text)}" is not a main effect',
+            "Give each facet one letter and one card. Interactions follow from the main effects.",
+        )
+
+
+def declared(effects: Sequence[Named], cased: bool) -> Design:
+    """The facets in the order of their cards. Of two that differ only in case, the second gets a 2."""
+    letters: list[str] = []
+    design = Design((), ())
+    for effect in effects:
+        check_main(effect)
+        letter = effect.primary
+        limits.FACETS.check(len(letters) + 1, effect.card.place)
+        twin = letter.casefold() in map(str.casefold, letters)
+        if letter in letters or (twin and not cased):
+            raise effect.word.error(
+                f"the facet {letter} is declared twice", "Give each facet its own letter."
+            )
+        nests = design.closure(facets_in(letters, effect.nests, effect.word))
+        letters.append(letter)
+        design = Design((*design.facets, letter + "2" * twin), (*design.nests, nests))
+    return design
+
+
+def as_written(design: Design, card: Card) -> Design:
+    """The design as a control file's notation gives it, which may list the facets in another order."""
+    if len(design.facets) < 2:
+        raise card.error(
+            "this run has fewer than two facets with two or more levels",
+            "Declare at least two, such as persons and items, each on its own card.",
+        )
+    with at(card.place):
+        return parse_design(design.notation())
+
+
+def starred(effects: Sequence[Named]) -> int:
+    """The effect whose levels are the records."""
+    stars = [k for k, effect in enumerate(effects) if "*" in effect.marks]
+    if len(stars) != 1:
+        raise GenovaError(
+            "a second effect has a *" if stars else "no effect has a *",
+            "Put * before the one effect whose levels each start a new record, as in EFFECT * P 10.",
+            effects[stars[1] if stars else 0].card.place,
+        )
+    return stars[0]
+
+
+def default_object(design: Design, facet: str) -> str:
+    """A facet, unless it is not in the design or its levels are the single scores."""
+    if facet in design.facets and design.main(design.facet(facet)) != design.residual:
+        return facet
+    return design.facets[design.nests.index(0)]

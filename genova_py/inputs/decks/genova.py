@@ -1,0 +1,199 @@
+"""A run of GENOVA or jGENOVA: a balanced G study from scores, mean squares or components, and its D
+studies."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from genova_py.errors import Note
+from genova_py.inputs.decks import dstudies, effects
+from genova_py.inputs.decks.cards import Card, leading_numbers
+from genova_py.inputs.decks.dstudies import Basis
+from genova_py.inputs.decks.effects import Named
+from genova_py.inputs.decks.process import Arrangement, Sources, only, read_scores, screened
+from genova_py.inputs.decks.translation import Placed, Translation
+from genova_py.model.design import Design
+
+# For each kind of input: the card that starts it, the one that names an effect, and the one that ends it.
+_INPUTS = {
+    "data": ("GSTUDY", "EFFECT", "PROCESS"),
+    "mean_squares": ("GMEANSQUARES", "MEANSQUARE", "ENDMEAN"),
+    "components": ("GCOMPONENTS", "VCOMPONENT", "ENDCOMP"),
+}
+_LISTING_ONLY = ("NEGA", "CORR", "CHEC", "ECOL", "DTAB")
+_TAKE_A_WORD = ("RECO", "LINE", "DEBU")
+_TABLES = ("f_ratios", "ems", "covariance", "d_components", "d_covariance")
+
+
+@dataclass
+class Options:
+    """They hold for the rest of the deck, until RESET."""
+
+    algorithm: bool = False
+    all_records: bool = False
+
+    def read(self, card: Card) -> list[Note]:
+        words, unread = list(card.words), []
+        while words:
+            word = words.pop(0)
+            if word.key in ("ALGO", "EMS", "RESE"):
+                self.algorithm = word.key == "ALGO"
+                self.all_records &= word.key != "RESE"
+            elif word.key in _TAKE_A_WORD:
+                taken = words and (words[0].numeric or words[0].key in ("ALL", "NONE", "ON", "OFF"))
+                value = words.pop(0).key if taken else ""
+                self.all_records = value == "ALL" if word.key == "RECO" else self.all_records
+            elif word.key not in _LISTING_ONLY:
+                unread.append(word)
+        return card.unread(unread)
+
+
+def _kind(cards: Sequence[Card]) -> str:
+    """What the G study starts from. Cards of another kind mean that a run's first card is missing."""
+    kinds = [(kind, card) for card in cards for kind, keywords in _INPUTS.items() if card.keyword in keywords]
+    kinds = [(kind, card) for kind, card in kinds if card.keyword != "GSTUDY"]
+    for kind, card in kinds:
+        if kind != kinds[0][0]:
+            raise card.error(
+                f"a {card.keyword} card cannot follow {kinds[0][1].keyword} in one run",
+                f"Start another run with {_INPUTS[kind][0]}.",
+            )
+    return kinds[0][0] if kinds else "data"
+
+
+def _sizes(effect: Named, skip: int, notes: list[Note]) -> tuple[int, float]:
+    """A main effect's sample size and universe size."""
+    numbers, rest = leading_numbers(effect.rest[skip:])
+    if not numbers:
+        raise effect.card.error(
+            f"{effect.word.text} has no sample size", "Give it, and then a universe size if that is finite."
+        )
+    size = numbers[0].size(least=2)
+    universe = numbers[1].size() if len(numbers) > 1 else 0
+    if 0 < universe < size:
+        raise numbers[1].error(
+            f"a universe of {universe:,} is smaller than the sample of {size:,}",
+            "Give 0 for an infinite universe, or the sample size for a fixed facet.",
+        )
+    notes += effect.card.unread([*numbers[2:], *rest])
+    return size, universe or math.inf
+
+
+def _values(named: Sequence[Named], declared: Design, design: Design, notes: list[Note]) -> dict[str, Placed]:
+    """Each effect's mean square or component."""
+    found: dict[str, Placed] = {}
+    for effect in named:
+        facets = effects.facets_in(declared.facets, effect.primary + effect.nests, effect.word)
+        name = design.name(design.effect(" ".join(declared.names(facets))))
+        if name in found:
+            raise effect.word.error(
+                f"{name} has a value already, on line {found[name].place.line}", "Keep one of them."
+            )
+        if not effect.rest:
+            raise effect.card.error(f"{effect.word.text} has no value", "Give it after the effect.")
+        found[name] = Placed(effect.rest[0].number(), effect.rest[0].place)
+        notes += effect.card.unread(effect.rest[1:]) if len(effect.primary) > 1 else []
+    return found
+
+
+def _given_mean(card: Card, notes: list[Note]) -> float | None:
+    numbers, rest = leading_numbers([word for word in card.words if word.key not in ("DEFA", "/")])
+    notes += card.unread([*numbers[1:], *rest])
+    return numbers[0].number() if numbers else None
+
+
+def _labels(cards: Sequence[Card], declared: Design, notes: list[Note]) -> dict[str, str]:
+    found, known = {}, {name.casefold(): name for name in declared.facets}
+    for card in (card for card in cards if card.keyword == "NAME" and card.words):
+        if name := known.get(card.words[0].text.partition(":")[0].casefold()):
+            found[name] = " ".join(word.bare for word in card.words[1:])
+        else:
+            notes += card.unread(card.words)
+    return found
+
+
+def _read_options(cards: Sequence[Card], options: Options, ending: str) -> tuple[Options, list[Note]]:
+    """The options in force when the G study is done."""
+    notes: list[Note] = []
+    settled = None
+    for card in cards:
+        if card.keyword == "OPTIONS":
+            notes += options.read(card)
+            if settled and settled.algorithm != options.algorithm:
+                message = (
+                    "the G study is done by now, so this choice of estimates holds from the next run on."
+                )
+                notes.append(card.note("deck_unread", message))
+        elif card.keyword == ending:
+            settled = Options(options.algorithm, options.all_records)
+        elif card.keyword == "READ":
+            raise card.error("cards cannot be read from another unit", "Put them all in one file.")
+        elif card.keyword in ("OUTPUT", "XML"):
+            message = f"{card.keyword} is skipped. To save the results, give --out DIR."
+            notes.append(card.note("deck_output", message))
+    return settled or options, notes
+
+
+def translate(cards: Sequence[Card], sources: Sources, options: Options) -> Translation:
+    kind = _kind(cards)
+    opening, naming, ending = _INPUTS[kind]
+    options, notes = _read_options(cards, options, ending)
+    named = [effects.named(card, "*+") for card in cards if card.keyword == naming]
+    if not named:
+        only(cards, naming, "EFFECT * P 10" if kind == "data" else f"{naming} P 1.25 10")
+    mains = [effect for effect in named if kind == "data" or len(effect.primary) == 1]
+    declared = effects.declared(mains, cased=False)
+    design = effects.as_written(declared, cards[0])
+    sizes, universes = zip(*(_sizes(effect, kind != "data", notes) for effect in mains), strict=True)
+    if sizes == universes:
+        raise mains[-1].card.error("every facet is fixed", "Give at least one a larger universe, or 0.")
+    last = only(cards, ending, "PROCESS, followed by the records" if kind == "data" else ending)
+    first, data, given = 0, None, {}
+    if kind == "data":
+        first = effects.starred(mains)
+        arrangement = Arrangement(declared, sizes, first)
+        scores = read_scores(cards, sources, arrangement, genova=True)[0]
+        notes += scores.notes + screened(scores)
+        data = arrangement.observe(design, scores.values)
+        mean: float | None = data.mean
+    else:
+        mean = _given_mean(last, notes)
+        given = {kind: Placed(_values(named, declared, design, notes), last.place), "mean": mean}
+    target = effects.default_object(design, declared.facets[first])
+    default = any(word.key == "DEFA" and "." not in word.text for word in last.words)
+    studies = dstudies.translate(cards, Basis(declared, sizes, universes, mean), target, default, notes)
+    labels = _labels(cards, declared, notes)
+    facets = {
+        name: Placed({"size": n, "universe": big if big < math.inf else None, "label": labels.get(name)}, at)
+        for name, n, big, at in zip(
+            declared.facets, sizes, universes, (effect.card.place for effect in mains), strict=True
+        )
+    }
+    means = [effect.primary for effect in mains if "+" in effect.marks and data]
+    # Cell means leave out the object's own, which are among the means of the levels.
+    own = data and (options.all_records or any(_holds(declared, name, studies[0]) for name in means))
+    rule = "zero" if options.algorithm or kind == "components" else "ems"
+    keys = {
+        "title": cards[0].text if cards[0].keyword in (opening, "GSTUDY") else "",
+        "design": design.notation(),
+        "facets": facets,
+        **given,
+        "negative": rule,
+        "uncertainty": {"methods": ["normal", *["robust"] * bool(data)], "df_plus_2": True},
+        "d_studies": studies,
+        "diagnostics": ["means"] * bool(own),
+        "show": [*["cell_means"] * bool(means), *_TABLES],
+    }
+    reading = Note(
+        "deck",
+        "Read as a GENOVA deck: negative estimates "
+        f"{'follow its EMS rule' if rule == 'ems' else 'become 0'}, "
+        "and normal-theory standard errors divide by df + 2.",
+    )
+    return Translation(keys, data, (reading, *notes), cards[0].place)
+
+
+def _holds(design: Design, name: str, study: Placed) -> bool:
+    return bool(design.main(design.facet(name)) >> design.facet(study.value["object"]) & 1)

@@ -1,0 +1,168 @@
+"""The PROCESS card: where a run's records are, and the observations that they make."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from genova_py.errors import GenovaError, Note, Place, at, shorten
+from genova_py.inputs.data.scores import screen
+from genova_py.inputs.decks.cards import Block, Card
+from genova_py.inputs.decks.records import Scores, read_records, too_few
+from genova_py.model.design import Design
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import (
+    Observations,
+    Size,
+    combine,
+    count_scores,
+    from_positions,
+    from_sequence,
+    lay_out,
+)
+from genova_py.model.plan import Data
+from genova_py.support import files, limits
+
+_DECK_UNIT = 5
+
+
+@dataclass
+class Sources:
+    """The data files of one deck, each read once. `replacement` is the file of --data."""
+
+    folder: Path
+    replacement: object = None
+    blocks: dict[str, Block] = field(default_factory=dict)
+    replaced: str | None = None
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return tuple(Path(name) for name in self.blocks if name != files.STDIN)
+
+    def records(self, card: Card) -> tuple[Block, list[Note]]:
+        words = [word for word in card.words if word.key != "DEFA" or "." in word.text]
+        unit, name = _DECK_UNIT, ""
+        if words and words[0].text.isascii() and words[0].text.isdecimal():
+            unit = words.pop(0).size()
+        elif words and words[0].quoted:
+            name = words.pop(0).bare
+        elif words and not card.records.lines:  # jGENOVA's file name, which may hold slashes
+            name = words[0].line.text[words[0].column :].split()[0]
+            words = [word for word in words if word.column > words[0].column + len(name)]
+        notes = card.unread(words)
+        if self.replacement is not None:
+            block = self._replace(card, name or (f"unit {unit}" if unit != _DECK_UNIT else f"{card.place}"))
+        elif unit != _DECK_UNIT:
+            raise card.error(f"the records are on unit {unit}", "Give that unit's file with --data FILE.")
+        else:
+            block = self._read(card, self._path(name)) if name else card.records
+        if block is not card.records and card.records.lines:
+            message = f"the records come from {block.source}, so the lines after PROCESS are not read."
+            notes.append(card.note("deck_unread", message))
+        if not block.lines:
+            raise card.error(
+                "no records follow" if block is card.records else f"{block.source} is empty",
+                "Put the records straight after PROCESS, or give their file with --data FILE.",
+            )
+        return block, notes
+
+    def _replace(self, card: Card, original: str) -> Block:
+        if not isinstance(self.replacement, str | os.PathLike):
+            raise card.error("a deck reads its records from text", "Give data as the path of a file.")
+        if self.replaced not in (None, original):
+            raise card.error(
+                "--data gives one file, and this run reads other records than an earlier run",
+                "Put each run in a deck of its own, or name each file in quotes on its PROCESS card.",
+            )
+        self.replaced = original
+        return self._read(card, os.fspath(self.replacement))
+
+    def _path(self, name: str) -> str:
+        """A name on a card is never standard input."""
+        path = os.fspath(files.locate(self.folder, name))
+        return f".{os.sep}{path}" if path == files.STDIN else path
+
+    def _read(self, card: Card, path: str) -> Block:
+        if path not in self.blocks:
+            source = files.source_name(path)
+            with at(card.place):
+                text = files.decode(files.read_bytes(path), Place(source))[0]
+            self.blocks[path] = Block.of(files.typed(text), source)
+        return self.blocks[path]
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """The facets in the order of their cards, slowest first. Each level of `star` starts a record."""
+
+    design: Design
+    sizes: Sequence[Size]
+    star: int
+
+    def counts(self, block: Block) -> Array:
+        """The number of scores in each record."""
+        sizes, outer = dict(enumerate(self.sizes)), range(self.star + 1)
+        total = count_scores(self.design, range(len(sizes)), sizes)
+        limits.GENERATED.check(total)
+        if not total:
+            raise GenovaError("these sizes call for no scores", "Check the sizes of 0 on the EFFECT cards.")
+        listed = [f for f, size in sizes.items() if not isinstance(size, int) and f not in outer]
+        records = count_scores(self.design, outer, sizes)
+        if not listed:
+            if records > len(block.lines):
+                raise too_few(block, len(block.lines), records)
+            return np.full(records, total // records)
+        starts, cells = (lay_out(self.design, range(f + 1), sizes) for f in (self.star, listed[-1]))
+        both = [np.concatenate([starts[f], cells[f]]) for f in outer]
+        keys = combine(both, [int(one.max()) + 1 for one in both], len(both[0]))[0]
+        found = np.bincount(np.searchsorted(keys[:records], keys[records:]), minlength=records)
+        return np.asarray(found * (total // len(cells[0])))
+
+    def observe(self, design: Design, values: Array) -> Observations:
+        """`design` may leave out facets with one level. A score that is NaN is left out too."""
+        cards = [self.design.facet(name) for name in design.facets]
+        if all(size == 1 for f, size in enumerate(self.sizes) if f not in cards):
+            sizes = {f: self.sizes[card] for f, card in enumerate(cards)}
+            return from_sequence(design, sorted(sizes, key=cards.__getitem__), sizes, values)
+        positions = lay_out(self.design, range(len(self.sizes)), dict(enumerate(self.sizes)))
+        return from_positions(design, [positions[card] for card in cards], values)
+
+
+def only(cards: Sequence[Card], keyword: str, example: str) -> Card:
+    """The one card of a kind that a run needs."""
+    found = [card for card in cards if card.keyword == keyword]
+    if not found:
+        title = f' "{shorten(cards[0].text)}"' * (cards[0].keyword == "GSTUDY" and bool(cards[0].text))
+        raise cards[0].error(f"the run{title} has no {keyword} card", f"Add one, as in {example}.")
+    if len(found) > 1:
+        raise found[1].error(
+            f"this run has a {keyword} card already, on line {found[0].place.line}",
+            "Keep one of them, or start another run with GSTUDY.",
+        )
+    return found[0]
+
+
+def read_scores(
+    cards: Sequence[Card], sources: Sources, arrangement: Arrangement, genova: bool
+) -> tuple[Scores, Array]:
+    """A run's scores, and how many of them each record holds."""
+    process = only(cards, "PROCESS", "PROCESS, followed by the records")
+    form = only(cards, "FORMAT", "FORMAT (12F2.0)" if genova else "FORMAT 0 0")
+    for card in cards:
+        if card.keyword in ("EFFECT", "FORMAT") and (card.place.line or 0) > (process.place.line or 0):
+            raise card.error(
+                f"this {card.keyword} card comes after PROCESS", "Move it up, or start a run with GSTUDY."
+            )
+    block, notes = sources.records(process)
+    with at(process.place):
+        counts = arrangement.counts(block)
+    scores = read_records(block, form, counts, genova)
+    return Scores(scores.values, scores.place, notes + scores.notes), counts
+
+
+def screened(scores: Scores) -> list[Note]:
+    return screen(scores.values, Data(), scores.place, strict=False)

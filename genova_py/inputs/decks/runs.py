@@ -1,0 +1,93 @@
+"""A whole deck: its runs, each translated or refused on its own."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from genova_py.errors import GenovaError, Note, Place
+from genova_py.inputs.decks import dialect, genova, urgenova
+from genova_py.inputs.decks.cards import STARTS, Card, read_cards, unknown
+from genova_py.inputs.decks.process import Sources
+from genova_py.inputs.decks.translation import Translation
+from genova_py.model.plan import Plan
+from genova_py.results import Failure, failure
+
+_PREAMBLE = ("", "OPTIONS", "NAME", "SUBHEADING", "OUTPUT", "REWIND", "REVERT", "DEBUG", "XML")
+
+
+@dataclass(frozen=True)
+class Deck:
+    """`inputs` are the data files that were read."""
+
+    runs: list[Translation | GenovaError]
+    inputs: tuple[Path, ...]
+
+    def plans(self, name: str) -> list[Plan | Failure]:
+        found: list[Plan | Failure] = []
+        for number, run in enumerate(self.runs, 1):
+            own = f"{name}-{number}" if len(self.runs) > 1 else name
+            try:
+                if isinstance(run, GenovaError):
+                    raise run
+                found.append(replace(run.plan(own), inputs=self.inputs))
+            except GenovaError as error:
+                found.append(failure(own, error))
+        return found
+
+    def checked(self) -> list[Translation]:
+        """Every run, or the first error among them."""
+        found = []
+        for run in self.runs:
+            if isinstance(run, GenovaError):
+                raise run
+            run.plan("")
+            found.append(run)
+        return found
+
+
+def _split(cards: list[Card]) -> tuple[list[list[Card]], list[Note]]:
+    """Each run's cards, without comments. Settings before the first title card go after it."""
+    runs: list[list[Card]] = [[]]
+    for k, card in enumerate(cards):
+        if card.keyword == "FINISH":
+            after = [
+                one.note("deck_unread", "what follows FINISH is not read.") for one in cards[k + 1 : k + 2]
+            ]
+            return runs, after
+        if card.keyword in STARTS and all(one.keyword in _PREAMBLE for one in runs[-1]):
+            runs[-1].insert(0, card)
+        elif card.keyword in STARTS:
+            runs.append([card])
+        elif card.keyword != "COMMENT":
+            runs[-1].append(card)
+    return runs, []
+
+
+def read_deck(text: str, source: str, folder: Path, data: object = None) -> Deck:
+    """Files named on cards are relative to `folder`. `data`, if given, replaces the records."""
+    cards = list(read_cards(text, source))
+    runs, shared = _split(cards)
+    if not any(card.keyword for card in runs[0]):
+        raise GenovaError("this deck has no run", "Start one with GSTUDY, before FINISH.", Place(source))
+    program, doubts = dialect.detect(cards)
+    sources, options = Sources(folder, data), genova.Options()
+    found: list[Translation | GenovaError] = []
+    for run in runs:
+        try:
+            skipped, known = [unknown(c) for c in run if not c.keyword], [c for c in run if c.keyword]
+            if program == dialect.GENOVA:
+                one = genova.translate(known, sources, options)
+            else:
+                one = urgenova.translate(known, sources)
+            found.append(replace(one, notes=(*one.notes, *doubts, *skipped, *shared)))
+        except GenovaError as error:
+            error.remedy += "".join(f"\n{note.message}" for note in doubts)
+            found.append(error)
+    if data is not None and not any(card.keyword == "PROCESS" for card in cards):
+        raise GenovaError(
+            "this deck has no PROCESS card, so there are no records to replace",
+            "Leave out --data.",
+            Place(source),
+        )
+    return Deck(found, sources.paths)

@@ -1,0 +1,53 @@
+"""One run of a deck in a control file's terms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from genova_py.errors import Note, Place
+from genova_py.inputs.control.nodes import Held, from_python
+from genova_py.inputs.control.plans import build
+from genova_py.model.observations import Observations
+from genova_py.model.plan import Plan
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A value with the card that it came from, so that an error in it points there."""
+
+    value: Any
+    place: Place
+
+
+@dataclass(frozen=True)
+class Translation:
+    """`keys` are a control file's, apart from data. Running and converting both start from here."""
+
+    keys: dict[str, Any]
+    data: Observations | None
+    notes: tuple[Note, ...]
+    place: Place
+
+    def plan(self, name: str) -> Plan:
+        keys = _unwrapped(self.keys, placed=True)
+        if self.data is not None:
+            keys["data"] = {"file": Held(self.data)}
+        plan = build(from_python(keys, self.place), name, Path())
+        return replace(plan, notes=self.notes, place=self.place)
+
+    def plain(self) -> dict[str, Any]:
+        return dict(_unwrapped(self.keys, placed=False))
+
+
+def _unwrapped(value: object, placed: bool) -> Any:
+    """Keys with nothing to say are left out."""
+    if isinstance(value, Placed):
+        inner = _unwrapped(value.value, placed)
+        return from_python(inner, value.place) if placed else inner
+    if isinstance(value, dict):
+        return {
+            key: _unwrapped(item, placed) for key, item in value.items() if item not in (None, "", [], {})
+        }
+    return [_unwrapped(item, placed) for item in value] if isinstance(value, list) else value

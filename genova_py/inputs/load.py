@@ -1,0 +1,80 @@
+"""A control file, whether YAML or a legacy deck, as plans."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from genova_py.errors import GenovaError, Place
+from genova_py.inputs.control.nodes import from_python, from_yaml
+from genova_py.inputs.control.plans import build
+from genova_py.inputs.decks.cards import is_deck
+from genova_py.model.plan import Plan
+from genova_py.results import Failure
+from genova_py.support import files, limits
+
+if TYPE_CHECKING:
+    from genova_py.inputs.decks.runs import Deck
+
+
+def _read(path: str, data: object) -> tuple[str, str, int]:
+    """A file's text, its name and its bytes."""
+    if path == files.STDIN and isinstance(data, str) and data == files.STDIN:
+        raise GenovaError("the control file and the data cannot both be standard input", "Put one in a file.")
+    raw, source = files.read_bytes(path), files.source_name(path)
+    return files.typed(files.decode(raw, Place(source))[0]), source, len(raw)
+
+
+def _deck(text: str, source: str, path: str, data: object) -> Deck:
+    from genova_py.inputs.decks.runs import read_deck
+
+    return read_deck(text, source, Path(path).parent, data)
+
+
+def load_deck(path: str, data: object = None) -> Deck:
+    text, source, _ = _read(path, data)
+    if not is_deck(text):
+        raise GenovaError(
+            "this is not a GENOVA or urGENOVA deck",
+            "A deck has cards such as GSTUDY and EFFECT. A control file needs no converting.",
+            Place(source),
+        )
+    return _deck(text, source, path, data)
+
+
+def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
+    """`data`, if given, replaces the data file. A deck's bad run is a failure beside its good ones."""
+    text, source, size = _read(path, data)
+    if is_deck(text):
+        return _deck(text, source, path, data).plans(name)
+    limits.CONTROL_BYTES.check(size, Place(source))
+    tree = from_yaml(text, source)
+    if not isinstance(tree.value, dict):
+        raise GenovaError(
+            "this is neither a control file nor a GENOVA or urGENOVA deck",
+            'A control file has lines such as "design: p x i". For a file of scores, use genova init or '
+            "genova analyze.",
+            Place(source),
+        )
+    return [build(tree, name, Path(path).parent, data)]
+
+
+def from_mapping(control: Mapping[str, object], name: str, data: object = None) -> Plan:
+    """Paths are relative to the working directory."""
+    keys = dict(control)
+    if "data" in keys and not (
+        isinstance(keys["data"], Mapping) and all(map(_is_option, keys["data"].items()))
+    ):
+        keys["data"] = {"file": keys["data"]}
+    return build(from_python(keys, Place()), name, Path(), data)
+
+
+def _is_option(item: tuple[object, object]) -> bool:
+    """Whether an entry of `data` is one of its keys, and not a column of scores or labels."""
+    return (
+        item[0] == "file" or not hasattr(item[1], "__len__") or isinstance(item[1], str) or item[0] in _LISTS
+    )
+
+
+_LISTS = ("scores", "order", "missing", "range", "ignore")

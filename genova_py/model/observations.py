@@ -1,0 +1,350 @@
+"""Scores with their levels coded as integers: what every reader makes and every estimator takes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from genova_py.errors import GenovaError
+from genova_py.model.design import Design, Effect, members
+from genova_py.model.design.expectation import Array
+from genova_py.support import limits
+
+Size = int | tuple[int, ...]
+"""A facet's number of levels, or that number in each of its nests."""
+
+
+class Cells(NamedTuple):
+    """The cells of an effect that hold a score."""
+
+    of: Array  # (scores,) the cell of each score
+    counts: Array  # (cells,) scores in each cell
+    sample: Array  # (cells,) the index of one score in each cell
+
+
+class RepeatedCell(GenovaError):
+    """Two scores share a cell. `rows` are their indices in the input."""
+
+    rows: tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Scores in one canonical order: by level, with the facets slowest first in `design.order`.
+
+    A level's position counts from 0 within its nest, and `shape` bounds the positions. Balanced data store
+    no positions, since the order implies them. Cells of an effect are numbered in the same order, and
+    `labels[f]` names each cell of f's main effect by an index into `names[f]`.
+    """
+
+    design: Design
+    scores: Array
+    shape: tuple[int, ...]
+    stored: tuple[Array, ...] | None
+    labels: tuple[Array, ...]
+    names: tuple[Sequence[str], ...]
+    _cells: dict[Effect, Cells] = field(default_factory=dict, repr=False)
+
+    @property
+    def balanced(self) -> bool:
+        return self.stored is None
+
+    @cached_property
+    def mean(self) -> float:
+        return self._centring[0]
+
+    @property
+    def centred(self) -> Array:
+        return self._centring[1]
+
+    @cached_property
+    def _centring(self) -> tuple[float, Array]:
+        # Subtracting a score first is exact for scores with a large offset, and for constant ones.
+        centred = self.scores - self.scores[0]
+        shift = centred.mean()
+        centred -= shift
+        return float(self.scores[0] + shift), centred
+
+    @cached_property
+    def binary(self) -> bool:
+        low, high = self.scores.min(), self.scores.max()
+        return bool(
+            low < high and all(((s == low) | (s == high)).all() for s in (self.scores[:99], self.scores))
+        )
+
+    def table(self) -> Array:
+        """Balanced, centred scores with one axis for each facet, in the design's order."""
+        order = self.design.order
+        return self.centred.reshape([self.shape[f] for f in order]).transpose(np.argsort(order))
+
+    def positions(self, facet: int) -> Array:
+        if self.stored is not None:
+            return self.stored[facet]
+        order = self.design.order
+        axis = np.arange(self.shape[facet]).reshape([-1 if f == facet else 1 for f in order])
+        return np.broadcast_to(axis, [self.shape[f] for f in order]).ravel()
+
+    def cells(self, effect: Effect) -> Cells:
+        if effect not in self._cells:
+            self._cells[effect] = self._find_cells(effect)
+        return self._cells[effect]
+
+    def _find_cells(self, effect: Effect) -> Cells:
+        size = len(self.scores)
+        if not effect:
+            return Cells(np.zeros(size, dtype=np.intp), np.array([float(size)]), np.zeros(1, dtype=np.intp))
+        if effect == self.design.residual:
+            each = np.arange(size)
+            return Cells(each, np.ones(size), each)
+        last = next(f for f in reversed(self.design.order) if effect >> f & 1)
+        outer, width = self.cells(effect & ~(1 << last)), self.shape[last]
+        codes = renumber(outer.of * width + self.positions(last), len(outer.counts) * width)[0]
+        counts = np.bincount(codes).astype(float)
+        sample = np.empty(len(counts), dtype=np.intp)
+        sample[codes] = self.cells(self.design.residual).of
+        return Cells(codes, counts, sample)
+
+    def count(self, effect: Effect) -> int:
+        """How many cells of an effect hold a score."""
+        if self.balanced:
+            return math.prod(self.shape[f] for f in members(effect))
+        return len(self.cells(effect).counts)
+
+    def parents(self, inner: Effect, outer: Effect) -> Array:
+        """For each cell of `inner`, the cell of `outer` that it lies in."""
+        if self.balanced and not outer & ~inner:
+            axes = [f for f in self.design.order if inner >> f & 1]
+            sizes = [self.shape[f] if outer >> f & 1 else 1 for f in axes]
+            cells = np.arange(self.count(outer)).reshape(sizes)
+            return np.broadcast_to(cells, [self.shape[f] for f in axes]).flatten()
+        of = self.cells(outer).of
+        return of if inner == self.design.residual else np.asarray(of[self.cells(inner).sample])
+
+    def levels_within(self, facet: int, context: Effect = 0) -> Array:
+        """How many levels of a facet each cell of its nests and of the context holds."""
+        outer = self.design.nests[facet] | context
+        if self.balanced:
+            return np.array([self.shape[facet]])
+        return np.bincount(self.parents(outer | 1 << facet, outer))
+
+    @cached_property
+    def empty_cells(self) -> int:
+        """Cells of the design that hold no score, given the levels that occur."""
+        design, size = self.design, len(self.scores)
+        if self.balanced:
+            return 0
+        # A facet nested in all the others counts replicates: only the cells that hold them can be empty.
+        facets = [f for f in design.order if design.main(f) != design.residual]
+        filled = size if len(facets) == len(design.facets) else self.count(sum(1 << f for f in facets))
+        nests = design.nesting(sum(1 << f for f in facets))
+        if math.prod(self.shape[f] for f in members(nests)) > 20 * size + 10**6:
+            mean_sizes = (self.count(design.main(f)) / self.count(design.nests[f]) for f in facets)
+            return max(0, round(math.prod(mean_sizes)) - filled)
+        # Lay the nests out in full; each other facet then multiplies the cells by its levels there.
+        possible = np.ones([self.shape[f] if nests >> f & 1 else 1 for f in range(len(design.facets))])
+        for f in facets:
+            effect = design.main(f) & nests
+            factor = np.zeros([n if effect >> g & 1 else 1 for g, n in enumerate(self.shape)])
+            sample = self.cells(design.main(f)).sample
+            index = [self.positions(g)[sample] * (effect >> g & 1) for g in range(factor.ndim)]
+            np.add.at(factor, tuple(index), 1)
+            possible *= factor
+        return int(possible.sum()) - filled
+
+    def level_codes(self, facet: int) -> Array:
+        """For each score, the index of its label in `names[facet]`."""
+        return np.asarray(self.labels[facet][self.cells(self.design.main(facet)).of])
+
+    def cell_labels(self, effect: Effect, facets: Effect) -> list[str]:
+        """For each cell of an effect, the labels of some of its facets, outermost first."""
+        columns = [
+            [self.names[f][k] for k in self.labels[f][self.parents(effect, self.design.main(f))].tolist()]
+            for f in self.design.order
+            if facets >> f & 1
+        ]
+        return ["/".join(row) for row in zip(*columns, strict=True)] if columns else [""] * self.count(effect)
+
+    def select(self, keep: Array | slice = slice(None), dropped: Effect = 0) -> Observations:
+        """Some of the scores, perhaps without facets that tell none of them apart."""
+        kept = members(self.design.residual & ~dropped)
+        codes = [self.level_codes(f)[keep] for f in kept]
+        return observe(self.design.without(dropped), self.scores[keep], codes, [self.names[f] for f in kept])
+
+    def with_scores(self, scores: Array) -> Observations:
+        return Observations(
+            self.design, scores, self.shape, self.stored, self.labels, self.names, self._cells
+        )
+
+
+def blocks(size: int) -> list[slice]:
+    """Indexing first copies narrow indices to wide ones. Done in blocks, that copy stays in the cache."""
+    return [slice(start, start + 2**16) for start in range(0, size, 2**16)]
+
+
+def renumber(keys: Array, bound: int) -> tuple[Array, Array]:
+    """Keys in [0, bound) as consecutive codes in the same order, and the key of each code."""
+    if bound > 8 * len(keys) + 1024:
+        values, codes = np.unique(keys, return_inverse=True)
+        return codes, values
+    present = np.zeros(bound, dtype=bool)
+    for block in blocks(len(keys)):
+        present[keys[block]] = True
+        if bound <= block.stop - block.start and present.all():
+            break
+    values = np.flatnonzero(present)
+    return (keys if len(values) == bound else (np.cumsum(present) - 1)[keys]), values
+
+
+def combine(
+    codes: Sequence[Array], bounds: Sequence[int], size: int, narrow: bool = False
+) -> tuple[Array, int]:
+    """One key for each combination of codes, in lexicographic order, and a bound on the keys."""
+    keys: Array = np.zeros(size, dtype=np.int32 if narrow and math.prod(bounds) < 2**31 else np.int64)
+    bound = 1
+    for code, width in zip(codes, bounds, strict=True):
+        if bound * width >= 2**62:
+            keys, values = renumber(keys, bound)
+            bound = len(values)
+        keys *= width
+        keys += code
+        bound *= width
+    return keys, bound
+
+
+def _sorted(keys: Array, bound: int) -> tuple[Array, Array]:
+    """The order of the keys, and the keys in it. Sorting numbers that carry their index beats `argsort`."""
+    bits = len(keys).bit_length()
+    if bound << bits >= 2**63:
+        order = np.argsort(keys)
+        return order, keys[order]
+    packed = keys.astype(np.int64)
+    packed <<= bits
+    packed |= np.arange(len(keys))
+    packed.sort()
+    return packed & (1 << bits) - 1, packed >> bits
+
+
+def rank_within(groups: Array) -> Array:
+    """0, 1, 2... within each run of equal values in a sorted array."""
+    return np.asarray(np.arange(len(groups)) - np.searchsorted(groups, groups))
+
+
+def observe(
+    design: Design, scores: Array, codes: Sequence[Array | None], names: Sequence[Sequence[str]]
+) -> Observations:
+    """Observations from each score's label codes. A facet without codes counts the scores in a cell."""
+    size = len(scores)
+    positions: dict[int, Array] = {}
+    shape: dict[int, int] = {}
+    labels: dict[int, Array] = {}
+    names = list(names)
+    for f in design.order:
+        outer = [g for g in design.order if design.nests[f] >> g & 1]
+        code, width = codes[f], len(names[f])
+        if code is not None and not outer:
+            positions[f], labels[f] = renumber(code, width)
+            shape[f] = len(labels[f])
+            continue
+        nest = renumber(*combine([positions[g] for g in outer], [shape[g] for g in outer], size))[0]
+        if code is None:
+            order = np.lexsort((scores, nest))
+            code = np.empty(size, dtype=np.intp)
+            code[order] = rank_within(nest[order])
+            names[f] = numbered(width := int(code.max()) + 1)
+        level, keys = renumber(nest * width + code, (int(nest.max()) + 1) * width)
+        within = rank_within(keys // width)
+        positions[f], labels[f], shape[f] = within[level], keys % width, int(within.max()) + 1
+    facets = range(len(design.facets))
+    keys, bound = combine(
+        [positions[f] for f in design.order], [shape[f] for f in design.order], size, narrow=True
+    )
+    coded = tuple(shape[f] for f in facets), tuple(labels[f] for f in facets), tuple(names)
+    if bound == size == math.prod(coded[0]):
+        table = np.full(size, np.nan)
+        for block in blocks(size):
+            table[keys[block]] = scores[block]
+        if not np.isnan(table).any():
+            return Observations(design, table, coded[0], None, *coded[1:])
+    order, ordered = _sorted(keys, bound)
+    if (repeats := np.flatnonzero(ordered[1:] == ordered[:-1])).size:
+        repeated = np.flatnonzero(np.isin(keys, keys[order[repeats]]))
+        first, second = np.flatnonzero(keys == keys[repeated[0]])[:2].tolist()
+        error = RepeatedCell(f"{len(repeats):,} of the scores repeat a cell")
+        error.rows = first, second
+        raise error
+    stored = tuple(positions[f][order] for f in facets)
+    return Observations(design, scores[order], coded[0], stored, *coded[1:])
+
+
+def numbered(count: int) -> list[str]:
+    return [str(k) for k in range(1, count + 1)]
+
+
+def from_array(design: Design, table: Array) -> Observations:
+    """A complete table with one axis for each facet, in the design's order."""
+    labels = tuple(
+        np.tile(np.arange(n), math.prod(table.shape[g] for g in members(design.nests[f])))
+        for f, n in enumerate(table.shape)
+    )
+    scores = np.ascontiguousarray(table.transpose(design.order), dtype=float).ravel()
+    return Observations(design, scores, table.shape, None, labels, tuple(map(numbered, table.shape)))
+
+
+def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> dict[int, Array]:
+    """Each facet's position for every score of a file that lists them in `order`, slowest first.
+
+    A list of sizes gives one for each cell of the facet's nests, in the order of their first appearance.
+    """
+    positions: dict[int, Array] = {}
+    rows = 1
+    for f in order:
+        size = sizes[f]
+        if isinstance(size, int):
+            limits.GENERATED.check(rows * size)
+            counts = np.full(rows, size)
+        else:
+            outer = [g for g in positions if design.nests[f] >> g & 1]
+            bounds = [int(positions[g].max(initial=0)) + 1 for g in outer]
+            nest, keys = renumber(*combine([positions[g] for g in outer], bounds, rows))
+            if len(keys) != len(size):
+                raise GenovaError(
+                    f"{design.facets[f]} has {len(size)} sizes for {len(keys)} nests",
+                    f"Give one size for each level of {design.name(design.nests[f]) or 'its nest'}.",
+                )
+            counts = np.array(size)[nest]
+        rows = int(counts.sum())
+        limits.GENERATED.check(rows)
+        positions = {g: np.repeat(p, counts) for g, p in positions.items()}
+        positions[f] = (np.arange(rows) - np.repeat(np.cumsum(counts) - counts, counts)).astype(np.int32)
+    return positions
+
+
+def from_sequence(
+    design: Design, order: Sequence[int], sizes: Mapping[int, Size], values: Array
+) -> Observations:
+    """Values listed in `order`, slowest first, with NaN for a missing score."""
+    distinct = [{size} if isinstance(size, int) else set(size) for size in map(sizes.__getitem__, order)]
+    if all(len(d) == 1 for d in distinct) and not np.isnan(values).any():
+        return from_array(design, values.reshape([min(d) for d in distinct]).transpose(np.argsort(order)))
+    positions = lay_out(design, order, sizes)
+    return from_positions(design, [positions[f] for f in range(len(design.facets))], values)
+
+
+def from_positions(design: Design, positions: Sequence[Array], values: Array) -> Observations:
+    """Values with each facet's position, and NaN for a missing score. Levels are numbered from 1."""
+    present = ~np.isnan(values)
+    codes = [own[present] for own in positions]
+    return observe(design, values[present], codes, [numbered(int(code.max()) + 1) for code in codes])
+
+
+def count_scores(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> int:
+    """How many scores the sizes call for."""
+    listed = [k for k, f in enumerate(order) if not isinstance(sizes[f], int)]
+    split = listed[-1] + 1 if listed else 0
+    rows = len(lay_out(design, order[:split], sizes)[order[0]]) if split else 1
+    return rows * math.prod(size for f in order[split:] if isinstance(size := sizes[f], int))

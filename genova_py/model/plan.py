@@ -1,0 +1,187 @@
+"""The frozen plan of one run. Control files, decks and the command line all make one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from genova_py.errors import Note, Place
+from genova_py.model.design import Design, Effect, Spec
+from genova_py.model.observations import Size
+
+FIXED = 0.0
+"""As a universe size: the levels in the study are the whole universe, however many they are."""
+
+QUANTITIES = (
+    "universe_variance",
+    "relative_error_variance",
+    "absolute_error_variance",
+    "observed_variance",
+    "mean_error_variance",
+    "estimation_error_variance",
+    "relative_sem",
+    "absolute_sem",
+    "erho2",
+    "phi",
+    "relative_signal_noise",
+    "absolute_signal_noise",
+)
+"""What a D study gives for each scenario."""
+
+COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
+
+
+@dataclass(frozen=True)
+class Facet:
+    column: str | None = None
+    size: Size | None = None
+    universe: float = math.inf
+    label: str = ""
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Data:
+    """Where the scores are and how to read them. `source` is a path, "-", or data already in memory."""
+
+    source: object = None
+    layout: str | None = None
+    score: str | None = None
+    scores: tuple[str, ...] = ()
+    pattern: str | None = None
+    order: tuple[int, ...] = ()
+    missing: tuple[str, ...] = ()
+    range: tuple[float, ...] = ()
+    ignore: tuple[str, ...] = ()
+    labels: str | None = None
+    unlabelled: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    methods: tuple[str, ...] = ("robust",)
+    level: float = 0.95
+    joint: bool = False
+    df_plus_2: bool = False
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """Each plan is a set of facets to resample, or "auto", "all" or "residual"."""
+
+    plans: tuple[Effect | str, ...] = ("auto",)
+    replications: int = 1000
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A column of `d_study`, or with `end` its standard error or an end of its interval."""
+
+    quantity: str
+    end: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.quantity}.{self.end}" if self.end else self.quantity
+
+
+@dataclass(frozen=True)
+class Threshold:
+    measure: Measure
+    operator: str
+    value: float
+    study: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.measure} {self.operator} {self.value:.10g}"
+
+
+@dataclass(frozen=True)
+class Search:
+    """Meet `target` at least cost, or do best on `measure` within `budget`."""
+
+    measure: Measure
+    maximize: bool
+    target: Threshold | None
+    budget: float | None
+    cost: Mapping[Effect, float]
+    limits: Mapping[int, tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class DStudy:
+    """`sizes` has one mapping for each scenario. `stated` tells a spec that the user wrote out."""
+
+    name: str
+    spec: Spec
+    stated: bool = False
+    sizes: tuple[Mapping[int, float], ...] = ({},)
+    universes: Mapping[int, float] = field(default_factory=dict)
+    metric: str = "mean"
+    cut_scores: tuple[float, ...] = ()
+    mean: float | None = None
+    search: Search | None = None
+    title: str = ""
+    place: Place | None = None
+
+    @property
+    def first_sizes(self) -> Mapping[int, float]:
+        """Those of the first scenario, with each facet that is searched at its lower limit."""
+        limits = self.search.limits if self.search else {}
+        return {**self.sizes[0], **{f: low for f, (low, _) in limits.items()}}
+
+    def __str__(self) -> str:
+        return f"D study {self.name}" if self.name[:1].isdigit() else f'D study "{self.name}"'
+
+
+@dataclass(frozen=True)
+class Simulation:
+    scores: str = "normal"
+    thresholds: tuple[float, ...] = ()
+    skewness: float = 1.0
+    missing: float = 0.0
+    trials: int | None = None
+    population: Data | None = None
+    estimators: tuple[str, ...] = ()
+    place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    name: str
+    design: Design
+    facets: tuple[Facet, ...]
+    d_studies: tuple[DStudy, ...]
+    title: str = ""
+    data: Data | None = None
+    mean_squares: Mapping[Effect, float] | None = None
+    components: Mapping[Effect, float] | None = None
+    mean: float | None = None
+    by: tuple[str, ...] = ()
+    estimator: str = "anova"
+    drop: str = "residual"
+    omit: tuple[Effect, ...] = ()
+    negative: str = "zero"
+    seed: int = 0
+    uncertainty: Uncertainty = Uncertainty()
+    bootstrap: Bootstrap | None = None
+    diagnostics: tuple[str, ...] = ()
+    show: tuple[str, ...] = ()
+    require: tuple[Threshold, ...] = ()
+    simulation: Simulation | None = None
+    notes: tuple[Note, ...] = ()
+    inputs: tuple[Path, ...] = ()  # files read along with a deck, which no report may overwrite
+    place: Place | None = None
+
+    @property
+    def effects(self) -> tuple[Effect, ...]:
+        """The effects in the model."""
+        return tuple(e for e in self.design.effects if e not in self.omit)

@@ -1,0 +1,56 @@
+"""All that the stages found for one run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from genova_py.dstudy import Scenario
+from genova_py.dstudy.search import Optimum
+from genova_py.errors import Note
+from genova_py.gstudy import GStudy
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import Plan
+from genova_py.uncertainty import Interval, Targets
+from genova_py.uncertainty.bootstrap.resamples import Resamples
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """The components, or one scenario's quantities, with the intervals of each method and bootstrap plan."""
+
+    targets: Targets
+    by_method: Sequence[Interval]
+    by_bootstrap: Sequence[Interval]
+
+    @property
+    def scenario(self) -> Scenario:
+        assert self.targets.scenario is not None
+        return self.targets.scenario
+
+    def part(self, end: str) -> Array:
+        """The estimates for "", or else the first method's "se", "lower" or "upper"."""
+        if not end:
+            return self.targets.estimates
+        found: Array = (
+            getattr(self.by_method[0], end) if self.by_method else self.targets.estimates * float("nan")
+        )
+        return found
+
+    def value(self, quantity: str, end: str = "") -> float:
+        return float(self.part(end)[self.targets.names.index(quantity)])
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`covariance` is normal theory's for the components, and None when the run asks for no uncertainty."""
+
+    plan: Plan
+    origin: str
+    g: GStudy
+    components: Estimates
+    scenarios: Sequence[Estimates]
+    covariance: Array | None
+    resamples: Resamples | None
+    optima: Mapping[str, Optimum]
+    notes: tuple[Note, ...]

@@ -1,0 +1,1 @@
+"""Every sentence that a report can hold: descriptions, summaries and notes."""

@@ -1,0 +1,88 @@
+"""What was analysed and how, in sentences."""
+
+from __future__ import annotations
+
+import math
+
+from genova_py.dstudy import Scenario
+from genova_py.errors import listing
+from genova_py.gstudy import GStudy
+from genova_py.model.design import members
+from genova_py.model.plan import Plan
+from genova_py.pipeline.record import Analysis
+from genova_py.report.prose.wording import figure
+
+
+def _estimator(found: Analysis) -> str:
+    g = found.g
+    if g.fit is not None:
+        outcome = "converged" if g.fit.converged else "DID NOT CONVERGE"
+        return f"{g.estimator.upper()} ({outcome}; criterion {g.fit.criterion:,.2f})"
+    if g.anova.balanced:
+        return "ANOVA"
+    if g.estimator == "verhelst":
+        return "Verhelst (2000)" + f", without the {found.plan.drop} sum of squares" * (len(g.sizes) == 2)
+    return "Henderson's Method 1"
+
+
+def of_data(plan: Plan, g: GStudy, origin: str) -> list[str]:
+    data = g.data
+    if data is None:
+        given = "mean squares" if plan.mean_squares is not None else "variance components"
+        lines = [f"Data: {given} as given" + (f"; mean {g.mean:.10g}." if g.mean is not None else ".")]
+    else:
+        empty = data.empty_cells
+        pattern = "balanced" if data.balanced else "unbalanced"
+        if empty:
+            pattern += f": {empty:,} of the cells ({empty / (empty + len(data.scores)):.1%}) hold no score"
+        low, high = float(data.scores.min()), float(data.scores.max())
+        digits = (
+            min(15, 4 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low)))))
+            if low < high
+            else 10
+        )
+        lines = [f"Data: {origin}."] * bool(origin)
+        lines.append(
+            f"Scores: {len(data.scores):,}, from {low:.{digits}g} to {high:.{digits}g}, with mean "
+            f"{data.mean:.{digits}g}; {pattern}."
+        )
+    return lines
+
+
+def of_analysis(found: Analysis) -> list[str]:
+    g, plan = found.g, found.plan
+    lines = of_data(plan, g, found.origin)
+    rules = {"zero": "set to zero", "ems": "set to zero and carried forward", "keep": "kept"}
+    rule = "" if g.fit else f"; negative estimates are {rules[g.negative]}"
+    lines.append(f"Estimator: {_estimator(found)}{rule}.")
+    if methods := plan.uncertainty.methods:
+        lines.append(f"Intervals: {100 * plan.uncertainty.level:g}%, {methods[0]}; seed {plan.seed}.")
+    if plan.bootstrap:
+        lines.append(f"Bootstrap: {plan.bootstrap.replications:,} replications; seed {plan.seed}.")
+    return lines
+
+
+def of_study(g: GStudy, scenario: Scenario) -> tuple[str, str]:
+    """A D study's heading, and what it assumes."""
+    spec, study = scenario.spec, scenario.study
+    design = spec.design
+    parts = [f"The object of measurement is {design.name(spec.object)}"]
+    if within := design.names(spec.object & ~spec.varying):
+        parts[0] += f", compared within each {listing(within)}"
+    finite = [f for f in members(spec.random) if math.isfinite(scenario.universes[f])]
+    random = [
+        design.facets[f] + f" (of {figure(scenario.universes[f])})" * (f in finite)
+        for f in members(spec.random)
+    ]
+    parts += [f"random: {listing(random)}"] * bool(random)
+    parts += [f"fixed: {listing(design.names(spec.fixed & spec.averaged))}"] * bool(
+        spec.fixed & spec.averaged
+    )
+    parts += ["total scores"] * (study.metric == "total")
+    basis = f"Design {design.notation(spec.averaged)}, {spec}. {'; '.join(parts)}."
+    if scenario.observed:
+        basis += (
+            " The pattern of scores is the one observed; the sizes shown are effective (harmonic mean) "
+            "numbers."
+        )
+    return str(study) + f": {study.title}" * bool(study.title), basis

@@ -1,0 +1,145 @@
+"""What the results mean, in plain sentences."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from genova_py.dstudy import Scenario
+from genova_py.dstudy.coefficients import meets
+from genova_py.errors import Note, listing
+from genova_py.model.plan import COEFFICIENTS, DStudy, Search
+from genova_py.pipeline.record import Analysis, Estimates
+from genova_py.report.prose import wording
+from genova_py.report.prose.equivalents import equivalents
+from genova_py.report.prose.wording import coefficient, figure
+from genova_py.results import WARNINGS, Row
+
+_MOST_STUDIES = 6
+
+
+def _objects(found: Analysis, scenario: Scenario) -> str:
+    return " by ".join(wording.called(found.plan, scenario.spec.design.primary(scenario.spec.object)))
+
+
+def _purpose(found: Analysis) -> str:
+    objects = {_objects(found, one.scenario) for one in found.scenarios}
+    each = objects.pop() if len(objects) == 1 else "object"
+    return f"The object of measurement is {each}. " * (each != "object") + (
+        f"Eρ² says how dependably the scores rank one {each} against another (relative decisions). "
+        f"Φ says how dependable each {each}'s score itself is, as against a pass mark (absolute decisions)."
+    )
+
+
+def _with_interval(one: Estimates, quantity: str) -> str:
+    text = f"{COEFFICIENTS[quantity]} is {coefficient(one.value(quantity))}"
+    lower, upper = one.value(quantity, "lower"), one.value(quantity, "upper")
+    if math.isnan(lower + upper):
+        return text
+    return f"{text} ({100 * one.by_method[0].level:g}% interval {lower:.3f} to {upper:.3f})"
+
+
+def _largest_error(found: Analysis, scenario: Scenario) -> str:
+    g, plan = found.g, found.plan
+    errors = scenario.weights[2] * (g.to_random @ g.used)
+    if not errors.max() > 0 or errors.min() < -1e-12 * errors.max():
+        return ""
+    effect = g.effects[int(errors.argmax())]
+    random = wording.called(plan, scenario.spec.design.closure(effect) & scenario.spec.random)
+    advice = f"; more levels of {listing(random, 'or')} would reduce it" if random else ""
+    share = errors.max() / errors.sum()
+    return (
+        f" The largest source of error is {wording.effect(plan, effect)}, with {share:.0%} of σ²(Δ){advice}."
+    )
+
+
+def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
+    plan, best = found.plan, scenarios[0]
+    text = f"In {best.scenario.study}, " * (len(plan.d_studies) > 1)
+    if len({one.scenario.spec.object for one in found.scenarios}) > 1:
+        text += f"for each {_objects(found, best.scenario)} and "
+    text += "with " if text else "With "
+    if len(scenarios) > 1:
+        values = np.array([[one.value(quantity) for one in scenarios] for quantity in COEFFICIENTS])
+        low, high = (list(map(coefficient, end.reduce(values, axis=1))) for end in (np.fmin, np.fmax))
+        text += (
+            f"the {len(scenarios):,} sets of sizes tried, Eρ² runs from {low[0]} to {high[0]} and Φ from "
+            f"{low[1]} to {high[1]}."
+        )
+        if low[1] == high[1]:
+            return text
+        best = scenarios[int(np.nanargmax(values[1]))]
+        text += " At best, with "
+    both = " and ".join(_with_interval(best, quantity) for quantity in COEFFICIENTS)
+    sizes = "the scores as observed" if best.scenario.observed else wording.sizes(plan, best.scenario)
+    return f"{text}{sizes}, {both}.{_largest_error(found, best.scenario)}"
+
+
+def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
+    best = found.optima[study.name]
+    outcome = f"has {wording.sizes(found.plan, best.best)}. It costs {figure(best.cost)}, and gives "
+    outcome += f"{search.measure} = {figure(best.value)}"
+    one = next(one for one in found.scenarios if one.scenario.study is study)
+    lower, upper = (one.value(search.measure.quantity, end) for end in ("lower", "upper"))
+    if not search.measure.end and not math.isnan(lower + upper):
+        outcome += f" ({100 * one.by_method[0].level:g}% interval {figure(lower)} to {figure(upper)})"
+    budget = f"within the budget of {figure(search.budget or 0)}"
+    if best.chosen is not None:
+        return (
+            f"The {f'cheapest design with {search.target}' if search.target else f'best design {budget}'} "
+            f"{outcome}."
+        )
+    if search.target:
+        return (
+            f"No design within the limits of {study} reaches {search.target}. The best "
+            f"{outcome}.{_ceiling(found, study, search)}"
+        )
+    return f"No design of {study} is {budget}. The cheapest {outcome}."
+
+
+def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
+    plan, best = found.plan, found.optima[study.name]
+    searched = listing(wording.called(plan, sum(1 << f for f in search.limits)))
+    text = (
+        f" With unlimited levels of {searched}, {search.measure.quantity} would approach "
+        f"{figure(best.limit)}."
+    )
+    text *= math.isfinite(best.limit)
+    if best.best.variances(found.g.used)[0] <= 0 and search.maximize:
+        objects = wording.effect(plan, plan.design.closure(plan.design.primary(best.best.spec.object)))
+        return f" The ceiling is set by {objects}, whose universe-score variance is not positive."
+    if best.culprit is None:
+        return text
+    if search.target and meets(best.limit, search.target):
+        return (
+            f"{text} Within the limits, the component that sets the ceiling is "
+            f"{wording.effect(plan, best.culprit)}."
+        )
+    return f"{text} The component that sets the ceiling is {wording.effect(plan, best.culprit)}."
+
+
+def search_notes(found: Analysis) -> list[Note]:
+    return [
+        Note("unreachable", _of_search(found, study, study.search))
+        for study in found.plan.d_studies
+        if study.search is not None and found.optima[study.name].chosen is None
+    ]
+
+
+def sentences(found: Analysis, tables: Mapping[str, list[Row]]) -> list[str]:
+    plan, spec = found.plan, found.scenarios[0].scenario.spec
+    lines = [*dict.fromkeys(note.message for note in found.notes if note.code in WARNINGS), _purpose(found)]
+    for study in [study for study in plan.d_studies if study.search is None][:_MOST_STUDIES]:
+        lines.append(_of_study(found, [one for one in found.scenarios if one.scenario.study is study]))
+    lines += equivalents(plan, found.g, plan.design.closure(spec.design.primary(spec.object)))
+    lines += [_of_search(found, study, study.search) for study in plan.d_studies if study.search]
+    if tests := tables.get("requirements"):
+        failed = sum(not row["passed"] for row in tests)
+        lines.append(
+            f"Requirements: {failed:,} of {len(tests):,} checks FAILED."
+            if failed
+            else "Every requirement is met."
+        )
+    return lines

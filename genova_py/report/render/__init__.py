@@ -1,0 +1,1 @@
+"""Reports written out as text, CSV, JSON and HTML."""

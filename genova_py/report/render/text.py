@@ -1,0 +1,132 @@
+"""The text report, at most 100 columns wide."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from textwrap import wrap
+
+from genova_py.errors import printable, shorten
+from genova_py.report.sections import outline
+from genova_py.report.sections.blocks import Grid, Section
+from genova_py.results import Failure, Run
+
+WIDTH = 100
+
+_LONGEST_LABEL = 60
+_SPELLED = str.maketrans(
+    {
+        "σ": "sigma",
+        "τ": "tau",
+        "δ": "delta",
+        "Δ": "Delta",
+        "Φ": "Phi",
+        "ρ": "rho",
+        "λ": "lambda",
+        "μ": "mu",
+        "ν": "nu",
+    }
+    | {"²": "2", "±": "+-", "·": "*", "×": "x", "γ": "gamma"}
+)
+
+
+def width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+@dataclass(frozen=True)
+class Writer:
+    """Text for a stream with this encoding. `bold` is for terminals."""
+
+    encoding: str = "utf-8"
+    bold: bool = False
+
+    def spell(self, text: str) -> str:
+        """Greek is spelled out where the encoding lacks it, and other characters are escaped."""
+        text = printable(text)
+        if text.isascii():
+            return text
+        if (
+            "σ²".encode(self.encoding, "replace").decode(self.encoding) != "σ²"
+            or "ρ".encode(self.encoding, "ignore") == b""
+        ):
+            text = text.replace("σ²(", "var(").translate(_SPELLED)
+        return text.encode(self.encoding, "backslashreplace").decode(self.encoding)
+
+    def heading(self, text: str, rule: str) -> list[str]:
+        lines = self.paragraph(text)
+        underline = rule * max(map(width, lines), default=1)
+        return [*(f"\x1b[1m{line}\x1b[0m" if self.bold else line for line in lines), underline]
+
+    def paragraph(self, text: str, first: str = "", rest: str = "") -> list[str]:
+        return wrap(
+            self.spell(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+        )
+
+    def point(self, text: str, bullet: str) -> list[str]:
+        """An equation is broken only before a sign."""
+        if bullet or " = " not in text:
+            return self.paragraph(text, bullet, " " * (len(bullet) or 4))
+        first, *terms = re.split(r" (?=[+-] )", self.spell(text))
+        lines = [first]
+        for term in terms:
+            lines[-1:] = (
+                [f"{lines[-1]} {term}"] if width(lines[-1] + term) < WIDTH else [lines[-1], f"    {term}"]
+            )
+        return [part for line in lines for part in wrap(line, WIDTH, subsequent_indent="    ")]
+
+    def grid(self, grid: Grid) -> list[str]:
+        columns = []
+        for column in grid.columns:
+            cells = [self.spell(cell) for cell in (column.header, *column.cells)]
+            cells = cells if column.numeric else [shorten(cell, _LONGEST_LABEL) for cell in cells]
+            most = max(map(width, cells))
+            padding = [" " * (most - width(cell)) for cell in cells]
+            padded = [
+                pad + cell if column.numeric else cell + pad for pad, cell in zip(padding, cells, strict=True)
+            ]
+            columns.append([padded[0], ("-" if column.header else " ") * most, *padded[1:]])
+        keys, parts = columns[: grid.keys], [list[list[str]]()]
+        for padded in columns[grid.keys :]:
+            if parts[-1] and sum(len(one[1]) + 2 for one in (*keys, *parts[-1], padded)) - 2 > WIDTH:
+                parts.append([])
+            parts[-1].append(padded)
+        lines = self.paragraph(f"{grid.caption}:") if grid.caption else []
+        for part in parts:
+            lines += ["  ".join(row).rstrip() for row in zip(*keys, *part, strict=True)] + [""]
+        return lines[:-1]
+
+    def section(self, section: Section) -> Iterator[str]:
+        yield from self.heading(section.heading, "-")
+        for part in section.parts:
+            if isinstance(part, Grid):
+                yield from self.grid(part)
+            elif isinstance(part, str):
+                yield from self.paragraph(part)
+            else:
+                bullet = "- " * (section.heading == "Notes")
+                yield from (line for point in part for line in self.point(point, bullet))
+            yield ""
+
+    def document(self, title: str, sections: Sequence[Section]) -> str:
+        return "\n".join(
+            [*self.heading(title, "="), "", *(line for one in sections for line in self.section(one))]
+        )
+
+    def report(self, runs: Sequence[Run], failures: Sequence[Failure] = ()) -> str:
+        several = len(runs) + len(failures) > 1
+        pages = [
+            self.document(outline.heading(run, several), outline.body(run) + outline.conclusions(run))
+            for run in runs
+        ]
+        if failures:
+            pages.append(
+                self.document(
+                    "Runs that failed", [Section(one.name, [one.message.splitlines()]) for one in failures]
+                )
+            )
+        return "\n\n".join(pages)

@@ -1,0 +1,1 @@
+"""A run's tables and sentences arranged as the sections of a report, for any renderer."""

@@ -1,0 +1,221 @@
+"""The report's sections on the D studies."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from genova_py.report.sections.blocks import (
+    UNDEFINED,
+    Column,
+    Grid,
+    Section,
+    counts,
+    decimals_for,
+    excerpt,
+    grouped,
+    marks,
+    numbers,
+    words,
+    write,
+)
+from genova_py.report.sections.gstudy import by_method, matrix
+from genova_py.results import Row, Run, failed_requirements
+
+NAMES = {
+    "universe_variance": ("σ²(τ)", "universe-score variance"),
+    "relative_error_variance": ("σ²(δ)", "relative error variance"),
+    "absolute_error_variance": ("σ²(Δ)", "absolute error variance"),
+    "observed_variance": ("ES²", "expected observed variance"),
+    "mean_error_variance": ("σ²(mean)", "error variance of the mean"),
+    "relative_sem": ("σ(δ)", "relative SEM"),
+    "absolute_sem": ("σ(Δ)", "absolute SEM"),
+    "erho2": ("Eρ²", "generalizability coefficient"),
+    "phi": ("Φ", "index of dependability"),
+}
+_VARIANCES = tuple(NAMES)[:3]
+_COEFFICIENTS = ("erho2", "phi")
+_MOST_SCENARIOS = 200
+_MOST_DETAILED = 12
+_NEAR_CHOSEN = 5
+
+Intervals = Mapping[tuple[object, ...], list[Row]]
+"""The first method's rows by study, scenario and quantity."""
+
+
+def first_method(run: Run) -> Intervals:
+    own = (row for row in run.tables.get("uncertainty", []) if row["method"] == run._view.method)
+    return grouped(own, "study", "scenario", "quantity")
+
+
+def size_keys(run: Run, rows: Sequence[Row]) -> list[str]:
+    """The facets that are averaged over, and any other whose size varies."""
+    averaged = run._view.studies[rows[0]["study"]].averaged
+    names = [facet["facet"] for facet in run.tables["facets"]]
+    return [f"n_{name}" for name in names if name in averaged or len({row[f"n_{name}"] for row in rows}) > 1]
+
+
+def _sizes(run: Run, rows: Sequence[Row]) -> list[Column]:
+    return [counts(f"n({key[2:]})", rows, key) for key in size_keys(run, rows)]
+
+
+def _caption(sizes: Sequence[Column]) -> str:
+    return "With " * bool(sizes) + ", ".join(f"{column.header} = {column.cells[0]}" for column in sizes)
+
+
+def _single(run: Run, row: Row, intervals: Intervals) -> Grid:
+    ends = ("se", "lower", "upper") if run._view.method else ()
+    table = []
+    for quantity, names in NAMES.items():
+        found = intervals[row["study"], row["scenario"], quantity][0] if ends else {}
+        decimals = 4 if quantity in _COEFFICIENTS else decimals_for([row[quantity] or found.get("upper")])
+        table.append([*names, *(write(value, decimals) for value in (row[quantity], *map(found.get, ends)))])
+    headers = ("", "quantity", "estimate", *ends)
+    columns = [
+        Column(header, cells, k > 1) for k, (header, *cells) in enumerate(zip(headers, *table, strict=True))
+    ]
+    return Grid(columns, 2, _caption(_sizes(run, [row])))
+
+
+def _with_interval(row: Row) -> str:
+    written = [
+        UNDEFINED if row[key] is None else f"{row[key]:z.3f}" for key in ("estimate", "lower", "upper")
+    ]
+    return "{} ({} to {})".format(*written) if row["lower"] is not None else written[0]
+
+
+def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
+    """Sizes that every scenario shares stand once, above the table."""
+    sizes = _sizes(run, rows)
+    shared = [column for column in sizes if len(set(column.cells)) == 1]
+    columns = [counts("", rows, "scenario"), *(column for column in sizes if column not in shared)]
+    keys = len(columns)
+    columns += [numbers(NAMES[key][0], rows, key) for key in (*_VARIANCES, "absolute_sem")]
+    for key in _COEFFICIENTS:
+        if run._view.method:
+            cells = [_with_interval(intervals[row["study"], row["scenario"], key][0]) for row in rows]
+            columns.append(Column(f"{NAMES[key][0]} (interval)", cells))
+        else:
+            columns.append(numbers(NAMES[key][0], rows, key, 4))
+    return Grid(columns, keys, _caption(shared))
+
+
+def _components(rows: Sequence[Row], caption: str, full: bool) -> list[str | Grid]:
+    """In full, with GENOVA's components for the D study's own universe too."""
+    letters = {"tau": "τ", "delta": "δ", "Delta": "Δ", "": ""}
+    enters = [", ".join(letters[name] for name in row["enters"].split(",")) for row in rows]
+    columns = [
+        words("effect", rows, "effect"),
+        counts("divisor", rows, "divisor"),
+        numbers("estimate", rows, "estimate"),
+    ]
+    columns.append(Column("enters", enters, False))
+    if not full:
+        return [Grid(columns, caption=caption)]
+    columns += [numbers("one level", rows, "single"), numbers("all levels", rows, "mean_score")]
+    columns += [numbers("se", rows, "mean_score_se")] * (rows[0]["mean_score_se"] is not None)
+    about = (
+        "The columns after enters are for the D study's universe, with normal-theory errors, as GENOVA "
+        "gives them."
+    )
+    return [Grid(columns, caption=caption), *[about] * (rows[0]["scenario"] == 1)]
+
+
+def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
+    centre = next((k for k, row in enumerate(rows) if row["chosen"]), len(rows) - 1)
+    shown = rows[max(0, centre - _NEAR_CHOSEN) : centre + _NEAR_CHOSEN + 1]
+    sizes = _sizes(run, shown)
+    columns = [
+        *sizes,
+        counts("cost", shown, "cost"),
+        *(numbers(NAMES[key][0], shown, key, 4) for key in _COEFFICIENTS),
+    ]
+    columns += [numbers(measure, shown, "value")] * (measure not in _COEFFICIENTS)
+    caption = "The cost frontier, on which each design does better than all that cost less"
+    more = f"These are {len(shown)} of the {len(rows):,} designs in --table optimum."
+    return [
+        Grid([*columns, marks("", shown, "chosen", "<- chosen")], len(sizes), caption),
+        *[more] * (len(shown) < len(rows)),
+    ]
+
+
+def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row]) -> list[str | Grid]:
+    rows, more = excerpt(rows, _MOST_SCENARIOS, "cut_scores")
+    sizes = [
+        one
+        for one in _sizes(run, [scenarios[row["scenario"] - 1] for row in rows])
+        if len(set(one.cells)) > 1
+    ]
+    columns = [
+        counts("scenario", rows, "scenario"),
+        *sizes,
+        Column("cut", [f"{row['cut']:.10g}" for row in rows]),
+    ]
+    columns += [numbers("Φ(λ)", rows, "phi_lambda", 4)]
+    columns += [numbers(end, rows, end, 4) for end in ("se", "lower", "upper") if run._view.method]
+    return [Grid(columns, 2 + len(sizes), "Dependability of decisions at a cut score"), *more]
+
+
+def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) -> Iterator[str | Grid]:
+    key, view = (row["study"], row["scenario"]), run._view
+    of = "" if single else f" in scenario {row['scenario']}"
+    if single or "d_components" in view.show:
+        yield from _components(
+            tables["d_components"][key],
+            f"Components for {row['metric']} scores{of}",
+            "d_components" in view.show,
+        )
+    if key in tables["d_covariance"]:
+        yield matrix(
+            tables["d_covariance"][key], f"Covariances of the components for {row['metric']} scores{of}"
+        )
+    chosen = any(one["method"] == "bootstrap" for one in tables["uncertainty"].get(key, []))
+    others = [
+        {**one, "quantity": NAMES[one["quantity"]][0]}
+        for one in tables["uncertainty"].get(key, [])
+        if one["method"] != view.method and not (chosen and one["method"].startswith("boot-"))
+        if one["quantity"] in (*_VARIANCES, *_COEFFICIENTS) and one["lower"] is not None
+    ]
+    if others and (single or "d_components" in view.show):
+        yield by_method(others, "quantity", f"By the other methods{of}")
+
+
+def studies(run: Run) -> Iterator[Section]:
+    intervals = first_method(run)
+    detailed = {
+        name: grouped(run.tables.get(name, []), "study", "scenario")
+        for name in ("d_components", "d_covariance", "uncertainty")
+    }
+    frontiers, cuts = (grouped(run.tables.get(name, []), "study") for name in ("optimum", "cut_scores"))
+    for key, rows in grouped(run.tables["d_study"], "study").items():
+        view = run._view.studies[str(key[0])]
+        parts: list[str | Grid] = [view.basis]
+        if key in frontiers:
+            parts += _frontier(run, frontiers[key], view.measure)
+            if not any(row["chosen"] for row in frontiers[key]):
+                parts.append("No design does what was asked. The one below comes nearest.")
+        shown, more = excerpt(rows, _MOST_SCENARIOS, "d_study")
+        parts += [
+            _single(run, rows[0], intervals) if len(rows) == 1 else _several(run, shown, intervals),
+            *more,
+        ]
+        for row in rows[:_MOST_DETAILED]:
+            parts += _details(run, row, detailed, len(rows) == 1)
+        if len(rows) > _MOST_DETAILED and "d_components" in run._view.show:
+            parts.append("The components of the other scenarios are in --table d_components.")
+        if key in cuts:
+            parts += _cuts(run, cuts[key], rows)
+        yield Section(view.heading, parts, ("d_study", str(key[0])))
+
+
+def requirements(run: Run) -> Iterator[Section]:
+    if rows := run.tables.get("requirements"):
+        shown, more = excerpt(sorted(rows, key=lambda row: row["passed"]), _MOST_SCENARIOS, "requirements")
+        columns = [
+            words("test", shown, "test"),
+            words("study", shown, "study"),
+            counts("scenario", shown, "scenario"),
+        ]
+        columns += [numbers("cut", shown, "cut")] * any(row["cut"] is not None for row in shown)
+        columns += [numbers("value", shown, "value"), marks("", shown, "passed", "met", "FAILED")]
+        failed = failed_requirements(run)[:_MOST_DETAILED]
+        yield Section("Requirements", [Grid(columns, 3), *more, *[failed] * bool(failed)])

@@ -1,0 +1,135 @@
+"""The report's sections on the data and the G study."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from genova_py.report.sections.blocks import (
+    Column,
+    Grid,
+    Section,
+    alike,
+    counts,
+    decimals_for,
+    grouped,
+    marks,
+    numbers,
+    words,
+    write,
+)
+from genova_py.results import Row, Run
+
+
+def design(run: Run) -> Section:
+    rows = run.tables["facets"]
+    levels = [
+        str(row["most"]) if row["fewest"] == row["most"] else f"{row['fewest']} to {row['most']}"
+        for row in rows
+    ]
+    universes = ["fixed" if row["fixed"] else str(row["universe"] or "infinite") for row in rows]
+    columns = [words("facet", rows, "facet")]
+    columns += [words("name", rows, "label")] * any(row["label"] for row in rows)
+    columns += [Column("levels", levels)]
+    columns += [counts("effective", rows, "levels")] * any(row["fewest"] < row["most"] for row in rows)
+    if any(row["nested_in"] for row in rows):
+        columns += [words("in each", rows, "nested_in"), counts("in all", rows, "total_levels")]
+    return Section(
+        "Design and data",
+        [[f"Design: {run.design}", *run.description], Grid([*columns, Column("universe", universes, False)])],
+    )
+
+
+def _probability(value: float | None) -> str:
+    return "<0.0001" if value is not None and value < 1e-4 else write(value, 4)
+
+
+def anova(run: Run) -> Section:
+    rows = run.tables["anova"]
+    columns = [words("effect", rows, "effect"), counts("df", rows, "df")]
+    if rows[0]["t_term"] is not None:
+        decimals = decimals_for(row["ss"] for row in rows) if rows[-1]["t_term"] < 1e13 else None
+        columns.append(Column("T", [write(row["t_term"], decimals) for row in rows]))
+    parts: list[str | Grid] = [Grid([*columns, numbers("SS", rows, "ss"), numbers("MS", rows, "ms")])]
+    if not run.tables["fit"][0]["balanced"]:
+        parts.append("With unbalanced data, sums of squares are differences of T terms, and may be negative.")
+    if tests := run.tables.get("f_ratios"):
+        columns = [words("effect", tests, "effect"), numbers("F", tests, "f"), counts("df", tests, "df")]
+        columns += [
+            counts("error df", tests, "error_df"),
+            Column("p", [_probability(row["p"]) for row in tests]),
+        ]
+        columns += [marks("kind", tests, "quasi", "quasi-F", "F"), words("error term", tests, "error_term")]
+        parts.append(Grid(columns, caption="F ratios"))
+    return Section("Analysis of variance", parts)
+
+
+def _equations(rows: Sequence[Row], name: str, first: str = "") -> list[str]:
+    lines = []
+    for (effect,), terms in grouped(rows, "effect").items():
+        written = [
+            f"{row['coefficient']:.7g} σ²({row['component']})".removeprefix("1 ") for row in reversed(terms)
+        ]
+        lines.append(
+            f"{name}({effect}) = " + " + ".join(filter(None, [first, *written])).replace("+ -", "- ")
+        )
+    return lines
+
+
+def expectations(run: Run) -> Iterator[Section]:
+    if rows := run.tables.get("ems"):
+        yield Section("Expected mean squares", [_equations(rows, "EMS")])
+    if rows := run.tables.get("expected_t"):
+        yield Section("Expected T terms", [_equations(rows, "ET", f"{run.tables['fit'][0]['scores']} μ²")])
+
+
+def matrix(rows: Sequence[Row], caption: str) -> Grid:
+    """The lower triangle of a covariance table."""
+    names = list(dict.fromkeys(row["effect"] for row in rows))
+    if len(rows) == len(names):
+        return Grid(
+            [words("effect", rows, "effect"), numbers("variance", rows, "covariance")], caption=caption
+        )
+    decimals, size = decimals_for(row["covariance"] for row in rows), len(names)
+    columns = [
+        Column(
+            name, [write(rows[k * size + j]["covariance"], decimals) if j <= k else "" for k in range(size)]
+        )
+        for j, name in enumerate(names)
+    ]
+    return Grid([Column("effect", names, False), *columns], caption=caption)
+
+
+def components(run: Run) -> Section:
+    rows, view = run.tables["components"], run._view
+    values = {"estimate": "estimate", "used": "used", "se": "se", "lower": "lower", "upper": "upper"}
+    estimate, used, *interval = alike(rows, values, ["estimate"])
+    columns = [words("effect", rows, "effect"), estimate, used, numbers("percent", rows, "percent", 1)]
+    parts = [Grid(columns + interval * bool(view.method))]
+    others = [
+        row
+        for row in run.tables.get("uncertainty", [])
+        if row["study"] is None and row["method"] != view.method and not row["method"].startswith("boot")
+    ]
+    if others:
+        parts.append(by_method(others, "effect", "By the other methods"))
+    if "covariance" in view.show and "covariance" in run.tables:
+        parts.append(matrix(run.tables["covariance"], "Covariances of the estimates, by normal theory"))
+    return Section("Variance components", parts, ("components", ""))
+
+
+def by_method(rows: Sequence[Row], header: str, caption: str) -> Grid:
+    values = alike(rows, {key: key for key in ("estimate", "se", "lower", "upper")}, ["estimate"])
+    return Grid([words("method", rows, "method"), words(header, rows, "quantity"), *values], 2, caption)
+
+
+def bootstrap(run: Run) -> Iterator[Section]:
+    if rows := run.tables.get("bootstrap"):
+        keys = ("raw_mean", "raw_se", "mean", "se", "lower", "upper")
+        columns = [words("plan", rows, "plan"), words("effect", rows, "effect")]
+        columns += alike(rows, {key: key.replace("_", " ") for key in keys}, ["raw_mean"])
+        columns += [marks("chosen", rows, "chosen", "yes")] * any(row["chosen"] for row in rows)
+        about = (
+            "The raw figures are biased by the resampling. The others are corrected (Brennan, 2007), with "
+            "percentile intervals."
+        )
+        yield Section("Bootstrap", [Grid(columns, 2), about], ("bootstrap", ""))

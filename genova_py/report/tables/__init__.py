@@ -1,0 +1,1 @@
+"""What the stages found, as the rows of the output tables."""

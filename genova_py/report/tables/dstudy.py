@@ -1,0 +1,114 @@
+"""The D studies' tables."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from genova_py.dstudy import Scenario
+from genova_py.dstudy.coefficients import FORMULAS, meets, root
+from genova_py.dstudy.components import VARIANCES, Parts, parts
+from genova_py.model.design.expectation import Array
+from genova_py.model.plan import QUANTITIES
+from genova_py.pipeline.record import Analysis
+from genova_py.report.tables.gstudy import pairs
+from genova_py.report.tables.rows import count, rows, scenario_keys, size_columns
+from genova_py.results import Row
+
+
+def d_study(found: Analysis) -> list[Row]:
+    return [
+        row
+        for one in found.scenarios
+        for row in rows(
+            **scenario_keys(one.scenario),
+            spec=str(one.scenario.spec),
+            **size_columns(found.g.design, one.scenario),
+            **dict(zip(QUANTITIES, one.targets.estimates.tolist(), strict=False)),
+            design=one.scenario.spec.design.notation(one.scenario.spec.averaged),
+            metric=one.scenario.study.metric,
+        )
+    ]
+
+
+def _names(scenario: Scenario, split: Parts) -> list[str]:
+    return [scenario.spec.design.name(effect, scenario.spec.averaged) for effect in split.effects]
+
+
+def d_components(found: Analysis) -> list[Row]:
+    g, covariance = found.g, found.covariance
+
+    def errors(forms: Array) -> Array | None:
+        return None if covariance is None else root(((forms @ covariance) * forms).sum(axis=1))
+
+    table = []
+    for scenario in (one.scenario for one in found.scenarios):
+        split = parts(g, scenario)
+        estimate = split.forms @ g.used
+        table += rows(
+            **scenario_keys(scenario),
+            effect=_names(scenario, split),
+            divisor=list(map(count, split.divisors)),
+            estimate=estimate,
+            enters=[",".join(np.array(VARIANCES)[shares > 0]) for shares in split.shares.T],
+            se=errors(split.forms),
+            **dict(zip(("in_universe", "in_relative", "in_absolute"), split.shares * estimate, strict=True)),
+            single=split.single @ g.used,
+            mean_score=split.mean_score @ g.used,
+            mean_score_se=errors(split.mean_score),
+        )
+    return table
+
+
+def d_covariance(found: Analysis) -> list[Row]:
+    table = []
+    for scenario in (one.scenario for one in found.scenarios if found.covariance is not None):
+        split = parts(found.g, scenario)
+        matrix = split.mean_score @ found.covariance @ split.mean_score.T
+        table += pairs(_names(scenario, split), matrix, **scenario_keys(scenario))
+    return table
+
+
+def cut_scores(found: Analysis) -> list[Row]:
+    return [
+        row
+        for one in found.scenarios
+        for row in rows(
+            **scenario_keys(one.scenario),
+            cut=one.targets.cuts,
+            **{end or "phi_lambda": one.part(end)[len(QUANTITIES) :] for end in ("", "se", "lower", "upper")},
+        )
+    ]
+
+
+def optimum(found: Analysis) -> list[Row]:
+    table = []
+    for name, best in found.optima.items():
+        for k, scenario in enumerate(best.frontier):
+            variances = scenario.variances(found.g.used)
+            table += rows(
+                study=name,
+                **size_columns(found.g.design, scenario),
+                cost=count(best.costs[k]),
+                **{quantity: float(FORMULAS[quantity](variances)) for quantity in ("erho2", "phi")},
+                chosen=k == best.chosen,
+                value=best.values[k],
+            )
+    return table
+
+
+def requirements(found: Analysis) -> list[Row]:
+    """`margin` is how far the value lies on the good side of the threshold."""
+    table = []
+    for test in found.plan.require:
+        for one in (one for one in found.scenarios if test.study in (None, one.scenario.study.name)):
+            values = one.part(test.measure.end)[np.array(one.targets.names) == test.measure.quantity]
+            table += rows(
+                **scenario_keys(one.scenario),
+                test=str(test),
+                value=values,
+                threshold=test.value,
+                margin=(values - test.value) * (1 if ">" in test.operator else -1),
+                passed=meets(values, test),
+                cut=one.targets.cuts if test.measure.quantity == "phi_lambda" else None,
+            )
+    return table

@@ -1,0 +1,157 @@
+"""The G study's tables."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from genova_py.dstudy.coefficients import ratio, root
+from genova_py.gstudy import GStudy
+from genova_py.model.design.algebra import Effect
+from genova_py.model.design.expectation import Array
+from genova_py.model.design.symbols import signed_sum
+from genova_py.model.plan import Plan
+from genova_py.pipeline.record import Analysis
+from genova_py.report.tables.rows import count, rows
+from genova_py.results import Row
+
+_MOST_PAIRED = 255  # effects; of more, the covariance table holds the variances only
+
+
+def facets(plan: Plan, g: GStudy) -> list[Row]:
+    design, found = g.design, []
+    for f, name in enumerate(design.facets):
+        within = g.data.levels_within(f) if g.data else np.array([g.sizes[f]])
+        sizes = [size for h, size in enumerate(g.sizes) if design.main(f) >> h & 1]
+        found += rows(
+            facet=name,
+            levels=count(g.sizes[f]),
+            nested_in=design.name(design.nests[f]) or None,
+            universe=count(g.universes[f]),
+            fixed=bool(g.fixed >> f & 1),
+            fewest=int(within.min()),
+            most=int(within.max()),
+            total_levels=g.data.count(design.main(f)) if g.data else count(math.prod(sizes)),
+            label=plan.facets[f].label or plan.facets[f].column or None,
+        )
+    return found
+
+
+def anova(g: GStudy) -> list[Row]:
+    offset = np.nan if g.mean is None else g.anova.scores * g.mean**2
+    return rows(
+        effect=list(map(g.design.name, g.design.effects)),
+        df=list(map(count, g.anova.df)),
+        t_term=g.anova.t_terms + offset,
+        ss=g.anova.ss,
+        ms=g.anova.ms,
+    )
+
+
+def components(found: Analysis) -> list[Row]:
+    g, estimates = found.g, found.components
+    return rows(
+        effect=estimates.targets.names,
+        estimate=g.estimate,
+        used=g.used,
+        percent=100 * ratio(g.used, g.used.sum()),
+        **{end: estimates.part(end) for end in ("se", "lower", "upper")},
+    )
+
+
+def fit(g: GStudy) -> list[Row]:
+    return rows(
+        estimator=g.estimator,
+        scores=g.anova.scores,
+        missing=g.data.empty_cells if g.data else 0,
+        balanced=g.anova.balanced,
+        mean=g.mean,
+        criterion=g.fit.criterion if g.fit else None,
+        iterations=g.fit.iterations if g.fit else None,
+        converged=g.fit.converged if g.fit else None,
+    )
+
+
+def pairs(names: list[str], matrix: Array, **keys: object) -> list[Row]:
+    """A covariance matrix, one row for each ordered pair."""
+    first, second = np.nonzero(np.ones_like(matrix) if len(names) <= _MOST_PAIRED else np.eye(len(names)))
+    errors = root(np.diag(matrix))
+    matrix = np.where(np.abs(matrix) < 1e-13 * np.outer(errors, errors), 0.0, matrix)
+    return rows(
+        **keys,
+        effect=[names[k] for k in first],
+        other=[names[k] for k in second],
+        covariance=matrix[first, second],
+        correlation=ratio(matrix[first, second], errors[first] * errors[second]),
+    )
+
+
+def _coefficients(g: GStudy, effects: tuple[Effect, ...], matrix: Array) -> list[Row]:
+    first, second = np.nonzero(np.abs(matrix) > 1e-11 * np.abs(matrix).max(axis=0))
+    return rows(
+        effect=[g.design.name(effects[k]) or "mean" for k in first],
+        component=[g.design.name(g.effects[k]) for k in second],
+        coefficient=matrix[first, second],
+    )
+
+
+def _expected_mean_squares(g: GStudy) -> tuple[Array, Array]:
+    """Coefficients of the G study's own components, and degrees of freedom, with omitted effects pooled."""
+    matrix = g.by_henderson.equations.matrix
+    df = matrix[:, -1]
+    return matrix @ g.to_random / np.where(np.abs(df) > 1e-9, df, np.nan)[:, None], df
+
+
+def ems(g: GStudy) -> list[Row]:
+    return _coefficients(g, g.effects, np.nan_to_num(_expected_mean_squares(g)[0]))
+
+
+def expected_t(g: GStudy) -> list[Row]:
+    """Each expectation also holds the number of scores times μ²."""
+    return _coefficients(g, (0, *g.effects), g.anova.expected @ g.to_random)
+
+
+def f_ratios(g: GStudy) -> list[Row]:
+    """Each mean square over the combination of the others that has its expectation when its component is 0.
+
+    Where that takes several, the ratio is a quasi-F with Satterthwaite's degrees of freedom. If the
+    combination is not positive, its negative terms move to the numerator, as in GENOVA.
+    """
+    from scipy.special import fdtrc
+
+    if not g.independent_sums:
+        return []
+    expected, df = _expected_mean_squares(g)
+    ms, names = g.by_henderson.equations.sums / df, list(map(g.design.name, g.effects))
+    inverse = np.linalg.inv(expected)
+
+    def combined(weights: Array) -> tuple[float, str]:
+        used = np.flatnonzero(weights)
+        terms = weights[used] * ms[used]
+        joint = df[used[0]] if len(used) == 1 else ratio(terms.sum() ** 2, (terms**2 / df[used]).sum())
+        written = (
+            (1 if w > 0 else -1, f"{abs(w):.4g} MS({names[j]})".removeprefix("1 "))
+            for w, j in zip(weights[used], used, strict=True)
+        )
+        return float(joint), signed_sum(written)
+
+    found = []
+    for k, name in enumerate(names[:-1]):
+        weights = np.eye(len(names))[k] - inverse[k] / inverse[k, k]
+        weights[np.abs(weights) < 1e-10] = 0.0
+        above, below = np.eye(len(names))[k], weights
+        if weights @ ms <= 1e-12 * (np.abs(weights) @ ms):
+            above, below = above - np.minimum(weights, 0), np.maximum(weights, 0)
+        f = float(ratio(above @ ms, below @ ms))
+        (own_df, own_term), (error_df, error_term) = combined(above), combined(below)
+        found += rows(
+            effect=name,
+            f=f,
+            df=count(own_df),
+            error_df=count(error_df),
+            p=float(fdtrc(own_df, error_df, f)),
+            quasi=int(np.count_nonzero(weights)) > 1,
+            error_term=error_term + f", under {own_term}" * (int(np.count_nonzero(above)) > 1),
+        )
+    return found

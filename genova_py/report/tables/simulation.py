@@ -1,0 +1,135 @@
+"""A Monte Carlo study as a run, and one simulated data set as rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from genova_py.dstudy.coefficients import ratio, root
+from genova_py.errors import Note, listing
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Observations
+from genova_py.report.tables import gstudy
+from genova_py.report.tables.rows import count, rows, scenario_keys
+from genova_py.report.tables.uncertainty import cuts
+from genova_py.results import Row, Run
+from genova_py.simulation.study import Experiment, Outcome
+
+
+@np.errstate(over="ignore")  # the end of an interval on logs can be too large to square
+def _average(values: Array) -> tuple[Array, Array, Array]:
+    """Down each column, leaving out what is undefined: the mean, its Monte Carlo error, and the variance."""
+    known = ~np.isnan(values)
+    trials = known.sum(axis=0)
+    mean = ratio(np.where(known, values, 0.0).sum(axis=0), trials)
+    variance = ratio((np.where(known, values - mean, 0.0) ** 2).sum(axis=0), trials - 1)
+    return mean, root(ratio(variance, trials)), variance
+
+
+def _median(values: Array) -> Array:
+    known = ~np.isnan(values).all(axis=0)
+    return np.where(known, np.nanmedian(np.where(known, values, 0.0), axis=0), np.nan)
+
+
+def _summary(truth: Array, trials: Array) -> Row:
+    """`trials` is (trials, 4, quantities). Coverage is of the trials that gave an interval."""
+    estimates, errors, lower, upper = trials.transpose(1, 0, 2)
+    mean, mean_error, variance = _average(estimates)
+    squared, squared_error, _ = _average(errors**2)
+    # An interval with one end only is open at the other, as for a signal-noise ratio.
+    given = ~np.isnan(lower + truth)
+    slack = 1e-12 * np.abs(truth)
+    covered = (lower <= truth + slack) & ~(upper < truth - slack)
+    coverage, intervals = _average(np.where(given, covered, np.nan))[0], given.sum(axis=0)
+    # Half the width of Wilson's interval at one standard error, which is not 0 where every interval covers.
+    coverage_error = np.sqrt(intervals * coverage * (1 - coverage) + 0.25) / (intervals + 1)
+    return {
+        "truth": truth,
+        "mean": mean,
+        "sd": root(variance),
+        "mean_se": root(squared),
+        "coverage": coverage,
+        "median_width": _median(np.where(np.isnan(upper), np.inf, upper) - lower),
+        "mean_mc_error": mean_error,
+        "sd_mc_error": ratio(_average((estimates - mean) ** 2)[1], 2 * root(variance)),
+        "mean_se_mc_error": ratio(squared_error, 2 * root(squared)),
+        "coverage_mc_error": coverage_error,
+        "mean_lower": _average(lower)[0],
+        "mean_upper": np.where((given & np.isnan(upper)).any(axis=0), np.nan, _average(upper)[0]),
+        "trials": np.count_nonzero(~np.isnan(estimates), axis=0),
+        "intervals": intervals,
+    }
+
+
+def simulation(outcome: Outcome) -> list[Row]:
+    keys = [scenario_keys(one.scenario) for one in outcome.targets for _ in one.names]
+    design = next((one.scenario.spec.design for one in outcome.targets if one.scenario), None)
+    sizes = {
+        f"n_{facet}": [
+            one.scenario and count(one.scenario.sizes[f]) for one in outcome.targets for _ in one.names
+        ]
+        for f, facet in enumerate(design.facets if design else ())
+    }
+    table = []
+    for line, trials in outcome.lines.items():
+        found = rows(
+            quantity=[name for one in outcome.targets for name in one.names],
+            method=line.method,
+            **_summary(outcome.truth, trials),
+            estimator=line.estimator,
+            study=[key["study"] for key in keys],
+            scenario=[key["scenario"] for key in keys],
+            cut=[cut for one in outcome.targets for cut in cuts(one)],
+            **sizes,
+        )
+        table += [row for row in found if row["trials"] or not line.method.endswith(" raw")]
+    return table
+
+
+def _gaps(table: list[Row]) -> Iterator[Note]:
+    """Where a figure rests on some of the trials only. They are no random few, so it may mislead."""
+    most = max(row["trials"] for row in table)
+    for key, code, what, consequence in (
+        ("trials", "undefined_estimates", "estimate", "Means and SDs are those of the other trials."),
+        ("intervals", "withheld_intervals", "interval", "Coverage is that of the intervals given."),
+    ):
+        short = [row for row in table if 0 < row[key] < (most if key == "trials" else row["trials"])]
+        if short:
+            named = listing(dict.fromkeys(row["quantity"] for row in short))
+            methods = listing(dict.fromkeys(row["method"] for row in short))
+            message = f"Some trials gave no {what} for {named} (method {methods}). {consequence}"
+            yield Note(code, f"{message} The column {key} counts them.")
+
+
+def simulation_run(study: Experiment, outcome: Outcome) -> Run:
+    plan, options = study.plan, study.options
+    source = (
+        "sampled without replacement from the population"
+        if options.population
+        else f"simulated, {options.scores}"
+    )
+    source += f"; each cell is missing with probability {options.missing:g}" if options.missing else ""
+    description = [f"Scores: {source}.", f"Trials: {options.trials:,}; seed {plan.seed}."]
+    if plan.bootstrap:
+        description.append(f"Bootstrap: {plan.bootstrap.replications:,} replicates in each trial.")
+    if plan.uncertainty.methods or plan.bootstrap:
+        description.append(f"Intervals: {100 * plan.uncertainty.level:g}%.")
+    summary = (
+        "Mean and sd describe the estimates over the trials: the mean should be near the truth, and mean se "
+        "(the root mean squared standard error) near the sd. Width is the median width of the intervals, and "
+        "coverage the share of them that hold the truth. The figure after ± is one Monte Carlo standard "
+        "error.",
+    )
+    tables = {"facets": gstudy.facets(plan, study.truth), "simulation": simulation(outcome)}
+    notes = (*plan.notes, *outcome.notes, *_gaps(tables["simulation"]))
+    return Run(
+        plan.name, plan.title, plan.design.notation(), plan.seed, tables, notes, tuple(description), summary
+    )
+
+
+def long_rows(data: Observations) -> Iterator[tuple[object, ...]]:
+    """A label for each facet, then the score."""
+    labels = [np.array(data.names[f], dtype=object)[data.level_codes(f)] for f in range(len(data.shape))]
+    whole = bool((data.scores == np.rint(data.scores)).all() and np.abs(data.scores).max() < 2**53)
+    return zip(*labels, (data.scores.astype(np.int64) if whole else data.scores).tolist(), strict=True)

@@ -1,0 +1,72 @@
+"""The tables of errors and intervals."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from genova_py.pipeline.record import Analysis
+from genova_py.report.tables.rows import rows, scenario_keys
+from genova_py.results import Row
+from genova_py.uncertainty import Targets
+
+_BINS = 30
+
+
+def quantity_keys(targets: Targets) -> Row:
+    return {**scenario_keys(targets.scenario), "quantity": targets.names}
+
+
+def cuts(targets: Targets) -> list[float | None]:
+    """For each quantity, the cut score that it belongs to, if any."""
+    return [*[None] * (len(targets.names) - len(targets.cuts)), *targets.cuts]
+
+
+def uncertainty(found: Analysis) -> list[Row]:
+    return [
+        row
+        for one in (found.components, *found.scenarios)
+        for interval in (*one.by_method, *one.by_bootstrap)
+        for row in rows(
+            **quantity_keys(one.targets),
+            method=interval.method,
+            estimate=one.targets.estimates,
+            se=interval.se,
+            level=interval.level,
+            lower=interval.lower,
+            upper=interval.upper,
+            cut=cuts(one.targets),
+        )
+    ]
+
+
+def bootstrap(found: Analysis) -> list[Row]:
+    resamples, table = found.resamples, []
+    if resamples is None:
+        return []
+    intervals = {interval.method: interval for interval in found.components.by_bootstrap}
+    for plan, raw in resamples.raw.items():
+        interval = intervals.get(f"boot-{plan}")
+        table += rows(
+            plan=plan,
+            effect=found.components.targets.names,
+            raw_mean=raw.mean(axis=1),
+            raw_se=raw.std(axis=1, ddof=1),
+            mean=resamples.corrected[plan][:-1].mean(axis=1) if interval else None,
+            **{end: getattr(interval, end, None) for end in ("se", "lower", "upper")},
+            chosen=[resamples.chosen.get(effect) == plan for effect in found.g.effects],
+        )
+    return table
+
+
+def histograms(found: Analysis) -> dict[tuple[str, str], tuple[list[float], list[int]]]:
+    """Edges and counts of each component's replicates, under its chosen plan or else the first."""
+    resamples, made = found.resamples, {}
+    if resamples is None:
+        return {}
+    for k, effect in enumerate(found.g.effects):
+        plan = resamples.chosen.get(effect, next(iter(resamples.raw)))
+        draws = resamples.corrected.get(plan, resamples.raw[plan])[k]
+        if np.ptp(draws) > 1e-9 * np.abs(draws).max():
+            counts, edges = np.histogram(draws, _BINS)
+            made[plan, found.g.design.name(effect)] = edges.tolist(), counts.tolist()
+    return made

@@ -1,0 +1,1 @@
+"""What every stage may use: files, limits on input, optional libraries, progress and workers."""

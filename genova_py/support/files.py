@@ -1,0 +1,166 @@
+"""Reading bytes and text as people save them, and writing reports safely."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import sys
+import unicodedata
+import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from genova_py.errors import GenovaError, Place, shorten
+from genova_py.support import limits
+
+STDIN = "-"
+
+_BOMS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_NO_CODE_PAGES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
+_TYPOGRAPHY = {
+    **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000", " "),
+    **dict.fromkeys("\u200b\ufeff\u2060\u00ad\x1a", ""),
+    **dict.fromkeys("\u2028\u2029\x85\x0b\x0c", "\n"),
+}
+
+
+def source_name(path: str | Path) -> str:
+    return "standard input" if str(path) == STDIN else str(path)
+
+
+def locate(folder: Path, name: str) -> Path:
+    """A path as written, or else as written on Windows."""
+    path = folder / name
+    try:
+        other = folder / name.replace("\\", "/")
+        return other if not path.exists() and other.exists() else path
+    except (OSError, ValueError):
+        return path
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """A file or standard input, decompressed if it is gzip."""
+    try:
+        if str(path) == STDIN and (sys.stdin is None or sys.stdin.isatty()):
+            raise GenovaError("nothing is piped to standard input", "Pipe a file in, or give its name.")
+        if str(path) != STDIN and Path(path).is_char_device() and str(path) != os.devnull:
+            raise GenovaError(f"{path} is a device", "Give the name of a file.")
+        raw = sys.stdin.buffer.read() if str(path) == STDIN else Path(path).read_bytes()
+    except FileNotFoundError:
+        raise GenovaError(f"there is no file {path}", _similar(Path(path))) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise GenovaError(f"cannot read {path}: {reason}", "Give a file that you may read.") from None
+    return _gunzip(raw, Place(source_name(path))) if raw[:2] == b"\x1f\x8b" else raw
+
+
+def _similar(path: Path) -> str:
+    from difflib import get_close_matches
+
+    try:
+        close = get_close_matches(path.name, [one.name for one in path.parent.iterdir()], n=1, cutoff=0.75)
+    except OSError:
+        close = []
+    guess = f'Did you mean "{close[0]}"? ' if close else "Check the name. "
+    return guess + "A path in a control file is relative to that file."
+
+
+def _gunzip(raw: bytes, place: Place) -> bytes:
+    import gzip
+    import io
+
+    try:
+        # Measure first, in small pieces, so that a file past the limit never fills memory.
+        with gzip.open(io.BytesIO(raw)) as stream:
+            while stream.read(2**24):
+                limits.EXPANDED_BYTES.check(stream.tell(), place)
+        return gzip.decompress(raw)
+    except (OSError, EOFError, zlib.error):
+        raise GenovaError(
+            "the gzip file is damaged or cut short", "Compress or copy it again.", place
+        ) from None
+
+
+def check_encoding(name: str) -> None:
+    try:
+        if codecs.lookup(name).name in _NO_CODE_PAGES:
+            raise LookupError
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise GenovaError(f'"{shorten(name)}" is not an encoding', "Try utf-8, cp1252 or utf-16.") from None
+
+
+def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
+    """The text with \\n as its line end, and the name of its encoding unless that is plain UTF-8."""
+    check_encoding(encoding or "utf-8")
+    marked = next((name for bom, name in _BOMS if raw.startswith(bom)), None)
+    head = raw[:2000]
+    if not marked and not encoding and head.count(0) * 4 > len(head):
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    for name in [marked or encoding] if marked or encoding else ["utf-8", "cp1252", "latin-1"]:
+        try:
+            text = raw.decode(str(name))
+        except UnicodeError as error:
+            line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            failure = GenovaError(
+                f"the text is not valid {name}",
+                "Save the file as UTF-8, or set data.encoding.",
+                Place(place.source, line),
+            )
+        else:
+            if "\0" in text.rstrip("\0"):
+                raise GenovaError("this is not a text file", "Save it as plain text or CSV, in UTF-8.", place)
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+            return text.lstrip("\ufeff"), "" if name == "utf-8" else str(name)
+    raise failure
+
+
+def typed(text: str) -> str:
+    """Text from a word processor, with its special spaces and line breaks as a keyboard makes them."""
+    return (
+        text
+        if text.isascii() and "\x0c" not in text
+        else unicodedata.normalize("NFC", text).translate(_PLAIN)
+    )
+
+
+_PLAIN = str.maketrans(_TYPOGRAPHY)
+
+
+def check_folder(out: str) -> None:
+    if not out or Path(out).is_file():
+        raise GenovaError(
+            f'--out needs a folder, and "{out}" is none', "Give a folder, which need not exist."
+        )
+
+
+def write_all(folder: Path, contents: Mapping[str, str], inputs: Iterable[Path]) -> None:
+    """Write every file under a temporary name, then rename them all. Nothing is written over an input."""
+    inputs = [path for path in inputs if path.exists()]
+    staged: dict[Path, Path] = {}
+    try:
+        for target in (folder / name for name in contents):
+            if target.exists() and any(target.samefile(path) for path in inputs):
+                raise GenovaError(f"writing {target} would overwrite an input", "Give --out another folder.")
+            if target.is_dir():
+                raise GenovaError(f"{target} is a folder", "Move it, or give --out another folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in contents.items():
+            staged[folder / name] = folder / f".{name}.{os.getpid()}.part"
+            with staged[folder / name].open("x", encoding="utf-8", errors="replace", newline="") as stream:
+                stream.write(text)
+        for target, temporary in staged.items():
+            temporary.replace(target)
+    except OSError as error:
+        raise GenovaError(
+            f"cannot write to {folder}: {error.strerror}", "Give --out a folder that you may write to."
+        ) from None
+    finally:
+        for temporary in staged.values():
+            temporary.unlink(missing_ok=True)

@@ -1,0 +1,296 @@
+"""The bootstrap for balanced data, bias-corrected by the T-terms rule (Brennan, 2007, equation 43)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from genova_py.errors import GenovaError, Note, at, listing
+from genova_py.gstudy import GStudy
+from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
+from genova_py.model.design import Design, Effect, members, subsets
+from genova_py.model.design.expectation import Array, contains, expected_t_terms, from_t_terms
+from genova_py.model.observations import Observations, blocks
+from genova_py.model.plan import Bootstrap
+from genova_py.support import limits
+from genova_py.support.progress import track
+from genova_py.uncertainty.bootstrap.replicates import Replicates, width
+from genova_py.uncertainty.distributions import quantiles, stream
+from genova_py.uncertainty.targets import Interval, Targets
+
+BATCH = 2**21  # numbers in the largest table of a batch
+TOGETHER = 2**18  # the same for small data sets that share a batch, which should stay in the cache
+RESIDUAL = "residual"
+
+
+@dataclass(frozen=True)
+class Resamples:
+    """`raw[plan]` is (components, replicates); `corrected[plan]` has the centred mean as a last row.
+
+    `chosen` names the plan that `auto` picked for each effect.
+    """
+
+    g: GStudy
+    raw: Mapping[str, Array]
+    corrected: Mapping[str, Array]
+    chosen: Mapping[Effect, str]
+    notes: tuple[Note, ...]
+
+    def _summaries(self, targets: Targets, plans: Sequence[str], level: float) -> Array:
+        """(plans, 3, quantities): the standard errors and the ends of the percentile intervals."""
+        basics = (targets.forms @ np.array([self.corrected[plan] for plan in plans])).swapaxes(0, 1)
+        if targets.scenario is not None:
+            basics[4] += targets.centre[4]
+        possible = targets.possible(basics)
+        values = free = targets.values(possible)
+        if possible is not basics:
+            # The spread of a linear quantity is that of its unbiased estimate, before any negative is zeroed.
+            free = np.where(targets.linear[:, None, None], targets.values(basics), values)
+        rows = (-1, values.shape[-1])
+        found = np.array([_spread(free.reshape(rows)), *quantiles(values.reshape(rows), level)])
+        return found.reshape(3, -1, len(plans)).transpose(2, 0, 1)
+
+    @cached_property
+    def _own(self) -> tuple[Array, Array]:
+        """For each effect, the place of its own plan among the corrected ones, and its error under it."""
+        plans = list(self.corrected)
+        places = [plans.index(self.chosen.get(e, plans[0])) for e in self.g.effects]
+        errors = _spread(np.array([self.corrected[plans[place]][k] for k, place in enumerate(places)]))
+        return np.array(places), errors * [e in self.chosen for e in self.g.effects]
+
+    @property
+    def methods(self) -> list[str]:
+        return [f"boot-{plan}" for plan in self.corrected] + ["bootstrap"] * bool(self.chosen)
+
+    def means(self) -> Array:
+        """(methods, components): the means of the corrected replicates."""
+        means = np.array([draws[:-1] for draws in self.corrected.values()]).mean(axis=2)
+        if not self.chosen:
+            return np.asarray(means)
+        own = means[self._own[0], np.arange(len(self.g.effects))]
+        return np.vstack([means, np.where([e in self.chosen for e in self.g.effects], own, np.nan)])
+
+    def table(self, targets: Targets, level: float) -> Array:
+        """(methods, 3, quantities): errors and percentile intervals under each plan. With `auto`, also under
+        each quantity's own plan: for a D-study quantity, that of the component which adds most to its
+        variance."""
+        plans = list(self.corrected)
+        if not plans:
+            return np.empty((0, 3, len(targets.names)))
+        step = max(1, BATCH // (len(targets.names) * self.corrected[plans[0]].shape[1]))
+        found = np.concatenate(
+            [self._summaries(targets, plans[k : k + step], level) for k in range(0, len(plans), step)]
+        )
+        if self.chosen:
+            places, errors = self._own
+            shares = np.abs(targets.gradient[:, :-1]) * errors
+            leading = np.where(np.isnan(shares), 0.0, shares).argmax(axis=1)
+            found = np.concatenate([found, found[places[leading], :, np.arange(len(leading))].T[None]])
+        every = targets.interval("", level, *found.swapaxes(0, 1))
+        return np.array([every.se, every.lower, every.upper]).swapaxes(0, 1)
+
+    def intervals(self, targets: Targets, level: float) -> list[Interval]:
+        table = zip(self.methods, self.table(targets, level), strict=True)
+        return [Interval(targets, method, level, *one) for method, one in table]
+
+
+def _spread(draws: Array) -> Array:
+    """The standard deviation of each row, leaving out undefined draws."""
+    count = np.full(len(draws), draws.shape[1])
+    deviations = draws - draws.mean(axis=1, keepdims=True)
+    if (gaps := np.flatnonzero(np.isnan(deviations[:, 0]))).size:
+        known = ~np.isnan(draws[gaps])
+        count[gaps] = known.sum(axis=1)
+        filled = np.where(known, draws[gaps], 0.0)
+        deviations[gaps] = (filled - (filled.sum(axis=1) / np.maximum(count[gaps], 1))[:, None]) * known
+    return np.asarray(np.sqrt(np.vecdot(deviations, deviations) / np.where(count > 1, count - 1, np.nan)))
+
+
+def _sampled(g: GStudy) -> Effect:
+    """The facets that resampling can change: random, and with more than one level in a nest."""
+    return sum(1 << f for f, size in enumerate(g.sizes) if size > 1) & ~g.fixed
+
+
+def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
+    """Tong and Brennan's (2004) Rules 1 and 2, and the reasons in words."""
+    design, random = g.design, _sampled(g)
+    chosen, reasons = {}, dict[str, list[str]]()
+    for effect in g.effects:
+        candidates = design.primary(effect & random)
+        if not candidates:
+            continue
+        if effect == design.residual and data.binary:
+            chosen[effect] = random
+            reason = "every facet for the residual of binary scores (Brennan, Harris and Hanson, 1987)"
+        else:
+            chosen[effect] = 1 << min(members(candidates), key=lambda f: (-g.sizes[f], design.facets[f]))
+            reason = (
+                "its own facet for a main effect (Rule 1)"
+                if candidates.bit_count() == 1
+                else "its largest primary facet for an interaction (Rule 2)"
+            )
+        reasons.setdefault(reason, []).append(
+            f"boot-{','.join(design.names(chosen[effect]))} for {design.name(effect)}"
+        )
+    return chosen, "; ".join(f"{reason}: {listing(uses)}" for reason, uses in reasons.items())
+
+
+def scores_for(g: GStudy, options: Bootstrap) -> Observations:
+    """The scores to resample. A plan that cannot be honoured is refused."""
+    if g.data is None:
+        raise GenovaError(
+            "the bootstrap resamples scores, and this run has only mean squares or components",
+            "Give the scores under data, or remove bootstrap and use the normal-theory methods.",
+        )
+    if not g.data.balanced:
+        raise GenovaError(
+            "the bootstrap's bias corrections hold for balanced data only, and these data are unbalanced",
+            "Remove bootstrap. The methods robust (the default), jackknife and normal work on any data.",
+        )
+    asked = [g.design.residual if plan == RESIDUAL else plan for plan in options.plans]
+    if fixed := sum({1 << f for plan in asked if isinstance(plan, int) for f in members(plan & g.fixed)}):
+        raise GenovaError(
+            f"{listing(g.design.names(fixed))} is fixed, so its levels are no sample and cannot be resampled",
+            "Use plans of random facets only, or auto.",
+        )
+    if g.fixed == g.design.residual:
+        raise GenovaError("every facet is fixed, so there is nothing to resample", "Remove bootstrap.")
+    return g.data
+
+
+def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
+    return bootstrap_each([g], options, [seed])[0]
+
+
+def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequence[int]) -> list[Resamples]:
+    """The bootstraps of several G studies of one design, sizes and universes, each with its own seed."""
+    g, total = studies[0], options.replications
+    with at(options.place):
+        data = [scores_for(one, options) for one in studies]
+        choices = [choose(g, one) if "auto" in options.plans else ({}, "") for one in data]
+        asked = {plan for plan in options.plans if isinstance(plan, int)}
+        asked.update(list(subsets(_sampled(g)))[1:] if "all" in options.plans else [])
+        own = [asked.union(chosen.values()) for chosen, _ in choices]
+        plans = sorted(asked.union(*own), key=lambda plan: (plan.bit_count(), members(plan)))
+        limits.REPLICATE_VALUES.check((len(plans) + 1) * total * len(g.effects))
+    t_terms = _replicate(g, data, plans, total, seeds)
+    matrices = {plan: estimator(g, plan) for plan in (0, *plans)}
+    found = []
+    for k, (one, terms) in enumerate(zip(studies, t_terms, strict=True)):
+        raw, corrected, (chosen, reasons) = {}, {}, choices[k]
+        names = {plan: ",".join(g.design.names(plan)) for plan in own[k]}
+        for plan, t in zip(plans, terms, strict=True):
+            if plan in names:
+                raw[names[plan]] = matrices[0] @ t[:-1]
+                corrected[names[plan]] = np.concatenate([matrices[plan] @ t[:-1], t[-1:]])
+        if RESIDUAL in options.plans:
+            raw[RESIDUAL] = _resample_effects(g, data[k], total, seeds[k])
+        picked = {e: names[plan] for e, plan in chosen.items()}
+        found.append(Resamples(one, raw, corrected, picked, _notes(one, reasons)))
+    return found
+
+
+def _notes(g: GStudy, reasons: str) -> tuple[Note, ...]:
+    design = g.design
+    notes = [
+        Note("bootstrap_auto", f"The bootstrap follows Tong and Brennan (2004) and resamples {reasons}.")
+    ] * bool(reasons)
+    if g.fit is not None:
+        notes.append(
+            Note(
+                "bootstrap_anova",
+                f"Bootstrap replicates are ANOVA estimates, not {g.estimator.upper()} fits.",
+            )
+        )
+    if finite := [
+        design.facets[f] for f in members(design.residual & ~g.fixed) if math.isfinite(g.universes[f])
+    ]:
+        message = (
+            "The bootstrap resamples with replacement, so its errors lack the finite correction for "
+            f"{listing(finite)}."
+        )
+        notes.append(Note("bootstrap_finite", message))
+    return tuple(notes)
+
+
+def estimator(g: GStudy, plan: Effect) -> Array:
+    """From T(μ) and the effects' T terms to components that are unbiased when `plan` is resampled."""
+    return np.asarray(g.to_model @ _to_random(g.design, g.effects, g.sizes, plan))
+
+
+@lru_cache(maxsize=64)
+def _to_random(design: Design, effects: tuple[Effect, ...], sizes: tuple[float, ...], plan: Effect) -> Array:
+    weights = from_t_terms(effects)
+    expected = weights @ expected_t_terms(design, effects, sizes, plan)
+    scale = np.abs(expected).max(axis=1)[:, None]
+    return np.asarray(np.linalg.solve(expected / scale, weights / scale))
+
+
+def draw_counts(data: Observations, facet: int, random: np.random.Generator, replicates: int) -> Array:
+    """(replicates, *facets): how often each level is drawn, independently in each nest."""
+    levels, main = data.shape[facet], data.design.main(facet)
+    others = [n if main >> f & 1 else 1 for f, n in enumerate(data.shape) if f != facet]
+    counts = np.empty((replicates * math.prod(others), levels))
+    step = max(1, 2**14 // levels)
+    for start in range(0, len(counts), step):
+        rows = counts[start : start + step]
+        drawn = random.integers(0, levels, rows.shape)
+        if len(rows) > 1:
+            drawn += np.arange(0, rows.size, levels)[:, None]
+        rows[:] = np.bincount(drawn.ravel(), minlength=rows.size).reshape(rows.shape)
+    axes = list(range(1 + len(others)))
+    axes.insert(1 + facet, len(axes))
+    return counts.reshape(replicates, *others, levels).transpose(axes)
+
+
+def _replicate(
+    g: GStudy, data: Sequence[Observations], plans: Sequence[Effect], total: int, seeds: Sequence[int]
+) -> Array:
+    """(data sets, plans, effects + 2, replicates): the T terms and the centred mean."""
+    found = np.empty((len(data), len(plans), len(g.effects) + 2, total))
+    if not plans:
+        return found
+    facets = {f for plan in plans for f in members(plan)}
+    widest = max(width(g.design, data[0].shape, g.effects, plan) for plan in plans)
+    step, together = max(2, BATCH // widest), max(1, TOGETHER // (widest * total + len(data[0].scores)))
+    for k in range(0, len(data), together):
+        sets = slice(k, k + together)
+        replicates = Replicates(*data[sets])
+        streams = [{f: stream(seed, "bootstrap", g.design.facets[f]) for f in facets} for seed in seeds[sets]]
+        for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
+            count = min(step, total - start)
+            counts = [{f: draw_counts(data[0], f, own[f], count) for f in facets} for own in streams]
+            found[sets, ..., start : start + count] = replicates.t_terms_of_each(g.effects, plans, counts)
+    return found
+
+
+def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> Array:
+    """Boot-p,i,r (Brennan, Harris and Hanson, 1987): each effect's scores are drawn on their own, and added
+    up."""
+    design, table = g.design, data.table()
+    totals = margins(design, table)
+    parts = {
+        e: np.ascontiguousarray(score_effect(design, totals[e], e) * (totals[e].size / table.size))
+        for e in design.effects
+    }
+    streams = {e: stream(seed, RESIDUAL, *sorted(design.names(e))) for e in parts}
+    inside = contains(design.effects).T[[design.effects.index(e) for e in g.effects]]
+    step = max(1, BATCH // 8 // table.size)
+    drawn, sums = {e: np.empty((step, *part.shape)) for e, part in parts.items()}, []
+    for start in track(range(0, total, step), -(-total // step), "Bootstrap"):
+        count = min(step, total - start)
+        for e, part in parts.items():
+            flat, source = drawn[e][:count].reshape(-1), part.ravel()
+            for block in blocks(len(flat)):
+                source.take(streams[e].integers(0, part.size, len(flat[block])), out=flat[block], mode="clip")
+        # Each effect is added into the smallest that holds it, so that the whole table is passed over least.
+        for e in design.effects[:-1]:
+            drawn[e | 1 << min(members(design.above(e)), key=data.shape.__getitem__)][:count] += drawn[e][
+                :count
+            ]
+        sums.append(dense_sums_of_squares(design, drawn[design.residual][:count]))
+    return np.asarray(estimator(g, 0)[:, 1:] @ inside @ np.vstack(sums).T)

@@ -1,0 +1,1 @@
+"""Standard errors from deleting levels of the facets, one at a time."""

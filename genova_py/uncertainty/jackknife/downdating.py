@@ -1,0 +1,89 @@
+"""Henderson's estimates from any data with one group of levels deleted from each of some facets.
+
+Every count and total is tabled by cell and by the groups of the deleted facets. What remains after a deletion
+is a margin less one entry, so all deletions come from a few passes over the scores and one small solve each.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from genova_py.gstudy.moments import Equations
+from genova_py.model.design import Effect, members
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Observations
+
+
+def work(data: Observations, effects: Sequence[Effect], groups: Mapping[int, int]) -> float:
+    """Roughly how many numbers the tables for these numbers of groups hold."""
+    tables = sum(
+        data.count(e) * math.prod(n for f, n in groups.items() if not e >> f & 1) * 2 ** e.bit_count()
+        for e in (0, *data.design.effects[:-1])
+    )
+    return tables + math.prod(groups.values()) * 3 * (len(effects) + 3) ** 2
+
+
+def estimates(
+    data: Observations, effects: Sequence[Effect], equations: Equations, groups: Mapping[int, Array]
+) -> Array:
+    """(components + 1, groups of each facet), the last row being the centred mean; NaN where a deletion
+    leaves effects confounded. `groups[f]` gives the group of each level of f."""
+    design, residual = data.design, data.design.residual
+    facets = sorted(groups)
+    deleted = sum(1 << f for f in facets)
+    widths = {f: int(groups[f].max()) + 1 for f in facets}
+    indices: dict[tuple[Effect, Effect], Array] = {}
+
+    def remaining(table: Array, inner: Effect, outer: Effect) -> Array:
+        """Sum (cells of inner, groups of the facets it lacks) into the cells of outer, less each group in
+        turn."""
+        if inner == outer:
+            return table
+        shape = [data.count(outer), *(1 if outer >> f & 1 else widths[f] for f in facets)]
+        if (inner, outer) not in indices:
+            index = data.parents(inner, outer).reshape(-1, *[1] * len(facets))
+            for axis, f in enumerate(facets, 1):
+                if not inner >> f & 1:
+                    own = np.arange(widths[f]).reshape([-1 if k == axis else 1 for k in range(len(shape))])
+                    index = index * widths[f] + own
+                elif not outer >> f & 1:
+                    own = groups[f][data.parents(inner, design.main(f))].reshape(-1, *[1] * len(facets))
+                    index = index * widths[f] + own
+            indices[inner, outer] = index.ravel()
+        found = np.bincount(indices[inner, outer], table.ravel(), math.prod(shape)).reshape(shape)
+        for f in members(deleted & inner & ~outer):
+            np.subtract(found.sum(axis=1 + facets.index(f), keepdims=True), found, out=found)
+        return found
+
+    model = (0, *effects)
+    ones = np.ones((len(data.scores), *[1] * len(facets)))
+    counts = {e: remaining(ones, residual, e) for e in {a | b for a in model for b in model}}
+    scores = remaining(ones, residual, 0)[0]
+    t_terms = np.empty((*scores.shape, len(model)))
+    expected = np.empty((*scores.shape, len(model), len(effects)))
+    for row, outer in enumerate(model):
+        per_score = 1 / np.maximum(counts[outer], 1.0)
+        totals = remaining(data.centred.reshape(ones.shape), residual, outer)
+        t_terms[..., row] = remaining(totals**2 * per_score, outer, 0)[0]
+        sums = {outer: scores}
+        for union in {outer | e for e in effects} - {outer}:
+            squares = counts[outer] if union == residual else remaining(counts[union] ** 2, union, outer)
+            sums[union] = remaining(squares * per_score, outer, 0)[0]
+        for column, effect in enumerate(effects):
+            expected[..., row, column] = sums[outer | effect]
+        if not outer:
+            mean = (totals * per_score)[0]
+        for key in [key for key in indices if outer and key[1] == outer]:
+            del indices[key]
+    # Scaled by the whole data's solution, each matrix is near the identity unless the deletion ruins it.
+    scaled = equations.inverse() @ equations.weights
+    matrices = scaled @ expected
+    singular = np.linalg.slogdet(matrices)[0] == 0
+    matrices[singular] = np.eye(len(effects))
+    inverses = np.linalg.inv(matrices)
+    solved = np.einsum("...ab,...b->a...", inverses, t_terms @ scaled.T)
+    solved[:, singular | (np.abs(inverses).max(axis=(-2, -1)) > 1e8)] = np.nan
+    return np.concatenate([solved, mean[None]])

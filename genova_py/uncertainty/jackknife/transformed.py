@@ -1,0 +1,62 @@
+"""The jackknife of a nonlinear function of the parameters, such as a logarithm.
+
+These are equations B2 and B5 of Brennan, Harris and Hanson (1987). The function is wanted at every deletion,
+so large data are taken in pieces along the largest facet.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from genova_py.model.design import Effect, members, subsets
+from genova_py.model.design.expectation import Array
+from genova_py.uncertainty.jackknife.variance import Jackknife
+
+
+def _pseudo_values(
+    tables: Mapping[Effect, Array], deleted: Effect, crossed: Effect, shape: tuple[int, ...]
+) -> Array:
+    """With balanced data, a term takes in the deletions of the other `crossed` facets too."""
+    others = 0 if deleted & ~crossed else crossed & ~deleted
+    total = np.zeros_like(tables[deleted])
+    for further in subsets(others):
+        axes = tuple(k for k, f in enumerate(members(deleted | further), 1) if further >> f & 1)
+        weight = math.prod(1 - shape[f] if further >> f & 1 else shape[f] for f in members(others))
+        total += weight * (tables[deleted | further].mean(axis=axes) if axes else tables[deleted])
+    return total
+
+
+def of_function(jackknife: Jackknife, function: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """The estimate and its variance. `function` takes (parameters, ...) to (quantities, ...)."""
+    shape, weights = jackknife.data.shape, {term.deleted: term.weight for term in jackknife.terms}
+    crossed = sum({1 << f for deleted in weights if jackknife.sliced(deleted) for f in members(deleted)})
+    largest = jackknife.slices.axes[-1] if crossed else 0
+    pieces = jackknife.slices.cuts() if crossed >> largest & 1 else []
+    pieced = [d for d in weights if len(pieces) > 1 and jackknife.sliced(d) and d >> largest & 1]
+    tables = {d: function(jackknife.estimates(d)) for d in weights if d not in pieced}
+    tables[0] = function(np.append(jackknife.g.estimate, 0.0))
+    shifts, sums, squares = dict[Effect, Array](), dict[Effect, Array](), dict[Effect, Array]()
+    for piece in pieces if pieced else ():
+        own = {d: function(jackknife.estimates(d, piece)) for d in pieced}
+        for d in pieced:
+            axis, values = 1 + members(d).index(largest), _pseudo_values(own, d, crossed, shape)
+            for other in set(range(1, values.ndim)) - {axis}:
+                values -= values.mean(axis=other, keepdims=True)
+            values -= shifts.setdefault(d, values.mean(axis=axis, keepdims=True))
+            sums[d] = sums.get(d, 0.0) + values.sum(axis=axis)
+            squares[d] = squares.get(d, 0.0) + (values**2).sum(axis=axis)
+            # The terms without the largest facet need only the mean over it.
+            tables[d] = tables.get(d, 0.0) + own[d].sum(axis=axis, keepdims=True) / shape[largest]
+    variance = np.zeros(len(tables[0]))
+    for d, weight in weights.items():
+        if d in pieced:
+            centred = (squares[d] - sums[d] ** 2 / shape[largest]) * math.prod(
+                1 - 1 / shape[f] for f in members(d)
+            )
+        else:
+            centred = jackknife.interaction(_pseudo_values(tables, d, crossed, shape), d) ** 2
+        variance += weight * centred.reshape(len(variance), -1).sum(axis=1)
+    return _pseudo_values(tables, 0, crossed, shape), variance

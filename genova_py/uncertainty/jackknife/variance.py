@@ -1,0 +1,208 @@
+"""The jackknife of Brennan, Harris and Hanson (1987, Appendix B), for any design.
+
+The error variance of the mean of the pseudo-values (equation B3) is a signed sum with one term for each set S
+of facets: the squared interaction of S in the estimates with one level of each deleted. A nested facet counts
+only as far as its nests are not sampled, since deleting a nest takes what it holds along.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from genova_py.errors import Note, listing
+from genova_py.gstudy import GStudy
+from genova_py.model.design import Effect, members, subsets
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Observations
+from genova_py.support.array_threads import in_threads
+from genova_py.support.progress import track
+from genova_py.uncertainty.distributions import stream
+from genova_py.uncertainty.jackknife import downdating
+from genova_py.uncertainty.jackknife.slices import Slices
+
+_FEWEST_DF = 3
+_FEWEST_GROUPS = 10
+_TABLE_WORK = 1.5e7  # numbers tabled for all downdating; past it, levels are deleted in groups
+_MOST_WORK = 6e9
+
+
+@dataclass(frozen=True)
+class Term:
+    """A set of deleted facets, and its weight with the finite corrections."""
+
+    deleted: Effect
+    weight: float
+
+
+class Jackknife:
+    """`g` must have Henderson's equations. `terms` is empty when the jackknife cannot be done."""
+
+    def __init__(self, g: GStudy, data: Observations, seed: int) -> None:
+        self.g, self.data, self.seed, design = g, data, seed, g.design
+        self.df = [data.count(design.main(f)) - data.count(design.nests[f]) for f in range(len(g.sizes))]
+        self.used = sum(1 << f for f, df in enumerate(self.df) if df >= _FEWEST_DF) & ~g.fixed
+        share = [
+            n / size if self.used >> f & 1 else 1.0
+            for f, (n, size) in enumerate(zip(g.sizes, g.universes, strict=True))
+        ]
+        self.terms = [
+            Term(deleted, -weight * math.prod(share[f] - 1 for f in members(deleted)))
+            for deleted in subsets(self.used)
+            if deleted and not deleted & design.nesting(deleted)
+            if (weight := math.prod(share[f] for f in members(design.nesting(deleted)))) > 0
+        ]
+        self.grouped: Effect = 0
+        self.failure = "" if self.terms else "no random facet has four or more levels"
+        if sum(map(self._work, self.terms)) > _MOST_WORK:
+            self.terms, self.failure = [], "this design has too many effects for data of this size"
+        self._tables: dict[Effect, Array] = {}
+
+    def sliced(self, deleted: Effect) -> bool:
+        return self.data.balanced and not self.g.design.nesting(deleted)
+
+    def _work(self, term: Term) -> float:
+        design, data = self.g.design, self.data
+        if self.sliced(term.deleted):
+            return sum(data.count(e | term.deleted) + 2000 for e in design.effects)
+        fewest = {f: min(self._levels(f), _FEWEST_GROUPS) for f in members(term.deleted)}
+        passes = 2 * len(data.scores) * len(design.effects) + 1000 * len(design.effects) ** 2
+        return 8 * (passes + downdating.work(data, self.g.effects, fewest))
+
+    def _levels(self, facet: int) -> int:
+        return self.data.count(self.g.design.main(facet))
+
+    @cached_property
+    def slices(self) -> Slices:
+        return Slices(self.data, self.g.effects)
+
+    def _groups(self, deleted: Effect) -> dict[int, Array]:
+        counts = {f: self._levels(f) for f in members(deleted)}
+        budget = max(_TABLE_WORK, 10 * len(self.data.scores)) / len(self.terms)
+        while (
+            downdating.work(self.data, self.g.effects, counts) > budget
+            and max(counts.values()) > _FEWEST_GROUPS
+        ):
+            cap = max(_FEWEST_GROUPS, int(max(counts.values()) * 0.8))
+            counts = {f: min(n, cap) for f, n in counts.items()}
+        groups = {}
+        for f, count in counts.items():
+            groups[f] = order = np.arange(self._levels(f))
+            if count < len(order):
+                # Deal each nest's levels out at random, so that every group is a fair part of every nest.
+                self.grouped |= 1 << f
+                shuffled = stream(self.seed, "groups", self.g.design.facets[f]).random(len(order))
+                groups[f] = np.argsort(np.lexsort((shuffled, self._nests(f)))) % count
+        return groups
+
+    def _nests(self, facet: int) -> Array:
+        design = self.g.design
+        if not design.nests[facet]:
+            return np.zeros(self._levels(facet), dtype=np.intp)
+        return self.data.parents(design.main(facet), design.nests[facet])
+
+    def estimates(self, deleted: Effect, piece: slice | None = None) -> Array:
+        """(parameters, levels or groups of each deleted facet), with the mean centred. Whole tables are
+        kept."""
+        if piece is not None:
+            return np.tensordot(self._to_model, self.slices.estimates(deleted, piece), 1)
+        if deleted not in self._tables:
+            if self.sliced(deleted):
+                table = self.slices.estimates(deleted)
+            else:
+                table = downdating.estimates(
+                    self.data, self.g.effects, self.g.equations, self._groups(deleted)
+                )
+            self._tables[deleted] = np.tensordot(self._to_model, table, 1)
+        return self._tables[deleted]
+
+    @cached_property
+    def _to_model(self) -> Array:
+        matrix = np.eye(len(self.g.effects) + 1)
+        matrix[:-1, :-1] = self.g.to_model
+        return matrix
+
+    def interaction(self, table: Array, deleted: Effect) -> Array:
+        """(rows, cells): the interaction of the deleted facets, scaled so that its squares sum to a
+        variance."""
+        for axis, f in enumerate(members(deleted), 1):
+            count = table.shape[axis]
+            nests = self._nests(f) if count == self._levels(f) else np.zeros(count, dtype=np.intp)
+            sizes = np.bincount(nests)
+            shape = [-1 if k == axis else 1 for k in range(table.ndim)]
+            means = np.add.reduceat(table, np.cumsum(sizes) - sizes, axis=axis) / sizes.reshape(shape)
+            table = table - (means if len(sizes) == 1 else means.take(nests, axis=axis))
+            table *= (count - 1) / math.sqrt(count * (count - len(sizes)))
+        return table.reshape(len(table), -1)
+
+    def _covariance(self, term: Term) -> Array:
+        if not self.sliced(term.deleted):
+            rows = self.interaction(self.estimates(term.deleted), term.deleted)
+            return np.asarray(term.weight * rows @ rows.T)
+        matrix = self._to_model @ self.slices.matrix(term.deleted)
+        scale = term.weight * math.prod(1 - 1 / self._levels(f) for f in members(term.deleted))
+        return np.asarray(scale * matrix @ _interaction_gram(self.slices.pieces(term.deleted)) @ matrix.T)
+
+    @cached_property
+    def covariances(self) -> list[Array]:
+        """Each term's part of the covariance of the parameters; none if a deletion leaves effects
+        confounded."""
+        # Slices are only read, so threads can share them. The last terms are the longest, and start first.
+        shared = self.terms and all(self.sliced(term.deleted) for term in self.terms) and self.slices
+        results = in_threads(self._covariance, self.terms[::-1], len(self.data.scores) if shared else 0)
+        found = list(track(results, len(self.terms), "Jackknife"))[::-1]
+        if any(np.isnan(part).any() for part in found):
+            self.failure = "deleting a level leaves too few scores to tell the effects apart"
+            return []
+        return found
+
+    @property
+    def pseudo_values(self) -> int:
+        deleted = max((t.deleted for t in self.terms), key=lambda d: self._cells(d))
+        return self._cells(deleted)
+
+    def _cells(self, deleted: Effect) -> int:
+        return math.prod(map(self._levels, members(deleted)))
+
+    def notes(self) -> list[Note]:
+        names = self.g.design.names
+        if not self.covariances:
+            message = (
+                f"There is no jackknife, because {self.failure}. Robust errors and intervals are those of "
+                "normal theory, and assume normal scores."
+            )
+            return [Note("no_jackknife", message)]
+        notes = []
+        if left := sum(1 << f for f, df in enumerate(self.df) if df) & ~self.used & ~self.g.fixed:
+            notes.append(
+                Note(
+                    "jackknife_left_out",
+                    f"The jackknife leaves out {listing(names(left))}, with fewer than 4 levels. Only normal "
+                    "theory speaks for the sampling of those levels.",
+                )
+            )
+        if self.grouped:
+            message = (
+                f"For speed, the jackknife deletes levels of {listing(names(self.grouped))} in random "
+                "groups, so its errors vary a little with the seed."
+            )
+            notes.append(Note("jackknife_groups", message))
+        return notes
+
+
+def _interaction_gram(pieces: Iterable[Array]) -> Array:
+    """Cross-products of the rows of a table centred along every axis, from pieces along its last axis."""
+    gram, totals, count, shift = np.zeros(()), np.zeros(()), 0, None
+    for piece in pieces:
+        for axis in range(1, piece.ndim - 1):
+            piece -= piece.mean(axis=axis, keepdims=True)
+        shift = piece.mean(axis=-1, keepdims=True) if shift is None else shift
+        piece -= shift
+        rows = piece.reshape(len(piece), -1)
+        gram, totals, count = gram + rows @ rows.T, totals + piece.sum(axis=-1), count + piece.shape[-1]
+    rows = totals.reshape(len(totals), -1)
+    return np.asarray(gram - rows @ rows.T / count)

@@ -1,0 +1,1 @@
+"""Standard errors and intervals that assume normal scores."""
