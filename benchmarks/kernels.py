@@ -7,6 +7,7 @@ from benchmarks.trials import FACETS, PLANS, components
 from genova_py.gstudy import g_study
 from genova_py.gstudy.anova import analyse
 from genova_py.inputs.load import from_mapping
+from genova_py.model.design import FacetSet
 from genova_py.model.observations import from_array
 from genova_py.model.plan import Bootstrap
 from genova_py.uncertainty.bootstrap.resamples import bootstrap
@@ -39,7 +40,7 @@ def bootstraps(folder, shape=(10_000, 50, 4)):
     table = simulated(shape)
     g = study("p x i x h", table)
     for plan in PLANS:
-        name, options = ",".join(FACETS[f] for f in plan), Bootstrap((sum(1 << f for f in plan),), REPLICATES)
+        name, options = ",".join(FACETS[f] for f in plan), Bootstrap((FacetSet(plan),), REPLICATES)
         ours = call(lambda options=options: bootstrap(g, options, 0))
         loop = call(lambda plan=plan: resampled(table, plan), memory=False)
         agree(ours.result.raw[name][:, :LOOPED], loop.result)

@@ -13,7 +13,6 @@ import genova_py
 from benchmarks.measuring import GENOVA, Line, agree, call, process, side_by_side, simulated
 from benchmarks.pages import ROOT
 from genova_py.inputs.load import load
-from genova_py.model.design import members
 
 REFERENCE = ROOT.parent / "shared" / "reference"
 SETS = ("insteval", "bfi", "sirt-ratings3", "gstring-osce")
@@ -71,7 +70,7 @@ def lme4(folder):
     for name in SETS:
         control, data = REFERENCE / name / "control.yaml", REFERENCE / name / "data.csv"
         (plan,) = load(str(control), name)
-        terms = (":".join(plan.facets[f].column for f in members(effect)) for effect in plan.effects[:-1])
+        terms = (":".join(plan.facets[f].column for f in effect) for effect in plan.effects[:-1])
         formula = "score ~ 1 + " + " + ".join(f"(1 | {term})" for term in terms)
         printed = subprocess.run(
             ["Rscript", folder / "lmer.R", data, formula], capture_output=True, check=True

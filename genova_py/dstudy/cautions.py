@@ -12,7 +12,7 @@ from genova_py.dstudy.scenario import Scenario
 from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
-from genova_py.model.design import Effect, members
+from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import COEFFICIENTS
 
@@ -51,8 +51,8 @@ def _on_fixing(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
             f"In {study}, a scenario uses every level of every facet's universe, so it has no error by "
             "definition. Its coefficients say nothing about other levels.",
         )
-    for f in members(study.spec.fixed & spec.averaged):
-        nests = [h for h in members(spec.design.nests[f] & spec.random) if np.isinf(found[0].universes[h])]
+    for f in study.spec.fixed & spec.averaged:
+        nests = [h for h in spec.design.nests[f] & spec.random if np.isinf(found[0].universes[h])]
         if nests:
             names = listing(g.design.facets[h] for h in nests)
             yield Note(
@@ -67,14 +67,12 @@ def _on_pattern(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
     if g.data is None or g.data.balanced or first.observed:
         return
     given = study.first_sizes
-    if others := [f"{names[f]} = {first.sizes[f]:.4g}" for f in members(spec.averaged) if f not in given]:
+    if others := [f"{names[f]} = {first.sizes[f]:.4g}" for f in spec.averaged if f not in given]:
         yield Note(
             "effective_sizes",
             f"{study} takes the effective (harmonic mean) size where none is given: {listing(others)}.",
         )
-    crossed = [
-        f for f in members(spec.random) if not spec.design.nests[f] & spec.varying and spec.design == g.design
-    ]
+    crossed = [f for f in spec.random if not spec.design.nests[f] & spec.varying and spec.design == g.design]
     shared = {f: weights.overlap(g.data, spec, g.design.main(f)) for f in crossed}
     if apart := listing(names[f] for f, one in shared.items() if one.pairs < 0.5 * one.own.mean()):
         objects = g.design.name(spec.object)
@@ -109,7 +107,7 @@ def _on_confounding(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
         before, after = (np.array(list(map(_coefficients, some))) for some in (variances, moved))
         if change := _largest_change(found, before, after):
             a, b = g.design.name(effect), g.design.name(holder)
-            apart = listing(g.design.names(holder & ~effect))
+            apart = listing(g.design.names(holder - effect))
             yield Note(
                 "undetermined",
                 f"These data do NOT determine the results of {found[0].study}. They cannot tell {a} from "
@@ -174,7 +172,7 @@ def _on_cuts(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
 def _on_costs(g: GStudy, found: Sequence[Scenario]) -> Iterator[Note]:
     study = found[0].study
     if search := study.search:
-        priced = {f for facets, cost in search.cost.items() if cost for f in members(facets)}
+        priced = {f for facets, cost in search.cost.items() if cost for f in facets}
         if free := listing(g.design.facets[f] for f in search.limits if f not in priced):
             yield Note(
                 "free_facet",

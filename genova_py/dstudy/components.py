@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
+from typing import Any
 
 import numpy as np
 
 from genova_py.dstudy.scenario import Scenario
 from genova_py.dstudy.weights import overlap
 from genova_py.gstudy import GStudy
-from genova_py.model.design import Effect, members
+from genova_py.model.design import Effect, FacetSet
 from genova_py.model.design.expectation import Array, finite_universe, product
 
 VARIANCES = ("tau", "delta", "Delta")
@@ -44,31 +47,36 @@ def parts(g: GStudy, scenario: Scenario) -> Parts:
             g.effects, 1 / whole, forms, np.array([tau, delta, absolute]) / whole, g.to_random, forms
         )
     effects, sizes = spec.design.effects, np.array(scenario.sizes)
-    masks = np.array(effects)
-    merged: Array = (masks[:, None] == [spec.design.closure(e) for e in g.effects]) @ g.to_random
-    divisors = product(masks & spec.averaged, sizes)
-    primary = np.array([spec.design.primary(e) for e in effects]) & spec.averaged
-    facet = 1 << np.arange(len(sizes))
-    universes = np.where(facet & (spec.averaged | spec.varying), scenario.universes, np.inf)
+    position = {effect: k for k, effect in enumerate(effects)}
+    closed = [position[spec.design.closure(e)] for e in g.effects]
+    merged: Array = (np.arange(len(effects))[:, None] == closed) @ g.to_random
+    divisors = product([e & spec.averaged for e in effects], sizes)
+    primary = [spec.design.primary(e) & spec.averaged for e in effects]
+    varies = np.array([e.meets(spec.varying) for e in effects])
+
+    def infinite_for(facets: FacetSet, universes: Sequence[float] | Array) -> Array:
+        return np.array([np.inf if f in facets else size for f, size in enumerate(universes)])
+
+    universes = infinite_for(spec.object - spec.varying, scenario.universes)
 
     def converted(universes: Array) -> Array:
         return merged if np.isinf(universes).all() else finite_universe(effects, list(universes)) @ merged
 
     def within(universes: Array) -> tuple[Array, Array]:
         # A finite population adds only to the effects that all objects have in common.
-        own = converted(np.where(facet & spec.varying, np.inf, universes))
-        single = np.where((masks & spec.varying)[:, None], own, converted(universes))
+        own = converted(infinite_for(spec.varying, universes))
+        single = np.where(varies[:, None], own, converted(universes))
         return single, single * (product(primary, 1 - sizes / universes) / divisors * squared)[:, None]
 
-    finite = sum(1 << f for f in members(spec.random | spec.varying) if np.isfinite(universes[f]))
+    finite = FacetSet(f for f in spec.random | spec.varying if np.isfinite(universes[f]))
     # Part of a fixed facet's variance within a finite nest is universe-score variance: it cannot stay apart.
-    apart = (facet & spec.fixed & ~g.fixed != 0) & (np.array(spec.design.nests) & finite == 0)
-    forms = within(np.where(apart, np.inf, universes))[1]
+    apart = FacetSet(f for f in spec.fixed - g.fixed if not spec.design.nests[f].meets(finite))
+    forms = within(infinite_for(apart, universes))[1]
     shares = np.array([[name in spec.enters(e) for e in effects] for name in VARIANCES]) * forms.any(axis=1)
     single, mean_score = within(universes)
-    kept = merged.any(axis=1) | single.any(axis=1) | forms.any(axis=1)  # not what `omit` left empty
+    kept: Any = np.hstack([merged, single, forms]).any(axis=1).tolist()  # not what `omit` left empty
     return Parts(
-        tuple(masks[kept].tolist()),
+        tuple(compress(effects, kept)),
         divisors[kept],
         forms[kept],
         shares[:, kept] * 1.0,

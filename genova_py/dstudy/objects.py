@@ -11,6 +11,7 @@ from genova_py.dstudy.scenario import Scenario
 from genova_py.dstudy.weights import overlap
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import cell_totals, squared_counts
+from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array, product
 from genova_py.model.observations import Observations
 
@@ -35,7 +36,7 @@ def object_scores(g: GStudy, data: Observations, scenario: Scenario) -> ObjectSc
     random = g.to_random @ g.used
     tau = scenario.weights[0] @ random
     reliability = ratio(tau, tau + (scenario.weights[1] * random / own.mean(axis=1)) @ own)
-    context = data.parents(spec.object, spec.object & ~spec.varying)
+    context = data.parents(spec.object, spec.object - spec.varying)
     centre = (np.bincount(context, means) / np.bincount(context))[context]
     regressed = centre + reliability * (means - centre)
     sems = root(np.maximum(_own_error_variances(data, scenario, means), 0.0))
@@ -45,10 +46,10 @@ def object_scores(g: GStudy, data: Observations, scenario: Scenario) -> ObjectSc
 def _own_error_variances(data: Observations, scenario: Scenario, means: Array) -> Array:
     """The error variance of each object's mean, by Henderson's Method 1 on its scores alone."""
     spec, target = scenario.spec, scenario.spec.object
-    inner = [e for e in data.design.effects if e & target == target != e]
+    inner = [e for e in data.design.effects if target < e]
     within = data.with_scores(data.centred - means[data.cells(target).of])
 
-    def by_object(effect: int, values: Array) -> Array:
+    def by_object(effect: Effect, values: Array) -> Array:
         return np.bincount(data.parents(effect, target), values / data.cells(effect).counts)
 
     expected = np.array(
@@ -57,8 +58,8 @@ def _own_error_variances(data: Observations, scenario: Scenario, means: Array) -
     matrices = (expected[1:] - expected[0]).transpose(2, 0, 1)
     sums = np.array([by_object(e, cell_totals(within, e) ** 2) for e in inner]).T
     whole = (expected[0] / data.cells(target).counts).T
-    kept = product(np.array(inner) & spec.averaged, 1 / np.array(scenario.universes))
-    wanted = np.where(np.array(inner) & spec.random, np.maximum(whole - kept, 0.0), 0.0)
+    kept = product([e & spec.averaged for e in inner], 1 / np.array(scenario.universes))
+    wanted = np.where([e.meets(spec.random) for e in inner], np.maximum(whole - kept, 0.0), 0.0)
     # Too few scores may leave an object's components confounded; its error may still be estimable.
     weights = np.einsum("ob,oba->oa", wanted, np.linalg.pinv(matrices, 1e-10))
     missed = np.abs(np.einsum("oa,oab->ob", weights, matrices) - wanted).sum(axis=1)

@@ -10,7 +10,7 @@ from genova_py.dstudy import weights
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.study import harmonic_mean
-from genova_py.model.design import Spec, members, spec_for
+from genova_py.model.design import NO_FACETS, FacetSet, Spec, spec_for
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import FIXED, DStudy
 
@@ -49,7 +49,7 @@ def default_sizes(g: GStudy, spec: Spec) -> tuple[float, ...]:
     target = design.closure(spec.design.primary(spec.object))
     return tuple(
         data.count(design.main(f)) / data.count(design.nests[f])
-        if spec.object >> f & 1
+        if f in spec.object
         else min(harmonic_mean(data.levels_within(f, target)), g.universes[f])
         for f in range(len(design.facets))
     )
@@ -60,7 +60,7 @@ def settle(g: GStudy, study: DStudy) -> Spec:
     spec, design = study.spec, study.spec.design
     sized = {f for sizes in study.sizes for f in sizes} | set(study.search.limits if study.search else ())
     if study.stated:
-        for f in members(g.fixed & spec.random):
+        for f in g.fixed & spec.random:
             if f not in sized:
                 raise GenovaError(
                     f"{design.facets[f]} is fixed in the G study, so it cannot be random in a D study",
@@ -68,13 +68,13 @@ def settle(g: GStudy, study: DStudy) -> Spec:
                 )
         return spec
     nests = design.nesting(spec.object)
-    held = sum(1 << f for f in members(g.fixed & nests) if not design.nests[f] & ~(g.fixed | spec.fixed))
+    held = FacetSet(f for f in g.fixed & nests if design.nests[f] <= g.fixed | spec.fixed)
     return spec_for(design, spec.object, spec.fixed | held)
 
 
 def universes_for(g: GStudy, study: DStudy, spec: Spec, sizes: tuple[float, ...]) -> tuple[float, ...]:
     given = (study.universes.get(f, size) for f, size in enumerate(g.universes))
-    return tuple(sizes[f] if size == FIXED or spec.fixed >> f & 1 else size for f, size in enumerate(given))
+    return tuple(sizes[f] if size == FIXED or f in spec.fixed else size for f, size in enumerate(given))
 
 
 def _check(g: GStudy, sizes: Mapping[int, float], universes: tuple[float, ...], study: DStudy) -> None:
@@ -100,15 +100,15 @@ def scenario(g: GStudy, study: DStudy, given: Mapping[int, float], number: int =
         sizes = tuple(given.get(f, size) for f, size in enumerate(default_sizes(g, spec)))
         universes = universes_for(g, study, spec, sizes)
         _check(g, {**{f: sizes[f] for f in study.universes}, **given}, universes, study)
-    whole = sum(1 << f for f in members(spec.averaged) if sizes[f] >= universes[f])
+    whole = FacetSet(f for f in spec.averaged if sizes[f] >= universes[f])
     pattern = g.data if g.data and not g.data.balanced and not given and spec.design == g.design else None
-    spec = replace(spec, fixed=spec.fixed | whole | (g.fixed & spec.averaged if pattern else 0))
+    spec = replace(spec, fixed=spec.fixed | whole | (g.fixed & spec.averaged if pattern else NO_FACETS))
     if pattern:
         found = weights.observed(pattern, spec, g.effects, universes)
         added = harmonic_mean(pattern.cells(spec.object).counts)
     else:
         found = weights.at_sizes(spec, g.effects, sizes, universes)
-        added = math.prod(sizes[f] for f in members(spec.averaged))
+        added = spec.averaged.product(sizes)
     scale = added if study.metric == "total" else 1.0
     forms = found @ g.to_random
     forms[abs(forms) < 1e-14 * (abs(found) @ abs(g.to_random))] = 0.0

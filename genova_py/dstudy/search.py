@@ -13,6 +13,7 @@ from genova_py.dstudy.scenario import Scenario
 from genova_py.dstudy.space import Point, Space
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import GStudy
+from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import DStudy, Search
 from genova_py.support import limits
@@ -43,7 +44,7 @@ class Optimum:
     cost: float
     value: float
     limit: float
-    culprit: int | None
+    culprit: Effect | None
 
 
 def _by_estimate(space: Space) -> tuple[list[Point], Point | None]:
@@ -107,7 +108,7 @@ def _points(rows: Array, last: Array) -> list[Point]:
     return list(zip(rows.tolist(), last.tolist(), strict=True))
 
 
-def _ceiling(space: Space, best: Scenario) -> tuple[float, int | None]:
+def _ceiling(space: Space, best: Scenario) -> tuple[float, Effect | None]:
     """The measure as the searched facets grow without bound, and the effect that holds it back: there if even
     that would not do, or else within the limits."""
     g, quantity, target = space.g, space.search.measure.quantity, space.search.target

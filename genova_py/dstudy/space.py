@@ -16,7 +16,6 @@ from genova_py.dstudy import weights
 from genova_py.dstudy.coefficients import FORMULAS, meets
 from genova_py.dstudy.scenario import Scenario, scenario, settle, universes_for
 from genova_py.gstudy import GStudy
-from genova_py.model.design import members
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import DStudy, Search
 from genova_py.support import limits
@@ -54,12 +53,10 @@ class Space:
             return np.asarray(found @ (g.to_random @ g.used))
 
         def cost(sizes: tuple[float, ...]) -> Array:
-            return np.array(
-                [sum(c * math.prod(sizes[f] for f in members(e)) for e, c in search.cost.items())]
-            )
+            return np.array([sum(c * e.product(sizes) for e, c in search.cost.items())])
 
         def scale(sizes: tuple[float, ...]) -> Array:
-            return np.array([math.prod(sizes[f] for f in members(spec.averaged))])
+            return np.array([spec.averaged.product(sizes)])
 
         utmost = tuple(ceilings[f] if f in self.facets else n for f, n in enumerate(self.first.sizes))
         self.utmost = weights.at_sizes(spec, g.effects, utmost, universes_for(g, study, spec, utmost))

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genova_py.model.design import Effect, Spec, members
+from genova_py.model.design import Effect, FacetSet, Spec
 from genova_py.model.design.expectation import Array, product
 from genova_py.model.observations import Observations
 
 
 def _own_facets(spec: Spec) -> Effect:
     """The facets over which objects vary, and those nested in them."""
-    return sum(1 << f for f in members(spec.design.residual) if spec.design.main(f) & spec.varying)
+    return FacetSet(f for f in spec.design.residual if spec.design.main(f).meets(spec.varying))
 
 
 def at_sizes(
@@ -27,20 +27,22 @@ def at_sizes(
     the components that the design confounds. In a finite population, equation 27 adds a share of each
     interaction with the object to the effect that all objects have in common, and so to σ²(Δ).
     """
-    closed = np.array([spec.design.closure(e) for e in effects])
+    closed = [spec.design.closure(e) for e in effects]
     per_level, per_universe = 1 / np.array(sizes, dtype=float), 1 / np.array(universes, dtype=float)
 
-    def error(facets: Array) -> Array:
+    def error(facets: Sequence[FacetSet]) -> Array:
         return np.asarray(product(facets, per_level) - product(facets, per_universe))
 
-    outside, own, varies = closed & spec.averaged, _own_facets(spec), closed & spec.varying != 0
-    common = error(outside & ~own) * product(closed & own, per_universe)
+    averaged, own = spec.averaged, _own_facets(spec)
+    outside = [effect & averaged for effect in closed]
+    varies = np.array([effect.meets(spec.varying) for effect in closed])
+    common = error([facets - own for facets in outside]) * product([e & own for e in closed], per_universe)
     return np.array(
         [
             product(outside, per_universe) * varies,
             error(outside) * varies,
             error(outside) + common * varies,
-            error(closed & (spec.averaged | spec.varying)),
+            error([effect & (averaged | spec.varying) for effect in closed]),
         ]
     )
 
@@ -54,7 +56,7 @@ class Overlap(NamedTuple):
 
 
 def overlap(data: Observations, spec: Spec, effect: Effect) -> Overlap:
-    context, both = spec.object & ~spec.varying, effect | spec.object
+    context, both = spec.object - spec.varying, effect | spec.object
     owner = data.parents(both, spec.object)
     shares = data.cells(both).counts / data.cells(spec.object).counts[owner]
     own = np.bincount(owner, shares**2)
@@ -71,8 +73,8 @@ def observed(data: Observations, spec: Spec, effects: Sequence[Effect], universe
     An effect is relative error as far as two objects meet different cells of it. Of an effect that averages
     over fixed facets only, what two objects have in common is no error.
     """
-    design, per_universe = data.design, 1 / np.array(universes, dtype=float)
-    own, context = _own_facets(spec), spec.object & ~spec.varying
+    design, per_universe = data.design, [1 / size for size in universes]
+    own, context = _own_facets(spec), spec.object - spec.varying
 
     @cache
     def shares(effect: Effect) -> Overlap:
@@ -82,23 +84,23 @@ def observed(data: Observations, spec: Spec, effects: Sequence[Effect], universe
         """An effect's weight in the universe score, and in the error."""
         whole, outside = float(shares(effect).own.mean()), effect & spec.averaged
         fixed = outside & spec.fixed
-        if not design.closure(fixed) & ~spec.fixed:
+        if design.closure(fixed) <= spec.fixed:
             # Weights that all objects share have a sum of squares no smaller than that of equal ones.
             equal = data.count(context) / data.count(design.closure(fixed) | context)
             common = max(shares(design.closure(fixed)).pairs, equal) if fixed else 1.0
-            kept = min(whole, common * float(product(outside & ~fixed, per_universe)))
+            kept = min(whole, common * (outside - fixed).product(per_universe))
         else:
-            kept = whole if fixed == outside else min(whole, float(product(outside, per_universe)))
+            kept = whole if fixed == outside else min(whole, outside.product(per_universe))
         return kept, _tidy(whole - kept, whole)
 
     columns = []
     for effect in effects:
-        (kept, error), varies = split(effect), bool(effect & spec.varying)
+        (kept, error), varies = split(effect), effect.meets(spec.varying)
         whole, absolute = float(shares(effect).own.mean()), error
         relative = min(error, _tidy(whole - shares(effect).pairs, whole)) if effect & spec.averaged else 0.0
-        if varies and (share := float(product(effect & own, per_universe))):
-            absolute += share * split(effect & ~own)[1]
-        of_mean = shares(effect).mean - kept * float(product(effect & spec.varying, per_universe))
+        if varies and (share := (effect & own).product(per_universe)):
+            absolute += share * split(effect - own)[1]
+        of_mean = shares(effect).mean - kept * (effect & spec.varying).product(per_universe)
         columns.append([kept * varies, relative, absolute, _tidy(of_mean, whole)])
     return np.array(columns).T
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.model.design import Design, Effect, members
+from genova_py.model.design import NO_FACETS, Design, Effect
 from genova_py.model.design.expectation import (
     Array,
     contains,
@@ -60,9 +60,9 @@ def margins(design: Design, table: Array) -> dict[Effect, Array]:
     """
     lead = table.ndim - len(design.facets)
     totals = {design.residual: table}
-    for effect in reversed((0, *design.effects[:-1])):
-        facet = min(members(design.above(effect)), key=lambda f: table.shape[lead + f])
-        totals[effect] = sum_axis(totals[effect | 1 << facet], lead + facet)
+    for effect in reversed((NO_FACETS, *design.effects[:-1])):
+        facet = min(design.above(effect), key=lambda f: table.shape[lead + f])
+        totals[effect] = sum_axis(totals[effect.plus(facet)], lead + facet)
     return totals
 
 
@@ -70,7 +70,7 @@ def score_effect(design: Design, totals: Array, effect: Effect, overwrite: bool 
     """An effect's margin, centred along each primary facet."""
     lead = totals.ndim - len(design.facets)
     centred = totals
-    for f in members(design.primary(effect)):
+    for f in design.primary(effect):
         mean = sum_axis(centred, lead + f) / centred.shape[lead + f]
         centred = np.subtract(centred, mean, out=None if centred is totals and not overwrite else centred)
     return centred
@@ -118,10 +118,10 @@ def general_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
     limits.UNBALANCED_WORK.check(len(data.scores) * contains(design.effects).sum())
     t_terms = np.array([(cell_totals(data, e) ** 2 / data.cells(e).counts).sum() for e in design.effects])
     expected = np.empty((len(effects) + 1, len(effects)))
-    for row, outer in enumerate((0, *effects)):
-        unions, index = np.unique(outer | np.array(effects), return_inverse=True)
-        sums = [(squared_counts(data, outer, u) / data.cells(outer).counts).sum() for u in unions.tolist()]
-        expected[row] = np.array(sums)[index]
+    for row, outer in enumerate((NO_FACETS, *effects)):
+        unions = [outer | effect for effect in effects]
+        sums = {u: (squared_counts(data, outer, u) / data.cells(outer).counts).sum() for u in set(unions)}
+        expected[row] = [sums[u] for u in unions]
     to_ss = differences(design.effects)
     df = to_ss @ [data.count(e) - 1 for e in design.effects]
     ss = to_ss @ t_terms

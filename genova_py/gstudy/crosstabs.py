@@ -16,7 +16,7 @@ class Crosstabs:
         self._tables: dict[tuple[Effect, Effect], Any] = {}
 
     def counts(self, rows: Effect, columns: Effect) -> Any:
-        if rows > columns:
+        if rows.sort_key() > columns.sort_key():
             return self.counts(columns, rows).T
         if (rows, columns) not in self._tables:
             data, both = self.data, rows | columns

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from genova_py.errors import GenovaError, Note, listing
-from genova_py.model.design import Design, Effect, members
+from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 
@@ -21,8 +21,8 @@ def unstated_nesting(data: Observations) -> list[tuple[int, int]]:
         (f, g)
         for f in design.order
         for g in design.order
-        if not design.main(f) >> g & 1
-        and not design.main(g) >> f & 1
+        if g not in design.main(f)
+        and f not in design.main(g)
         and data.count(design.main(f) | design.main(g)) == data.count(design.main(f))
     ]
 
@@ -31,8 +31,8 @@ def _as_labelled(data: Observations) -> tuple[str, Design]:
     design, pairs = data.design, unstated_nesting(data)
     names = design.facets
     for f, g in pairs:
-        if not design.main(g) >> f & 1:
-            design = design.nested(f, 1 << g)
+        if f not in design.main(g):
+            design = design.nested(f, FacetSet([g]))
     found = listing(f"each level of {names[f]} occurs with only one level of {names[g]}" for f, g in pairs)
     return found, design
 
@@ -46,7 +46,7 @@ def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence
             raise _single_level(design, f)
     for lower in effects:
         for upper in effects:
-            if lower == upper or lower & ~upper or data.count(lower) != data.count(upper):
+            if not lower < upper or data.count(lower) != data.count(upper):
                 continue
             a, b = design.name(lower), design.name(upper)
             unit = "score" if upper == design.residual else f"cell of {b}"
@@ -70,7 +70,7 @@ def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence
 
 def twin(data: Observations, effect: Effect, effects: Sequence[Effect]) -> Effect | None:
     """A higher effect that divides the scores into the same cells."""
-    higher = (e for e in effects if e != effect and not effect & ~e)
+    higher = (e for e in effects if effect < e)
     return next((e for e in higher if data.count(e) == data.count(effect)), None)
 
 
@@ -86,7 +86,9 @@ def _single_level(design: Design, facet: int) -> GenovaError:
             "With one score for each, error cannot be told from true differences. "
             f"Collect scores on two or more levels of {name}.",
         )
-    return GenovaError(cause, f"Leave {name} out: use the design {design.without(1 << facet).notation()}.")
+    return GenovaError(
+        cause, f"Leave {name} out: use the design {design.without(FacetSet([facet])).notation()}."
+    )
 
 
 def dependent_effects(matrix: Array, effects: Sequence[Effect]) -> list[Effect]:
@@ -131,7 +133,7 @@ def pattern_notes(data: Observations, estimator: str) -> list[Note]:
 def _shared_labels(data: Observations) -> list[Note]:
     """Everyone rates everyone else: two crossed facets with the same labels and an empty diagonal."""
     design = data.design
-    free = [f for f in members(design.residual) if not design.nests[f]]
+    free = [f for f in design.residual if not design.nests[f]]
     for f, g in ((f, g) for f in free for g in free if f < g):
         if list(data.names[f]) == list(data.names[g]) and (data.level_codes(f) != data.level_codes(g)).all():
             return [

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genova_py.gstudy.anova import Anova
-from genova_py.model.design import Effect
+from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array, contains, differences, from_t_terms
 
 Form = tuple[Effect, Effect]
@@ -45,7 +45,7 @@ def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
     """Henderson's Method 1. Leaving out an effect's T term pools its sum of squares with those above it."""
     weights = from_t_terms(effects)
     return Equations(
-        tuple((e, e) for e in (0, *effects)),
+        tuple((e, e) for e in (NO_FACETS, *effects)),
         weights,
         weights @ anova.expected,
         pooling(anova, effects) @ anova.ss,

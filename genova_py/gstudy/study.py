@@ -14,7 +14,7 @@ from genova_py.gstudy import estimable
 from genova_py.gstudy.anova import Anova, analyse, from_sums_of_squares
 from genova_py.gstudy.likelihood.newton import Fit, fit_likelihood
 from genova_py.gstudy.moments import Equations, apply_negative_rule, henderson, pooling
-from genova_py.model.design import Design, Effect
+from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import (
     Array,
     degrees_of_freedom,
@@ -56,8 +56,8 @@ class GStudy:
 
     @property
     def fixed(self) -> Effect:
-        return sum(
-            1 << f for f, (n, size) in enumerate(zip(self.sizes, self.universes, strict=True)) if n >= size
+        return FacetSet(
+            f for f, (n, size) in enumerate(zip(self.sizes, self.universes, strict=True)) if n >= size
         )
 
     @property

@@ -12,7 +12,7 @@ from genova_py.errors import GenovaError
 from genova_py.gstudy.anova import cell_totals, squared_counts
 from genova_py.gstudy.crosstabs import Crosstabs
 from genova_py.gstudy.moments import Equations, Form
-from genova_py.model.design import Design, Effect, members
+from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Cells, Observations
 
@@ -34,16 +34,16 @@ def check_design(design: Design, effects: Sequence[Effect], drop: str) -> None:
 def _sum_of_squares(effect: Effect, interaction: bool) -> dict[Form, int]:
     """Equations 9-12 and 29-32."""
     if not interaction:
-        return {(effect, effect): 1, (0, 0): -1}
-    a, b = (1 << f for f in members(effect))
-    return {(effect, effect): 1, (a, a): -1, (b, b): -1, (0, 0): -1, (a, b): 2}
+        return {(effect, effect): 1, (NO_FACETS, NO_FACETS): -1}
+    a, b = (FacetSet([f]) for f in effect)
+    return {(effect, effect): 1, (a, a): -1, (b, b): -1, (NO_FACETS, NO_FACETS): -1, (a, b): 2}
 
 
 def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equations:
     """The total sum of squares stands for the highest effect. In a two-way table, `drop` names the sum
     that the residual sum of squares replaces."""
     top = data.design.residual
-    sums = [_sum_of_squares(e, e.bit_count() == 2 and e != top) for e in effects]
+    sums = [_sum_of_squares(e, len(e) == 2 and e != top) for e in effects]
     if drop != "residual":
         sums[("rows", "columns", "total").index(drop)] = _sum_of_squares(top, True)
     forms = tuple(Counter(form for one in sums for form in one))
@@ -51,7 +51,8 @@ def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equat
     tables = Crosstabs(data)
     expected = np.array([[expectation(tables, form, e) for e in effects] for form in forms])
     means = {
-        e: (cell_totals(data, e) / data.cells(e).counts)[data.cells(e).of] for e in (0, *data.design.effects)
+        e: (cell_totals(data, e) / data.cells(e).counts)[data.cells(e).of]
+        for e in (NO_FACETS, *data.design.effects)
     }
     return Equations(forms, weights, weights @ expected, weights @ [means[a] @ means[b] for a, b in forms])
 

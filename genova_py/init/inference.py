@@ -18,7 +18,7 @@ from genova_py.inputs.data.columns import Column
 from genova_py.inputs.data.labels import is_summary, read_labels
 from genova_py.inputs.data.scores import read_scores
 from genova_py.inputs.data.table import Table
-from genova_py.model.design import Design
+from genova_py.model.design import Design, FacetSet
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import numbered
@@ -77,7 +77,10 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Infer
         names[target],
         {n: one.title for n, one in zip(names, facets, strict=True) if one.column and n != one.title},
         [
-            (design.nested(f, 1 << g).in_order_of(first), f"each {names[g]} has its own levels of {names[f]}")
+            (
+                design.nested(f, FacetSet([g])).in_order_of(first),
+                f"each {names[g]} has its own levels of {names[f]}",
+            )
             for f, g in nesting.alternatives(design, facets)
             if f != target or not shape.wide or g < len(down)
         ],

@@ -20,7 +20,6 @@ from genova_py.inputs.data.layouts.patterns import FIELD
 from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.sources.grid import DoubtfulHeader
 from genova_py.inputs.data.table import Table
-from genova_py.model.design import members
 from genova_py.model.plan import Data, Plan
 from genova_py.support.files import STDIN, read_bytes, source_name, typed
 
@@ -146,7 +145,7 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: GStudy) -> li
 def _hints(keys: dict[str, Any], plan: Plan, g: GStudy) -> list[str]:
     if "d_studies" in keys:
         return []
-    design, random = plan.design, members(plan.d_studies[0].spec.random)
+    design, random = plan.design, plan.d_studies[0].spec.random.members
     sizes = {
         design.facets[f]: sorted({max(1, round(g.sizes[f] * factor)) for factor in (0.5, 1, 2)})
         for f in random[:3]
@@ -159,6 +158,6 @@ def _hints(keys: dict[str, Any], plan: Plan, g: GStudy) -> list[str]:
     ]
     lines += ["# d_studies:", "#   - name: other sizes", f"#     sizes: {value(sizes)}"]
     if len(random) > 1:
-        outer = design.facets[min(random, key=lambda f: (design.nests[f].bit_count(), g.sizes[f]))]
+        outer = design.facets[min(random, key=lambda f: (len(design.nests[f]), g.sizes[f]))]
         lines += [f"#   - name: {value(f'fixed {outer}')}", f"#     fixed: {value([outer])}"]
     return [*lines, "#   - name: fewest scores", "#     optimize: {target: phi >= 0.8}"]

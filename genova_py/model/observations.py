@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genova_py.errors import GenovaError
-from genova_py.model.design import Design, Effect, members
+from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.support import limits
 
@@ -101,8 +101,8 @@ class Observations:
         if effect == self.design.residual:
             each = np.arange(size)
             return Cells(each, np.ones(size), each)
-        last = next(f for f in reversed(self.design.order) if effect >> f & 1)
-        outer, width = self.cells(effect & ~(1 << last)), self.shape[last]
+        last = next(f for f in reversed(self.design.order) if f in effect)
+        outer, width = self.cells(effect.minus(last)), self.shape[last]
         codes = renumber(outer.of * width + self.positions(last), len(outer.counts) * width)[0]
         counts = np.bincount(codes).astype(float)
         sample = np.empty(len(counts), dtype=np.intp)
@@ -112,25 +112,25 @@ class Observations:
     def count(self, effect: Effect) -> int:
         """How many cells of an effect hold a score."""
         if self.balanced:
-            return math.prod(self.shape[f] for f in members(effect))
+            return effect.product(self.shape)
         return len(self.cells(effect).counts)
 
     def parents(self, inner: Effect, outer: Effect) -> Array:
         """For each cell of `inner`, the cell of `outer` that it lies in."""
-        if self.balanced and not outer & ~inner:
-            axes = [f for f in self.design.order if inner >> f & 1]
-            sizes = [self.shape[f] if outer >> f & 1 else 1 for f in axes]
+        if self.balanced and outer <= inner:
+            axes = [f for f in self.design.order if f in inner]
+            sizes = [self.shape[f] if f in outer else 1 for f in axes]
             cells = np.arange(self.count(outer)).reshape(sizes)
             return np.broadcast_to(cells, [self.shape[f] for f in axes]).flatten()
         of = self.cells(outer).of
         return of if inner == self.design.residual else np.asarray(of[self.cells(inner).sample])
 
-    def levels_within(self, facet: int, context: Effect = 0) -> Array:
+    def levels_within(self, facet: int, context: FacetSet = NO_FACETS) -> Array:
         """How many levels of a facet each cell of its nests and of the context holds."""
         outer = self.design.nests[facet] | context
         if self.balanced:
             return np.array([self.shape[facet]])
-        return np.bincount(self.parents(outer | 1 << facet, outer))
+        return np.bincount(self.parents(outer.plus(facet), outer))
 
     @cached_property
     def empty_cells(self) -> int:
@@ -140,18 +140,18 @@ class Observations:
             return 0
         # A facet nested in all the others counts replicates: only the cells that hold them can be empty.
         facets = [f for f in design.order if design.main(f) != design.residual]
-        filled = size if len(facets) == len(design.facets) else self.count(sum(1 << f for f in facets))
-        nests = design.nesting(sum(1 << f for f in facets))
-        if math.prod(self.shape[f] for f in members(nests)) > 20 * size + 10**6:
+        filled = size if len(facets) == len(design.facets) else self.count(FacetSet(facets))
+        nests = design.nesting(FacetSet(facets))
+        if nests.product(self.shape) > 20 * size + 10**6:
             mean_sizes = (self.count(design.main(f)) / self.count(design.nests[f]) for f in facets)
             return max(0, round(math.prod(mean_sizes)) - filled)
         # Lay the nests out in full; each other facet then multiplies the cells by its levels there.
-        possible = np.ones([self.shape[f] if nests >> f & 1 else 1 for f in range(len(design.facets))])
+        possible = np.ones([self.shape[f] if f in nests else 1 for f in range(len(design.facets))])
         for f in facets:
             effect = design.main(f) & nests
-            factor = np.zeros([n if effect >> g & 1 else 1 for g, n in enumerate(self.shape)])
+            factor = np.zeros([n if g in effect else 1 for g, n in enumerate(self.shape)])
             sample = self.cells(design.main(f)).sample
-            index = [self.positions(g)[sample] * (effect >> g & 1) for g in range(factor.ndim)]
+            index = [self.positions(g)[sample] * (g in effect) for g in range(factor.ndim)]
             np.add.at(factor, tuple(index), 1)
             possible *= factor
         return int(possible.sum()) - filled
@@ -165,13 +165,13 @@ class Observations:
         columns = [
             [self.names[f][k] for k in self.labels[f][self.parents(effect, self.design.main(f))].tolist()]
             for f in self.design.order
-            if facets >> f & 1
+            if f in facets
         ]
         return ["/".join(row) for row in zip(*columns, strict=True)] if columns else [""] * self.count(effect)
 
-    def select(self, keep: Array | slice = slice(None), dropped: Effect = 0) -> Observations:
+    def select(self, keep: Array | slice = slice(None), dropped: FacetSet = NO_FACETS) -> Observations:
         """Some of the scores, perhaps without facets that tell none of them apart."""
-        kept = members(self.design.residual & ~dropped)
+        kept = self.design.residual - dropped
         codes = [self.level_codes(f)[keep] for f in kept]
         return observe(self.design.without(dropped), self.scores[keep], codes, [self.names[f] for f in kept])
 
@@ -244,7 +244,7 @@ def observe(
     labels: dict[int, Array] = {}
     names = list(names)
     for f in design.order:
-        outer = [g for g in design.order if design.nests[f] >> g & 1]
+        outer = [g for g in design.order if g in design.nests[f]]
         code, width = codes[f], len(names[f])
         if code is not None and not outer:
             positions[f], labels[f] = renumber(code, width)
@@ -288,7 +288,7 @@ def numbered(count: int) -> list[str]:
 def from_array(design: Design, table: Array) -> Observations:
     """A complete table with one axis for each facet, in the design's order."""
     labels = tuple(
-        np.tile(np.arange(n), math.prod(table.shape[g] for g in members(design.nests[f])))
+        np.tile(np.arange(n), math.prod(table.shape[g] for g in design.nests[f]))
         for f, n in enumerate(table.shape)
     )
     scores = np.ascontiguousarray(table.transpose(design.order), dtype=float).ravel()
@@ -308,7 +308,7 @@ def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> 
             limits.GENERATED.check(rows * size)
             counts = np.full(rows, size)
         else:
-            outer = [g for g in positions if design.nests[f] >> g & 1]
+            outer = [g for g in positions if g in design.nests[f]]
             bounds = [int(positions[g].max(initial=0)) + 1 for g in outer]
             nest, keys = renumber(*combine([positions[g] for g in outer], bounds, rows))
             if len(keys) != len(size):

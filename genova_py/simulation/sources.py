@@ -11,7 +11,7 @@ import numpy as np
 from genova_py.errors import GenovaError
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import score_effect
-from genova_py.model.design import Design, Effect, members
+from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array, product
 from genova_py.model.plan import Simulation
 from genova_py.support import limits
@@ -32,7 +32,7 @@ class Population:
     def draw(self, random: np.random.Generator) -> Array:
         index: dict[int, Array] = {}
         for f in self.design.order:
-            shape = [n if self.design.main(f) >> g & 1 else 1 for g, n in enumerate(self.sizes)]
+            shape = [n if g in self.design.main(f) else 1 for g, n in enumerate(self.sizes)]
             shape[f] = levels = self.table.shape[f]
             every = np.broadcast_to(
                 np.arange(levels).reshape([-1 if g == f else 1 for g in range(len(shape))]), shape
@@ -64,9 +64,9 @@ class Model:
     def draw(self, random: np.random.Generator) -> Array:
         scores = np.zeros(self.sizes) + self.universe.draw(random)
         for effect, variance in self.drawn:
-            finite = [f for f in members(self.design.primary(effect)) if math.isfinite(self.universes[f])]
+            finite = [f for f in self.design.primary(effect) if math.isfinite(self.universes[f])]
             # One more level stands for the sum of all those that are not in the sample.
-            shape = [n + (f in finite) if effect >> f & 1 else 1 for f, n in enumerate(self.sizes)]
+            shape = [n + (f in finite) if f in effect else 1 for f, n in enumerate(self.sizes)]
             values = _standard(random, shape, self.skewness)
             for f in finite:
                 sample, rest = np.split(values, [self.sizes[f]], axis=f)
@@ -95,18 +95,18 @@ def model(g: GStudy, options: Simulation, seed: int) -> Model:
             "Give variances of 0 or more, not all 0.",
         )
     skewness = options.skewness if options.scores == "skewed" else 0.0
-    finite = sum(1 << f for f, size in enumerate(g.universes) if math.isfinite(size))
+    finite = FacetSet(f for f, size in enumerate(g.universes) if math.isfinite(size))
     table = np.zeros([1] * len(sizes))
     for effect, variance in zip(g.effects, g.used, strict=True):
-        if not effect & ~finite and variance > 0:
-            shape = [round(size) if effect >> f & 1 else 1 for f, size in enumerate(g.universes)]
+        if effect <= finite and variance > 0:
+            shape = [round(size) if f in effect else 1 for f, size in enumerate(g.universes)]
             limits.GENERATED.check(math.prod(map(max, shape, table.shape)))
             random = stream(seed, "universe", *sorted(design.names(effect)))
             values = score_effect(design, _standard(random, shape, skewness), effect)
-            df = values.size * product(design.primary(effect), 1 - 1 / np.array(g.universes))
+            df = values.size * design.primary(effect).product([1 - 1 / size for size in g.universes])
             table = table + values * math.sqrt(variance * df / (values**2).sum())
     spread = math.sqrt(((g.to_random @ g.used) * (1 - product(g.effects, 1 / np.array(g.universes)))).sum())
     cuts = tuple(z * spread for z in options.thresholds or THRESHOLDS.get(options.scores, ()))
-    drawn = tuple((e, float(v)) for e, v in zip(g.effects, g.used, strict=True) if e & ~finite and v > 0)
+    drawn = tuple((e, float(v)) for e, v in zip(g.effects, g.used, strict=True) if not e <= finite and v > 0)
     universe, lowest = Population(design, sizes, table), float(options.scores == "ordinal")
     return Model(design, sizes, g.universes, drawn, universe, g.mean or 0.0, skewness, cuts, lowest)

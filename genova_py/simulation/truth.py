@@ -13,7 +13,7 @@ from statistics import NormalDist
 import numpy as np
 
 from genova_py.errors import GenovaError
-from genova_py.model.design import Effect, members
+from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array, contains, finite_universe
 from genova_py.simulation.sources import Model
 from genova_py.support import limits
@@ -40,12 +40,10 @@ def of_cut_scores(model: Model) -> tuple[Array, float]:
     limits.UNIVERSE_CELLS.check(universe.size)
     drawn = np.array([dict(model.drawn).get(e, 0.0) for e in effects])
     to_model = finite_universe(effects, model.universes)
-    sets = np.array([0, *effects])
+    sets = [NO_FACETS, *effects]
     random = np.linalg.solve(to_model, drawn)
     # Effects that sum to zero over a finite universe make even cells that share nothing covary a little.
-    latent = (contains(sets.tolist()).T[:, 1:] @ random) - random @ finite_universe(
-        [0, *effects], model.universes
-    )[0, 1:]
+    latent = (contains(sets).T[:, 1:] @ random) - random @ finite_universe(sets, model.universes)[0, 1:]
     if latent[-1] <= 0:
         raise GenovaError(
             "cut scores need a random facet with some variance", "Give the residual a variance."
@@ -55,7 +53,7 @@ def of_cut_scores(model: Model) -> tuple[Array, float]:
     index = np.indices(universe.shape).reshape(universe.ndim, -1)
     means = above.sum(axis=1)
     products = []
-    for agreed, covariance in zip(sets.tolist(), latent, strict=True):
+    for agreed, covariance in zip(sets, latent, strict=True):
         first, second = np.nonzero(_pairs(model, index, agreed))
         if agreed == design.residual:
             joint = np.minimum(above[:, :, None], above[:, None, :]).sum(axis=(1, 2))
@@ -64,14 +62,14 @@ def of_cut_scores(model: Model) -> tuple[Array, float]:
             for cut in cuts.T:
                 joint += _covariance(cut[first, None], cuts[second], covariance / latent[-1]).sum(axis=1)
         products.append(joint.mean())
-    components = to_model @ np.linalg.solve(contains(sets.tolist()).T, products)[1:]
+    components = to_model @ np.linalg.solve(contains(sets).T, products)[1:]
     return np.where(np.abs(components) < 1e-13, 0.0, components), float(means.mean() + model.lowest)
 
 
 def _pairs(model: Model, index: Array, agreed: Effect) -> Array:
     """Pairs of the universe's cells that agree on these facets, and differ on each that could come next."""
     chosen = np.ones((index.shape[1],) * 2, dtype=bool)
-    for f in members(agreed | model.design.above(agreed)):
+    for f in agreed | model.design.above(agreed):
         if index[f].any():
-            chosen &= (index[f][:, None] == index[f]) == bool(agreed >> f & 1)
+            chosen &= (index[f][:, None] == index[f]) == (f in agreed)
     return chosen

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 
 from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
-from genova_py.model.design import members
-from genova_py.model.design.expectation import product
 from genova_py.uncertainty.methods import Methods
 from genova_py.uncertainty.targets import component_targets
 
@@ -27,10 +25,10 @@ _WITHHELD = {
 
 def _on_facets(g: GStudy) -> Iterator[Note]:
     design = g.design
-    count = g.data.count if g.data else lambda effect: round(float(product(effect, g.sizes)))
+    count = g.data.count if g.data else lambda effect: round(effect.product(g.sizes))
     few = [
         f"{design.facets[f]} ({count(design.main(f))} levels)"
-        for f in members(design.residual & ~g.fixed)
+        for f in design.residual - g.fixed
         if 0 < count(design.main(f)) - count(design.nests[f]) <= _FEW_DF
     ]
     if few:
@@ -39,7 +37,7 @@ def _on_facets(g: GStudy) -> Iterator[Note]:
             f"So few levels of {listing(few)} say little about how much levels differ. Intervals that "
             "depend on that variance are therefore wide; only more levels can narrow them.",
         )
-    if fixed := [design.name(e) for e in g.effects if not e & ~g.fixed]:
+    if fixed := [design.name(e) for e in g.effects if e <= g.fixed]:
         yield Note(
             "fixed_effect",
             f"No standard error is given for {listing(fixed)}: all the levels are in the study, so the "

@@ -11,7 +11,6 @@ import numpy as np
 
 from genova_py.dstudy.coefficients import ratio
 from genova_py.gstudy import GStudy
-from genova_py.model.design import members
 from genova_py.model.design.expectation import Array, product
 from genova_py.uncertainty.distributions import student
 from genova_py.uncertainty.jackknife.variance import Jackknife
@@ -46,7 +45,7 @@ def margin(jackknife: Jackknife, parts: Array, normal: Normal, targets: Targets,
     """
     variance = np.maximum(parts.sum(axis=0), 0.0) + _through_the_mean(jackknife, normal, targets)
     excess = np.maximum(variance - targets.variances(normal.covariance), 0.0)
-    df = (math.prod(jackknife.df[f] for f in members(term.deleted)) for term in jackknife.terms)
+    df = (math.prod(jackknife.df[f] for f in term.deleted) for term in jackknife.terms)
     weights = np.maximum(parts, 0.0)
     t = ratio(np.array([student((1 + level) / 2, own) for own in df]) @ weights, weights.sum(axis=0))
     return np.asarray(np.nan_to_num(t * np.sqrt(excess)))

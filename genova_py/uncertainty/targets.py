@@ -110,7 +110,7 @@ class Interval:
 
 def component_targets(g: GStudy) -> Targets:
     count, names = len(g.effects), tuple(map(g.design.name, g.effects))
-    sampled = np.array(g.effects) & ~g.fixed != 0
+    sampled = np.array([not effect <= g.fixed for effect in g.effects])
     return Targets(names, np.eye(count, count + 1), g.estimate, g.negative == "keep", sampled)
 
 

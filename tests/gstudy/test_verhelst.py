@@ -66,7 +66,7 @@ def test_the_expectations_are_those_of_table_6_and_of_dense_matrices(monkeypatch
     for (a, b), row in published.items():
         form = dense.averaging(table, a) @ dense.averaging(table, b)
         for effect, wanted in row.items():
-            first, second, component = (product.mask(data.design, e) for e in (a, b, effect))
+            first, second, component = (product.facet_set(data.design, e) for e in (a, b, effect))
             found = verhelst.expectation(Crosstabs(data), (first, second), component)
             assert found == pytest.approx(wanted, rel=1e-12)
             assert found == pytest.approx(np.vdot(form, dense.together(table, effect)), rel=1e-12)

@@ -49,7 +49,7 @@ def grid(*sizes):
 
 def nesting(design, names=None):
     names = names or design.facets
-    return {names[f]: {names[g] for g in range(len(names)) if n >> g & 1} for f, n in enumerate(design.nests)}
+    return {names[f]: {names[g] for g in range(len(names)) if g in n} for f, n in enumerate(design.nests)}
 
 
 LONG = {
@@ -149,7 +149,7 @@ def test_unique_labels_give_any_design_in_any_order_with_scores_missing(init, no
     design, rng = parse_design(notation), np.random.default_rng(7)
     facets = range(len(design.facets))
     cells = [
-        ["-".join(str(cell[g]) for g in facets if design.main(f) >> g & 1) for f in facets]
+        ["-".join(str(cell[g]) for g in facets if g in design.main(f)) for f in facets]
         for cell in rng.permutation(grid(*[4] * len(facets)))[5:]
     ]
     # A nest stands to the left of what it holds, or else it would be taken for an attribute.

@@ -5,7 +5,7 @@ import pytest
 import genova_py
 from genova_py.gstudy import g_study
 from genova_py.inputs.load import from_mapping
-from genova_py.model.design import parse_design
+from genova_py.model.design import FacetSet, parse_design
 from genova_py.model.observations import numbered, observe
 from tests.oracles.designs import key
 
@@ -70,8 +70,8 @@ def effects_of(g):
     return [key(g.design.name(effect)) for effect in g.effects]
 
 
-def mask(design, letters):
-    return sum(1 << design.facets.index(f) for f in letters)
+def facet_set(design, letters):
+    return FacetSet(map(design.facets.index, letters))
 
 
 def assert_parts_add_up(results):

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from genova_py.model.design import Effect
+from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations, rank_within, renumber
 from genova_py.support import limits
@@ -48,7 +48,7 @@ def _cost(data: Observations, effects: Sequence[Effect], facet: int) -> tuple[fl
     local, touched, shared = np.zeros(data.count(main)), np.ones(data.count(main)), 1.0
     for effect in effects[:-1]:
         within = np.bincount(data.parents(effect | main, main))
-        if effect >> facet & 1:
+        if facet in effect:
             local += within
         else:
             touched += within
@@ -78,9 +78,9 @@ def arrange(data: Observations, effects: Sequence[Effect]) -> Blocks:
     limits.FIT_MB.check(min(cost[1] for cost in costs) / 2**20)
     facet = min(fitting, key=lambda f: costs[f][0])
     numbered = list(enumerate(effects[:-1]))
-    local, local_effects = _columns(data, [(k, e) for k, e in numbered if e >> facet & 1])
+    local, local_effects = _columns(data, [(k, e) for k, e in numbered if facet in e])
     shared, shared_effects = _columns(
-        data, [(k, e) for k, e in numbered if not e >> facet & 1] + [(len(numbered), 0)]
+        data, [(k, e) for k, e in numbered if facet not in e] + [(len(numbered), NO_FACETS)]
     )
     size, width = len(data.scores), len(shared_effects)
     block = data.cells(data.design.main(facet)).of

@@ -13,8 +13,8 @@ import numpy as np
 from genova_py.errors import GenovaError, Note, listing
 from genova_py.gstudy.anova import Anova
 from genova_py.gstudy.moments import henderson
-from genova_py.model.design import Design, Effect
-from genova_py.model.design.expectation import Array
+from genova_py.model.design import NO_FACETS, Design, Effect
+from genova_py.model.design.expectation import Array, contains
 from genova_py.model.observations import Observations
 
 MAX_ITERATIONS = 200
@@ -107,9 +107,7 @@ class Balanced:
     least_residual = 0.0
 
     def __init__(self, anova: Anova, effects: Sequence[Effect], restricted: bool) -> None:
-        masks = np.array(effects)
-        spaces = np.array([0, *anova.design.effects])[:, None]
-        slopes = (spaces & ~masks == 0) * anova.expected[0]
+        slopes = contains((NO_FACETS, *anova.design.effects), effects) * anova.expected[0]
         rows = slice(1 if restricted else 0, None)
         self.slopes, self.df, self.ss = slopes[rows], np.r_[1.0, anova.df][rows], np.r_[0.0, anova.ss][rows]
         self.constant = self.df.sum() * math.log(2 * math.pi) + restricted * math.log(anova.scores)

@@ -9,7 +9,15 @@ from itertools import product
 from genova_py.errors import at, listing, nearest, shorten
 from genova_py.inputs.control import values
 from genova_py.inputs.control.nodes import Node
-from genova_py.model.design import Design, Effect, Spec, members, parse_design, parse_spec, spec_for
+from genova_py.model.design import (
+    Design,
+    Effect,
+    FacetSet,
+    Spec,
+    parse_design,
+    parse_spec,
+    spec_for,
+)
 from genova_py.model.design.spec import nested_design
 from genova_py.model.plan import FIXED, DStudy, Measure, Search, Threshold
 from genova_py.support import limits
@@ -18,7 +26,7 @@ _DEFAULT_REACH = {1: 1000, 2: 100, 3: 100, 4: 50}  # the largest size searched, 
 
 
 def default_object(design: Design) -> Effect:
-    return 1 << design.nests.index(0)
+    return FacetSet([design.outermost])
 
 
 def d_studies(root: Node, design: Design) -> tuple[DStudy, ...]:
@@ -45,7 +53,7 @@ def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
         f: values.universe(item) for f, item in values.keyed(node.items("universe"), design.facet).items()
     }
     spec = _spec(node, design, target)
-    for f in members(spec.fixed):
+    for f in spec.fixed:
         if universes.get(f, FIXED) != FIXED:
             raise node["universe"].error(
                 f"{design.facets[f]} is fixed, so its universe is its size", "Remove its universe."
@@ -123,7 +131,7 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
         )
     ranges = {}
     for f, item in values.keyed(node.items("limits"), design.facet).items():
-        if f in sizes[0] or not spec.averaged >> f & 1:
+        if f in sizes[0] or f not in spec.averaged:
             cause = (
                 "has a size already"
                 if f in sizes[0]
@@ -135,7 +143,7 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
         facets: item.value for facets, item in values.keyed(node.items("cost"), design.facet_set).items()
     }
     if not ranges:
-        free = [f for f in members(spec.random) if f not in sizes[0]]
+        free = [f for f in spec.random if f not in sizes[0]]
         if not free:
             raise node.error(
                 "optimize has no facet to vary", "Name the facets and their ranges under limits."

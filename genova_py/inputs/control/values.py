@@ -10,7 +10,7 @@ from typing import TypeVar
 from genova_py.errors import GenovaError, at, nearest, shorten
 from genova_py.inputs.control.kinds import number
 from genova_py.inputs.control.nodes import Node
-from genova_py.model.design import Design, Effect
+from genova_py.model.design import NO_FACETS, Design, Effect
 from genova_py.model.plan import FIXED, QUANTITIES, Measure, Threshold
 from genova_py.support import limits
 
@@ -31,7 +31,7 @@ def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) ->
 
 
 def facets(design: Design, nodes: Iterable[Node]) -> Effect:
-    found = 0
+    found = NO_FACETS
     for node in nodes:
         with at(node.place):
             found |= design.facet_set(node.value)

@@ -12,7 +12,7 @@ from genova_py.inputs.decks import effects
 from genova_py.inputs.decks.cards import Card, Word, leading_numbers
 from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.translation import Placed
-from genova_py.model.design import Design, members
+from genova_py.model.design import Design
 
 _STANDARD_CUTS = [k / 10 for k in range(11)]
 
@@ -97,9 +97,9 @@ def _design(named: dict[int, Named], g: Design) -> Design:
     for _ in g.facets:
         design = Design(g.facets, tuple(map(design.closure, design.nests)))
     for f, name in enumerate(g.facets):
-        if design.nests[f] >> f & 1:
+        if f in design.nests[f]:
             raise _Impossible(f"{name} is nested in itself")
-        if lost := g.nests[f] & ~design.nests[f]:
+        if lost := g.nests[f] - design.nests[f]:
             raise _Impossible(f"{name} is nested in {listing(g.names(lost))}, and cannot become crossed")
     return design
 
@@ -195,8 +195,8 @@ def _differences(name: str, design: Design, target: int) -> list[Note]:
         )
         return [Note("deck_differs", message)]
     # GENOVA lists the main effects first, and mixes up rows unless that order also rises in total indices.
-    mains = [design.main(f) for f in members(design.residual)]
-    indices = [effect.bit_count() for effect in (*mains, *(e for e in design.effects if e not in mains))]
+    mains = [design.main(f) for f in design.residual]
+    indices = [len(effect) for effect in (*mains, *(e for e in design.effects if e not in mains))]
     message = (
         f"With nesting like that of D study {name}, GENOVA 3.1 can put components or their standard errors "
         "in each other's rows, so its listing may differ."

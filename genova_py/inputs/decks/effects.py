@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from genova_py.errors import GenovaError, at, listing, shorten
 from genova_py.inputs.decks.cards import Card, Word
-from genova_py.model.design import Design, Effect, parse_design
+from genova_py.model.design import Design, Effect, FacetSet, parse_design
 from genova_py.support import limits
 
 _EFFECT = re.compile(r"[^\W_]+(:[^\W_]+)*")
@@ -61,7 +61,7 @@ def find(letters: Sequence[str], letter: str, word: Word) -> int:
 
 
 def facets_in(letters: Sequence[str], text: str, word: Word) -> Effect:
-    return sum({1 << find(letters, letter, word) for letter in text})
+    return FacetSet(find(letters, letter, word) for letter in text)
 
 
 def check_main(effect: Named) -> None:
@@ -118,4 +118,4 @@ def default_object(design: Design, facet: str) -> str:
     """A facet, unless it is not in the design or its levels are the single scores."""
     if facet in design.facets and design.main(design.facet(facet)) != design.residual:
         return facet
-    return design.facets[design.nests.index(0)]
+    return design.facets[design.outermost]

@@ -196,4 +196,4 @@ def translate(cards: Sequence[Card], sources: Sources, options: Options) -> Tran
 
 
 def _holds(design: Design, name: str, study: Placed) -> bool:
-    return bool(design.main(design.facet(name)) >> design.facet(study.value["object"]) & 1)
+    return design.facet(study.value["object"]) in design.main(design.facet(name))

@@ -13,7 +13,7 @@ from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.process import Arrangement, Sources, only, read_scores, screened
 from genova_py.inputs.decks.translation import Translation
-from genova_py.model.design import Design
+from genova_py.model.design import Design, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations, Size, count_scores
 
@@ -85,7 +85,7 @@ def _sizes(design: Design, mains: Sequence[Named], notes: list[Note]) -> list[Si
 
 def _nests(design: Design, sizes: Sequence[Size], facet: int) -> int:
     """How many cells a facet's nests have."""
-    outer = [f for f in range(facet) if design.nests[facet] >> f & 1]
+    outer = [f for f in range(facet) if f in design.nests[facet]]
     return count_scores(design, outer, dict(enumerate(sizes))) if outer else 1
 
 
@@ -139,7 +139,7 @@ def translate(cards: Sequence[Card], sources: Sources) -> Translation:
             message = f"{effect.primary} is called {name} here, since facets must differ in more than case."
             notes.append(effect.card.note("deck_renamed", message))
     arrangement = Arrangement(declared, _sizes(declared, mains, notes), effects.starred(mains))
-    single = sum(1 << f for f, size in enumerate(arrangement.sizes) if np.max(size) == 1)
+    single = FacetSet(f for f, size in enumerate(arrangement.sizes) if np.max(size) == 1)
     design = effects.as_written(declared.without(single), cards[0])
     if single:
         message = (

@@ -4,29 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 from genova_py.errors import GenovaError, Place, nearest, shorten
-
-Effect = int
-"""A set of facets as a bit mask: bit f is the design's facet f. The empty set is the grand mean."""
-
-
-@cache
-def members(effect: Effect) -> tuple[int, ...]:
-    return tuple(f for f in range(effect.bit_length()) if effect >> f & 1)
-
-
-def subsets(effect: Effect) -> Iterator[Effect]:
-    """Every subset, in increasing order, so that each comes after its own subsets."""
-    subset = 0
-    while True:
-        yield subset
-        if subset == effect:
-            return
-        subset = (subset - effect) & effect
+from genova_py.model.design.facets import NO_FACETS, Effect, FacetSet, union
 
 
 def fold(name: str) -> str:
@@ -38,51 +21,55 @@ class Design:
     """`nests[f]` is the set of all facets that facet f is nested in, directly or not."""
 
     facets: tuple[str, ...]
-    nests: tuple[Effect, ...]
+    nests: tuple[FacetSet, ...]
 
-    @property
+    @cached_property
     def residual(self) -> Effect:
         """The highest effect, which holds every facet."""
-        return (1 << len(self.facets)) - 1
+        return FacetSet(range(len(self.facets)))
 
     @cached_property
     def effects(self) -> tuple[Effect, ...]:
         """The sets that contain whatever their members are nested in, each after its subsets."""
-        closed = (e for e in range(1, self.residual + 1) if self.closure(e) == e)
-        return tuple(sorted(closed, key=lambda e: (e.bit_count(), members(e))))
+        closed = (e for e in self.residual.subsets() if e and self.closure(e) == e)
+        return tuple(sorted(closed, key=lambda e: (len(e), e.members)))
 
     @cached_property
     def order(self) -> tuple[int, ...]:
         """The facets as written, except that a nest comes before what it holds."""
         order: list[int] = []
-        for f in range(len(self.facets)):
-            outermost_first = sorted(members(self.main(f)), key=lambda g: self.nests[g].bit_count())
+        for f in self.residual:
+            outermost_first = sorted(self.main(f), key=lambda g: len(self.nests[g]))
             order += [g for g in outermost_first if g not in order]
         return tuple(order)
 
+    @cached_property
+    def outermost(self) -> int:
+        """The first facet that is nested in nothing."""
+        return self.nests.index(NO_FACETS)
+
     def main(self, facet: int) -> Effect:
-        return 1 << facet | self.nests[facet]
+        """Return a facet's main effect: the facet with all that it is nested in."""
+        return self.nests[facet].plus(facet)
 
-    def nesting(self, facets: Effect) -> Effect:
-        """All that these facets are nested in."""
-        nests = 0
-        for f in members(facets):
-            nests |= self.nests[f]
-        return nests
+    def nesting(self, facets: FacetSet) -> FacetSet:
+        """Return all that these facets are nested in."""
+        return union([self.nests[f] for f in facets.members])
 
-    def closure(self, facets: Effect) -> Effect:
+    def closure(self, facets: FacetSet) -> Effect:
+        """Return the smallest effect that holds these facets."""
         return facets | self.nesting(facets)
 
-    def primary(self, effect: Effect) -> Effect:
-        """The members that nest no other member."""
-        return effect & ~self.nesting(effect)
+    def primary(self, effect: Effect) -> FacetSet:
+        """Return an effect's primary facets: the members that nest no other member."""
+        return effect - self.nesting(effect)
 
-    def above(self, effect: Effect) -> Effect:
-        """The facets that can each be added to an effect to give another."""
-        return sum(1 << f for f in members(self.residual & ~effect) if not self.nests[f] & ~effect)
+    def above(self, effect: Effect) -> FacetSet:
+        """Return the facets that can each be added to an effect to give another."""
+        return FacetSet(f for f in self.residual - effect if self.nests[f] <= effect)
 
     def names(self, facets: Effect) -> list[str]:
-        return [self.facets[f] for f in members(facets)]
+        return [self.facets[f] for f in facets]
 
     def name(self, effect: Effect, averaged: Effect | None = None) -> str:
         """Primary facets, then each layer of nesting. In a D study, facets averaged over are capitals."""
@@ -90,16 +77,16 @@ class Design:
         while effect:
             layer = self.primary(effect)
             layers.append(self.join(layer, averaged))
-            effect &= ~layer
+            effect -= layer
         return ":".join(layers)
 
     def join(self, facets: Effect, averaged: Effect | None = None) -> str:
         joint = "" if all(len(name) == 1 for name in self.facets) else "*"
-        return joint.join(self.spell(f, averaged) for f in members(facets))
+        return joint.join(self.spell(f, averaged) for f in facets)
 
     def spell(self, facet: int, averaged: Effect | None) -> str:
         name = self.facets[facet]
-        return name if averaged is None else name.upper() if averaged >> facet & 1 else name.lower()
+        return name if averaged is None else name.upper() if facet in averaged else name.lower()
 
     def notation(self, averaged: Effect | None = None) -> str:
         """The design in full brackets."""
@@ -107,20 +94,20 @@ class Design:
 
     def _write(self, facets: Effect, averaged: Effect | None) -> tuple[str, str]:
         """The notation of some of the facets, and its outermost operator."""
-        if facets.bit_count() == 1:
-            return self.spell(members(facets)[0], averaged), ""
-        mains = [self.main(f) & facets for f in members(self.primary(facets))]
+        if len(facets) == 1:
+            return self.spell(min(facets), averaged), ""
+        mains = [self.main(f) & facets for f in self.primary(facets)]
         operator, parts = " x ", _connected(mains)
         if len(parts) == 1:
-            inner = (s for s in subsets(facets) if 0 < s < facets and self._all_in(s, facets & ~s))
-            split = next(inner, 0)
+            inner = (s for s in facets.subsets() if s and s < facets and self._all_in(s, facets - s))
+            split = next(inner, NO_FACETS)
             # Nesting that no brackets can draw is written by repeating a nest.
-            operator, parts = (":", [split, facets & ~split]) if split else (" x ", mains)
+            operator, parts = (":", [split, facets - split]) if split else (" x ", mains)
         written = [self._write(part, averaged) for part in parts]
         return operator.join(t if o in ("", operator) else f"({t})" for t, o in written), operator
 
     def _all_in(self, inner: Effect, outer: Effect) -> bool:
-        return all(self.nests[f] & outer == outer for f in members(inner))
+        return all(outer <= self.nests[f] for f in inner)
 
     def facet(self, name: str, place: Place | None = None) -> int:
         for f, facet in enumerate(self.facets):
@@ -135,13 +122,14 @@ class Design:
     def facet_set(self, text: str, start: int = 0, end: int | None = None) -> Effect:
         """The facets named in text[start:end], in any order and with any separators."""
         known = {fold(name) for name in self.facets}
-        found = 0
+        found = NO_FACETS
         for word in re.compile(r"[^\s*×:,;()\[\]]+").finditer(text, start, len(text) if end is None else end):
             pieces = [word[0]]
             if fold(word[0]) not in known and all(fold(c) in known or c in "xX" for c in word[0]):
                 pieces = [c for c in word[0] if fold(c) in known]
             for piece in pieces:
-                found |= 1 << self.facet(piece, Place(text=text, column=word.start(), width=len(word[0])))
+                place = Place(text=text, column=word.start(), width=len(word[0]))
+                found = found.plus(self.facet(piece, place))
         return found
 
     def effect(self, text: str) -> Effect:
@@ -155,23 +143,23 @@ class Design:
         return self.closure(facets)
 
     def without(self, dropped: Effect) -> Design:
-        kept = members(self.residual & ~dropped)
+        kept = self.residual - dropped
         return Design(
             tuple(self.facets[f] for f in kept),
-            tuple(sum(1 << k for k, g in enumerate(kept) if self.nests[f] >> g & 1) for f in kept),
+            tuple(FacetSet(k for k, g in enumerate(kept) if g in self.nests[f]) for f in kept),
         )
 
     def nested(self, facet: int, nest: Effect) -> Design:
         """This design with one facet, and all that it holds, nested in further facets."""
         nest = self.closure(nest)
         return Design(
-            self.facets, tuple(n | nest if self.main(f) >> facet & 1 else n for f, n in enumerate(self.nests))
+            self.facets, tuple(n | nest if facet in self.main(f) else n for f, n in enumerate(self.nests))
         )
 
     def in_order_of(self, other: Design) -> Design:
         """This design with the facets of `other`, in its order and spelling."""
         index = [other.facet(name) for name in self.facets]
-        nests = {index[f]: sum(1 << index[g] for g in members(n)) for f, n in enumerate(self.nests)}
+        nests = {index[f]: FacetSet(index[g] for g in n) for f, n in enumerate(self.nests)}
         return Design(other.facets, tuple(nests[f] for f in range(len(other.facets))))
 
 
@@ -179,5 +167,5 @@ def _connected(sets: Iterable[Effect]) -> list[Effect]:
     """Unions of the sets that overlap, in the order of their first facets."""
     groups: list[Effect] = []
     for one in sets:
-        groups = [g for g in groups if not g & one] + [one | sum(g for g in groups if g & one)]
-    return sorted(groups, key=members)
+        groups = [g for g in groups if not g & one] + [one | union(g for g in groups if g.meets(one))]
+    return sorted(groups, key=lambda group: group.members)

@@ -8,23 +8,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from genova_py.model.design.algebra import Design, Effect
+from genova_py.model.design.algebra import Design
+from genova_py.model.design.facets import NO_FACETS, Effect, FacetSet
 
 Array = NDArray[Any]
 
 
-def product(sets: Array | Sequence[Effect] | Effect, values: Array | Sequence[float]) -> Array:
-    """For each set of facets, the product of its members' values."""
+def _masks(sets: Sequence[FacetSet]) -> Array:
+    return np.array([one.mask for one in sets], dtype=np.intp)
+
+
+def _products(masks: Array, values: Array | Sequence[float]) -> Array:
     table = np.ones(1)
     for value in values:
         table = np.concatenate([table, table * value])
-    return np.asarray(table[np.asarray(sets, dtype=np.intp)])
+    return np.asarray(table[masks])
 
 
-def contains(effects: Sequence[Effect]) -> Array:
-    """[a, b] is true where effect b holds every facet of effect a."""
-    masks = np.array(effects)
-    return np.asarray(masks[:, None] & ~masks == 0)
+def product(sets: Sequence[FacetSet], values: Array | Sequence[float]) -> Array:
+    """Return, for each set of facets, the product of its members' values."""
+    return _products(_masks(sets), values)
+
+
+def contains(effects: Sequence[Effect], others: Sequence[Effect] | None = None) -> Array:
+    """Return a matrix whose [a, b] is true where b holds every facet of a.
+
+    The rows are `effects`. The columns are `others`, or `effects` again.
+    """
+    rows = _masks(effects)
+    return np.asarray(rows[:, None] & ~(rows if others is None else _masks(others)) == 0)
 
 
 def differences(effects: Sequence[Effect]) -> Array:
@@ -39,25 +51,27 @@ def from_t_terms(effects: Sequence[Effect]) -> Array:
 
 
 def degrees_of_freedom(design: Design, sizes: Sequence[float]) -> Array:
-    primary = np.array([design.primary(e) for e in design.effects])
-    return np.asarray(product(primary, np.array(sizes) - 1) * product(design.effects & ~primary, sizes))
+    primary = _masks([design.primary(e) for e in design.effects])
+    nesting = _masks(design.effects) & ~primary
+    return np.asarray(_products(primary, np.array(sizes) - 1) * _products(nesting, sizes))
 
 
 def expected_mean_squares(design: Design, sizes: Sequence[float]) -> Array:
     """[a, b] is the coefficient of σ²(b) in EMS(a), all facets random (Brennan, 1977, equation 10)."""
-    return np.asarray(contains(design.effects) * product(design.residual & ~np.array(design.effects), sizes))
+    absent = [design.residual - effect for effect in design.effects]
+    return np.asarray(contains(design.effects) * product(absent, sizes))
 
 
 def expected_t_terms(
-    design: Design, effects: Sequence[Effect], sizes: Sequence[float], resampled: Effect = 0
+    design: Design, effects: Sequence[Effect], sizes: Sequence[float], resampled: FacetSet = NO_FACETS
 ) -> Array:
     """[a, b] is the coefficient of σ²(b) in E T(a), with the mean as row 0 (Brennan, 2007, equation 43)."""
-    rows, columns = np.array([0, *effects])[:, None], np.array(effects)
-    inflation = product(resampled & columns & ~rows, [(2 * n - 1) / n for n in sizes])
-    return np.asarray(product(rows | design.residual & ~columns, sizes) * inflation)
+    rows, columns = _masks([NO_FACETS, *effects])[:, None], _masks(effects)
+    inflation = _products(resampled.mask & columns & ~rows, [(2 * n - 1) / n for n in sizes])
+    return np.asarray(_products(rows | design.residual.mask & ~columns, sizes) * inflation)
 
 
 def finite_universe(effects: Sequence[Effect], universes: Sequence[float]) -> Array:
     """The matrix from all-random components to those of finite universes (Brennan, 1977, equation 27)."""
-    masks = np.array(effects)
-    return np.asarray(contains(effects) / product(masks & ~masks[:, None], universes))
+    masks = _masks(effects)
+    return np.asarray(contains(effects) / _products(masks & ~masks[:, None], universes))

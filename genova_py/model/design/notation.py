@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from genova_py.errors import GenovaError, Place, shorten
-from genova_py.model.design.algebra import Design, Effect, fold, members
+from genova_py.model.design.algebra import Design, fold
+from genova_py.model.design.facets import NO_FACETS, Effect, FacetSet
 from genova_py.support import limits
 
 _CROSS = {"x", "X", "×", "*"}
@@ -62,7 +63,7 @@ class _Parser:
         self.tokens = [_Token("", len(text.rstrip())), *reversed(_tokens(text))]
         self.names: list[str] = []
         self.nests: list[Effect] = []
-        self.free: Effect = 0  # facets written anywhere but after a colon
+        self.free: FacetSet = NO_FACETS  # facets written anywhere but after a colon
 
     @property
     def next(self) -> _Token:
@@ -80,13 +81,13 @@ class _Parser:
             self.tokens.pop()
             start = self.place()
             crossed = self.nesting(depth, nest)
-            if any(self.nests[f] == 0 and self._alone(f, facets, crossed) for f in members(facets & crossed)):
+            if any(not self.nests[f] and self._alone(f, facets, crossed) for f in facets & crossed):
                 raise GenovaError("a facet is crossed with itself", "Give each facet its own name.", start)
             facets |= crossed
         return facets
 
     def _alone(self, facet: int, *sides: Effect) -> bool:
-        return any(not any(self.nests[g] >> facet & 1 for g in members(side)) for side in sides)
+        return any(not any(facet in self.nests[g] for g in side) for side in sides)
 
     def nesting(self, depth: int, nest: bool) -> Effect:
         facets = self.operand(depth, nest)
@@ -94,11 +95,11 @@ class _Parser:
             self.tokens.pop()
             start = self.place()
             outer = self.operand(depth, nest=True)
-            for f in members(facets):
+            for f in facets:
                 self.nests[f] |= outer
             for _ in self.names:
                 self.nests = [self.design().closure(n) for n in self.nests]
-            if any(n >> f & 1 for f, n in enumerate(self.nests)):
+            if any(f in n for f, n in enumerate(self.nests)):
                 raise GenovaError("a facet is nested in itself", "Give each facet its own name.", start)
             facets |= outer
         return facets
@@ -124,14 +125,15 @@ class _Parser:
             limits.FACETS.check(len(folded) + 1, self.place())
             folded.append(fold(word))
             self.names.append(word)
-            self.nests.append(0)
-        elif not nest or self.free >> folded.index(fold(word)) & 1:
+            self.nests.append(NO_FACETS)
+        elif not nest or folded.index(fold(word)) in self.free:
             raise self.error(
                 f'the facet "{word}" appears twice',
                 "Name each facet once: items nested in persons are i:p, not p x (i:p).",
             )
-        facet = 1 << folded.index(fold(word))
-        self.free |= 0 if nest else facet
+        facet = FacetSet([folded.index(fold(word))])
+        if not nest:
+            self.free |= facet
         self.tokens.pop()
         return facet
 

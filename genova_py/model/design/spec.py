@@ -6,7 +6,8 @@ import re
 from dataclasses import dataclass
 
 from genova_py.errors import GenovaError, Place, listing
-from genova_py.model.design.algebra import Design, Effect, members
+from genova_py.model.design.algebra import Design
+from genova_py.model.design.facets import NO_FACETS, Effect
 
 _FORM = "Write D(object|varying|fixed|random), as in D(p|p|-|I) or D(p:c|p|c|I,O); - stands for none."
 
@@ -22,11 +23,11 @@ class Spec:
 
     @property
     def averaged(self) -> Effect:
-        return self.design.residual & ~self.object
+        return self.design.residual - self.object
 
     @property
     def random(self) -> Effect:
-        return self.averaged & ~self.fixed
+        return self.averaged - self.fixed
 
     def enters(self, effect: Effect) -> tuple[str, ...]:
         """The variances that a component enters, by Brennan's notational procedure."""
@@ -36,7 +37,7 @@ class Spec:
 
     def __str__(self) -> str:
         lists = [
-            ",".join(self.design.spell(f, self.averaged) for f in members(facets)) or "-"
+            ",".join(self.design.spell(f, self.averaged) for f in facets) or "-"
             for facets in (self.varying, self.fixed, self.random)
         ]
         return f"D({self.design.name(self.object, self.averaged)}|{'|'.join(lists)})"
@@ -51,8 +52,8 @@ def spec_for(design: Design, facets: Effect, fixed: Effect) -> Spec:
             f"{listing(design.names(held))} is the object of measurement, so it cannot be fixed",
             "Fix only the facets that scores are averaged over, or the object's nests.",
         )
-    spec = Spec(design, target, target & ~fixed, fixed)
-    if loose := design.nesting(fixed & target) & ~fixed:
+    spec = Spec(design, target, target - fixed, fixed)
+    if loose := design.nesting(fixed & target) - fixed:
         raise GenovaError(
             f"objects cannot vary over {listing(design.names(loose))} while a facet within it is fixed",
             f"Fix {listing(design.names(loose))} too.",
@@ -74,18 +75,18 @@ def parse_spec(design: Design, text: str) -> Spec:
         raise GenovaError("a D study's spec has four parts between bars", _FORM, whole)
     places = [Place(text=text, column=match.start(k), width=len(match[k])) for k in range(1, 5)]
     target, varying, fixed, random = (
-        design.facet_set(text, *match.span(k)) if match[k].strip(" -–—−") else 0 for k in range(1, 5)
+        design.facet_set(text, *match.span(k)) if match[k].strip(" -–—−") else NO_FACETS for k in range(1, 5)
     )
     if not target:
         raise GenovaError("the spec names no object of measurement", _FORM, places[0])
     target = design.closure(target)
     faults = [
-        (varying & ~target, 1, "is in V but is no part of the object", "V holds facets of the object only."),
+        (varying - target, 1, "is in V but is no part of the object", "V holds facets of the object only."),
         (varying & fixed, 2, "is in both V and F", "A facet of the object either varies or is fixed."),
         (target & random, 3, "is part of the object, so it cannot be in R", "Move it to V or F."),
         (fixed & random, 3, "is in both F and R", "A facet is either fixed or random."),
-        (target & ~varying & ~fixed, 1, "is part of the object but in neither V nor F", "Add it to one."),
-        (design.residual & ~(varying | fixed | random), 3, "is in none of V, F and R", "Add it to F or R."),
+        (target - varying - fixed, 1, "is part of the object but in neither V nor F", "Add it to one."),
+        (design.residual - (varying | fixed | random), 3, "is in none of V, F and R", "Add it to F or R."),
     ]
     for facets, part, cause, remedy in faults:
         if facets:
@@ -107,7 +108,7 @@ def nested_design(design: Design, other: Design) -> Design:
         )
     other = other.in_order_of(design)
     for f, name in enumerate(design.facets):
-        if lost := design.nests[f] & ~other.nests[f]:
+        if lost := design.nests[f] - other.nests[f]:
             raise GenovaError(
                 f"{name} is nested in {listing(design.names(lost))} in the G study, so it cannot be crossed",
                 "A D study's design must be at least as nested as the G study's.",

@@ -7,7 +7,6 @@ import math
 from genova_py.dstudy import Scenario
 from genova_py.errors import listing
 from genova_py.gstudy import GStudy
-from genova_py.model.design import members
 from genova_py.model.plan import Plan
 from genova_py.pipeline.record import Analysis
 from genova_py.report.prose.wording import figure
@@ -67,12 +66,11 @@ def of_study(g: GStudy, scenario: Scenario) -> tuple[str, str]:
     spec, study = scenario.spec, scenario.study
     design = spec.design
     parts = [f"The object of measurement is {design.name(spec.object)}"]
-    if within := design.names(spec.object & ~spec.varying):
+    if within := design.names(spec.object - spec.varying):
         parts[0] += f", compared within each {listing(within)}"
-    finite = [f for f in members(spec.random) if math.isfinite(scenario.universes[f])]
+    finite = [f for f in spec.random if math.isfinite(scenario.universes[f])]
     random = [
-        design.facets[f] + f" (of {figure(scenario.universes[f])})" * (f in finite)
-        for f in members(spec.random)
+        design.facets[f] + f" (of {figure(scenario.universes[f])})" * (f in finite) for f in spec.random
     ]
     parts += [f"random: {listing(random)}"] * bool(random)
     parts += [f"fixed: {listing(design.names(spec.fixed & spec.averaged))}"] * bool(

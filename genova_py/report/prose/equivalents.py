@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from genova_py.gstudy import GStudy
-from genova_py.model.design import Effect, members
+from genova_py.model.design import Effect
 from genova_py.model.plan import Plan
 from genova_py.report.prose import wording
 
@@ -32,8 +32,8 @@ def equivalents(plan: Plan, g: GStudy, target: Effect) -> list[str]:
     ):
         return []
     values = dict(zip(g.effects, g.estimate.tolist(), strict=True))
-    other = design.residual & ~target
-    k, (name,) = g.sizes[members(other)[0]], wording.called(plan, other)
+    other = design.residual - target
+    k, (name,) = g.sizes[min(other)], wording.called(plan, other)
     signal, residual = values[target], values[design.residual]
     sizes = {"1": 1.0, "k": k} if balanced else {"1": 1.0}
     text = f"For one level of {name}" + f" and for the mean of k = {wording.figure(k)}" * balanced

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from genova_py.model.design.algebra import Design, Effect, members, subsets
+from genova_py.model.design import NO_FACETS, Effect, FacetSet
+from genova_py.model.design.algebra import Design
 from genova_py.model.design.spec import Spec
 from genova_py.model.design.symbols import Ratio, signed_sum
 
@@ -20,7 +21,7 @@ class Explanation:
     design: Design
     sizes: Sequence[int | None]
 
-    def sections(self, resampled: Effect = 0, spec: Spec | None = None) -> list[Section]:
+    def sections(self, resampled: FacetSet = NO_FACETS, spec: Spec | None = None) -> list[Section]:
         design = self.design
         effects, name = design.effects, design.name
         sections: list[Section] = [
@@ -30,8 +31,11 @@ class Explanation:
                 + [[name(e), self._df(e), ", ".join(self._confounded(e))] for e in effects],
             ),
             ("Score effects in terms of means", [[f"ν({name(e)})", self._score_effect(e)] for e in effects]),
-            ("Expected mean squares", [[f"EMS({name(e)})", self._ems(e, 0)] for e in effects]),
-            ("Expected T terms", [[f"ET({name(e) or 'μ'})", self._et(e, 0)] for e in (*effects, 0)]),
+            ("Expected mean squares", [[f"EMS({name(e)})", self._ems(e, NO_FACETS)] for e in effects]),
+            (
+                "Expected T terms",
+                [[f"ET({name(e) or 'μ'})", self._et(e, NO_FACETS)] for e in (*effects, NO_FACETS)],
+            ),
             ("Estimators", [[f"σ²({name(e)})", self._estimator(e)] for e in effects]),
         ]
         if resampled:
@@ -40,9 +44,9 @@ class Explanation:
             sections += Explanation(spec.design, self.sizes)._d_study(spec, design)
         return sections
 
-    def _ratio(self, sizes: Effect = 0, less: Effect = 0) -> Ratio:
+    def _ratio(self, sizes: FacetSet = NO_FACETS, less: FacetSet = NO_FACETS) -> Ratio:
         facets = range(len(self.design.facets))
-        return Ratio.of((sizes >> f & 1 for f in facets), (less >> f & 1 for f in facets))
+        return Ratio.of((int(f in sizes) for f in facets), (int(f in less) for f in facets))
 
     def _term(self, ratio: Ratio, symbol: str = "") -> tuple[int, str]:
         sign, above, below = ratio.write(self.design.facets, self.sizes)
@@ -51,26 +55,26 @@ class Explanation:
 
     def _df(self, effect: Effect) -> str:
         primary = self.design.primary(effect)
-        text = self._term(self._ratio(effect & ~primary, primary))[1]
+        text = self._term(self._ratio(effect - primary, primary))[1]
         return text if "·" in text else text.strip("()")
 
     def _confounded(self, effect: Effect) -> list[str]:
         primary = self.design.primary(effect)
-        return [self.design.join(primary | nests) for nests in subsets(effect & ~primary)]
+        return [self.design.join(primary | nests) for nests in (effect - primary).subsets()]
 
     def _score_effect(self, effect: Effect) -> str:
         name = self.design.name
         return signed_sum(
-            ((-1) ** s.bit_count(), f"μ({name(effect & ~s)})" if effect & ~s else "μ")
-            for s in sorted(subsets(self.design.primary(effect)), key=int.bit_count)
+            ((-1) ** len(s), f"μ({name(effect - s)})" if effect - s else "μ")
+            for s in sorted(self.design.primary(effect).subsets(), key=len)
         )
 
     def _estimator(self, effect: Effect) -> str:
         """Brennan (1977), Algorithm 2."""
         design = self.design
-        added = sorted(subsets(design.above(effect)), key=int.bit_count)
-        total = signed_sum(((-1) ** s.bit_count(), f"MS({design.name(effect | s)})") for s in added)
-        divisor = self._ratio(design.residual & ~effect).inverse()
+        added = sorted(design.above(effect).subsets(), key=len)
+        total = signed_sum(((-1) ** len(s), f"MS({design.name(effect | s)})") for s in added)
+        divisor = self._ratio(design.residual - effect).inverse()
         return self._term(divisor, f"[{total}]" if len(added) > 1 else total)[1]
 
     def _weighted(self, sizes: Effect, s: Effect, t: Effect, effect: Effect) -> tuple[int, str]:
@@ -84,16 +88,16 @@ class Explanation:
         design = self.design
         t = resampled & design.primary(effect)
         return signed_sum(
-            self._weighted(design.residual & ~other, resampled & other & ~effect, t, other)
+            self._weighted(design.residual - other, resampled & other - effect, t, other)
             for other in reversed(design.effects)
-            if not effect & ~other
+            if effect <= other
         )
 
     def _et(self, effect: Effect, resampled: Effect) -> str:
         """Brennan (2007), equation 43."""
         design = self.design
         terms = [
-            self._weighted(effect | design.residual & ~other, resampled & other & ~effect, 0, other)
+            self._weighted(effect | design.residual - other, resampled & other - effect, NO_FACETS, other)
             for other in reversed(design.effects)
         ]
         return signed_sum([self._term(self._ratio(design.residual), "μ²"), *terms])
@@ -104,14 +108,14 @@ class Explanation:
         plan = ",".join(design.names(resampled))
         factors = [
             [f"{letter}_{design.facets[f]}", self._term(ratio)[1]]
-            for f in members(resampled)
-            for letter, ratio in (("s", self._s(f)), ("t", self._t(1 << f)))
+            for f in resampled
+            for letter, ratio in (("s", self._s(f)), ("t", self._t(FacetSet([f]))))
         ]
         sections: list[Section] = [
             (f"Factors under boot-{plan}", factors),
             (
                 f"Expected T terms under boot-{plan}",
-                [[f"ET({name(e) or 'μ'}|{plan})", self._et(e, resampled)] for e in (*effects, 0)],
+                [[f"ET({name(e) or 'μ'}|{plan})", self._et(e, resampled)] for e in (*effects, NO_FACETS)],
             ),
             (
                 f"Expected mean squares under boot-{plan}",
@@ -132,7 +136,7 @@ class Explanation:
         return self._ratio(less=facets) * self._ratio(facets).inverse()
 
     def _s(self, facet: int) -> Ratio:
-        return self._ratio() + self._t(1 << facet)
+        return self._ratio() + self._t(FacetSet([facet]))
 
     def corrections(self, resampled: Effect) -> dict[Effect, dict[Effect, Ratio]]:
         """[a][b] is the coefficient of the raw bootstrap estimate of σ²(b) in the unbiased σ²(a).
@@ -145,11 +149,11 @@ class Explanation:
         for effect in reversed(design.effects):
             row = {effect: self._t(resampled & design.primary(effect)).inverse()}
             for other, terms in solved.items():
-                if effect & ~other:
+                if not effect <= other:
                     continue
-                weight = self._ratio(other & ~effect).inverse()
+                weight = self._ratio(other - effect).inverse()
                 parts = [(other, weight * row[effect])]
-                for f in members(resampled & other & ~effect):
+                for f in resampled & other - effect:
                     weight *= self._s(f)
                 for raw, ratio in parts + [(raw, -(weight * ratio)) for raw, ratio in terms.items()]:
                     row[raw] = row[raw] + ratio if raw in row else ratio

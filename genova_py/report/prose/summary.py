@@ -10,6 +10,7 @@ import numpy as np
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import meets
 from genova_py.errors import Note, listing
+from genova_py.model.design import FacetSet
 from genova_py.model.plan import COEFFICIENTS, DStudy, Search
 from genova_py.pipeline.record import Analysis, Estimates
 from genova_py.report.prose import wording
@@ -101,7 +102,7 @@ def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
 
 def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
     plan, best = found.plan, found.optima[study.name]
-    searched = listing(wording.called(plan, sum(1 << f for f in search.limits)))
+    searched = listing(wording.called(plan, FacetSet(search.limits)))
     text = (
         f" With unlimited levels of {searched}, {search.measure.quantity} would approach "
         f"{figure(best.limit)}."

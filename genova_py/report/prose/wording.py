@@ -6,7 +6,7 @@ import math
 
 from genova_py.dstudy import Scenario
 from genova_py.errors import listing
-from genova_py.model.design import Effect, members
+from genova_py.model.design import Effect
 from genova_py.model.plan import Plan
 
 
@@ -22,12 +22,12 @@ def coefficient(value: float) -> str:
 
 def called(plan: Plan, facets: Effect) -> list[str]:
     """Each facet's label, or else its column's name, or else its own."""
-    return [plan.facets[f].label or plan.facets[f].column or plan.design.facets[f] for f in members(facets)]
+    return [plan.facets[f].label or plan.facets[f].column or plan.design.facets[f] for f in facets]
 
 
 def sizes(plan: Plan, scenario: Scenario) -> str:
     averaged = scenario.spec.averaged
-    pairs = zip(called(plan, averaged), members(averaged), strict=True)
+    pairs = zip(called(plan, averaged), averaged, strict=True)
     return listing(f"n({name}) = {figure(scenario.sizes[f])}" for name, f in pairs)
 
 
@@ -36,7 +36,7 @@ def effect(plan: Plan, which: Effect) -> str:
     design = plan.design
     primary = design.primary(which)
     meaning = " by ".join(called(plan, primary))
-    meaning += f" within {listing(called(plan, which & ~primary))}" * (primary != which)
+    meaning += f" within {listing(called(plan, which - primary))}" * (primary != which)
     if which == design.residual:
         return f"{design.name(which)} (the residual)"
     return design.name(which) + f" ({meaning})" * (called(plan, which) != design.names(which))

@@ -10,7 +10,7 @@ from genova_py.dstudy import Scenario, scenario
 from genova_py.dstudy.coefficients import FORMULAS
 from genova_py.dstudy.objects import object_scores
 from genova_py.gstudy.anova import cell_totals
-from genova_py.model.design import Effect, members, spec_for
+from genova_py.model.design import Effect, FacetSet, spec_for
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 from genova_py.pipeline.record import Analysis
@@ -23,7 +23,7 @@ def _level_keys(data: Observations, facet: int) -> Row:
     design, main = data.design, data.design.main(facet)
     return {
         "facet": design.facets[facet],
-        "level": data.cell_labels(main, 1 << facet),
+        "level": data.cell_labels(main, FacetSet([facet])),
         "nest": data.cell_labels(main, design.nests[facet]) if design.nests[facet] else None,
     }
 
@@ -31,7 +31,7 @@ def _level_keys(data: Observations, facet: int) -> Row:
 def _means(data: Observations, effect: Effect) -> Row:
     if data.balanced:  # the cells are implied by the order, so no score needs an index
         order = data.design.order
-        others = tuple(axis for axis, f in enumerate(order) if not effect >> f & 1)
+        others = tuple(axis for axis, f in enumerate(order) if f not in effect)
         deviations = data.centred.reshape([data.shape[f] for f in order]).mean(axis=others).ravel()
         counts = np.full(len(deviations), len(data.scores) // len(deviations))
     else:
@@ -43,7 +43,7 @@ def _means(data: Observations, effect: Effect) -> Row:
 def _facets(data: Observations) -> list[int]:
     """All but one that only counts the scores in a cell."""
     design = data.design
-    return [f for f in members(design.residual) if design.main(f) != design.residual]
+    return [f for f in design.residual if design.main(f) != design.residual]
 
 
 def means(found: Analysis, data: Observations) -> list[Row]:

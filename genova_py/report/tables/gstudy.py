@@ -8,7 +8,7 @@ import numpy as np
 
 from genova_py.dstudy.coefficients import ratio, root
 from genova_py.gstudy import GStudy
-from genova_py.model.design.algebra import Effect
+from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.design.symbols import signed_sum
 from genova_py.model.plan import Plan
@@ -23,13 +23,13 @@ def facets(plan: Plan, g: GStudy) -> list[Row]:
     design, found = g.design, []
     for f, name in enumerate(design.facets):
         within = g.data.levels_within(f) if g.data else np.array([g.sizes[f]])
-        sizes = [size for h, size in enumerate(g.sizes) if design.main(f) >> h & 1]
+        sizes = [size for h, size in enumerate(g.sizes) if h in design.main(f)]
         found += rows(
             facet=name,
             levels=count(g.sizes[f]),
             nested_in=design.name(design.nests[f]) or None,
             universe=count(g.universes[f]),
-            fixed=bool(g.fixed >> f & 1),
+            fixed=f in g.fixed,
             fewest=int(within.min()),
             most=int(within.max()),
             total_levels=g.data.count(design.main(f)) if g.data else count(math.prod(sizes)),
@@ -109,7 +109,7 @@ def ems(g: GStudy) -> list[Row]:
 
 def expected_t(g: GStudy) -> list[Row]:
     """Each expectation also holds the number of scores times μ²."""
-    return _coefficients(g, (0, *g.effects), g.anova.expected @ g.to_random)
+    return _coefficients(g, (NO_FACETS, *g.effects), g.anova.expected @ g.to_random)
 
 
 def f_ratios(g: GStudy) -> list[Row]:

@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genova_py.gstudy.anova import margins
-from genova_py.model.design import Design, Effect, members
+from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 
@@ -55,33 +55,33 @@ def _steps(design: Design, shape: tuple[int, ...], facets: Effect, plan: Effect)
     """Sum over a nested facet before its nests, and otherwise over the largest first."""
     steps = []
     while facets:
-        f = max(members(design.primary(facets)), key=shape.__getitem__)
-        steps.append((f, bool(plan >> f & 1)))
-        facets &= ~(1 << f)
+        f = max(design.primary(facets), key=shape.__getitem__)
+        steps.append((f, f in plan))
+        facets = facets.minus(f)
     return tuple(steps)
 
 
 def _route(design: Design, shape: tuple[int, ...], effect: Effect, plan: Effect) -> _Route:
     def cells(facets: Effect) -> int:
-        return math.prod(shape[f] for f in members(facets))
+        return facets.product(shape)
 
     def steps(facets: Effect) -> Steps:
         return _steps(design, shape, facets, plan)
 
     margin, weighed = design.closure(effect | plan), design.closure(plan & effect)
-    outside = margin & ~effect
+    outside = margin - effect
     inner, nests = steps(outside), design.nesting(outside) & effect
     kept = weighed | nests
-    outer = steps(kept & ~nests)
+    outer = steps(kept - nests)
     if not outside:
-        width = cells(kept) // max(shape[f] for f in members(kept)) if kept else 1
+        width = cells(kept) // max(shape[f] for f in kept) if kept else 1
         return _Route(margin, outside, inner, True, kept, outer, nests, (), width)
     direct = cells(margin) // shape[inner[0][0]]
     gram = cells(kept) * cells(outside) ** 2
     after = gram // (shape[outer[0][0]] if outer else 1)
     if gram <= _MOST_GRAM and gram + _ELEMENTWISE * after < cells(margin) + 2 * _ELEMENTWISE * direct:
         return _Route(margin, outside, inner, True, kept, outer, nests, steps(nests), after)
-    return _Route(margin, outside, inner, False, weighed, steps(weighed), 0, (), direct)
+    return _Route(margin, outside, inner, False, weighed, steps(weighed), NO_FACETS, (), direct)
 
 
 @lru_cache(maxsize=256)
@@ -89,12 +89,12 @@ def _routes(
     design: Design, shape: tuple[int, ...], effects: tuple[Effect, ...], plan: Effect
 ) -> tuple[_Route, ...]:
     """For the mean, then for each effect."""
-    return tuple(_route(design, shape, effect, plan) for effect in (0, *effects))
+    return tuple(_route(design, shape, effect, plan) for effect in (NO_FACETS, *effects))
 
 
 def width(design: Design, shape: tuple[int, ...], effects: tuple[Effect, ...], plan: Effect) -> int:
     """The most numbers that one replicate of one data set holds at a time."""
-    counts = [math.prod(shape[g] for g in members(design.main(f))) for f in members(plan)]
+    counts = [design.main(f).product(shape) for f in plan]
     return max(counts + [route.width for route in _routes(design, shape, effects, plan)])
 
 
@@ -106,7 +106,8 @@ class Replicates:
         self.margins = {
             e: m.transpose(order)[None, ..., None] for e, m in margins(self.design, tables).items()
         }
-        self._sets = 1 << len(self.shape)  # their axis counts as a facet that all the others are nested in
+        # The axis of the data sets counts as a facet that all the others are nested in.
+        self._sets = FacetSet([len(self.shape)])
         self._prepared: dict[object, Array] = {}
 
     def width(self, effects: Sequence[Effect], plan: Effect) -> int:
@@ -144,7 +145,7 @@ class Replicates:
         if not route.gram:
             if (key := (route.margin, route.inner, route.kept)) not in known:
                 totals = self._sum(route.margin, self.margins[route.margin], route.inner, counts, known)
-                known[key] = _reduce(totals, totals, route.margin & ~route.outside & ~route.kept)
+                known[key] = _reduce(totals, totals, route.margin - route.outside - route.kept)
             return self._sum(key, known[key], route.outer, counts, known)
         name = ("gram", route.margin, route.outside, route.kept)
         if name not in self._prepared:
@@ -175,9 +176,9 @@ class Replicates:
         """For each cell of `kept`, the cross-products of the margin between the cells of `outside`."""
         table = self.margins[margin]
         if not outside:
-            return _reduce(table, table, margin & ~kept)
-        columns = math.prod(self.shape[f] for f in members(outside))
-        rows = _gather(_gather(table, outside), margin & ~outside & ~kept)
+            return _reduce(table, table, margin - kept)
+        columns = outside.product(self.shape)
+        rows = _gather(_gather(table, outside), margin - outside - kept)
         rows = rows.reshape(*rows.shape[:-1], columns, -1)
         return np.asarray((rows @ rows.swapaxes(-1, -2)).reshape(*rows.shape[:-2], -1))
 
@@ -191,7 +192,7 @@ class Replicates:
                 if not weighed:
                     known[key] = table.sum(axis=1 + f, keepdims=True)
                 elif len(table) > 1 or len(counts[f]) == 1:
-                    known[key] = _reduce(table, counts[f][..., None], 1 << f)
+                    known[key] = _reduce(table, counts[f][..., None], FacetSet([f]))
                 else:
                     known[key] = self._multiply(key, table, f, counts[f])
             table = known[key]
@@ -214,7 +215,7 @@ Axes = tuple[int, ...]
 def _product_layout(shape: Axes, facet: int, nests: Effect) -> tuple[Axes, Axes, Axes, Axes]:
     """The order of axes that puts the nests first, then the replicates and the facet; the order that undoes
     it; and the lengths of the nests' axes and of the remaining ones."""
-    first = [1 + f for f in members(nests)]
+    first = [1 + f for f in nests]
     rest = [k for k in range(1, len(shape)) if k not in first and k != 1 + facet]
     order = (*first, 0, 1 + facet, *rest)
     back = tuple(map(order.index, range(len(shape))))
@@ -223,7 +224,7 @@ def _product_layout(shape: Axes, facet: int, nests: Effect) -> tuple[Axes, Axes,
 
 @lru_cache(maxsize=4096)
 def _gather_layout(shape: Axes, facets: Effect) -> tuple[Axes, Axes]:
-    moved = [1 + f for f in members(facets)]
+    moved = [1 + f for f in facets]
     order = (*(k for k in range(len(shape)) if k not in moved), *moved)
     return order, (*(1 if k in moved else n for k, n in enumerate(shape[:-1])), -1)
 
@@ -237,7 +238,7 @@ def _gather(table: Array, facets: Effect) -> Array:
 @lru_cache(maxsize=4096)
 def _reduce_layout(dimensions: int, facets: Effect) -> tuple[str, tuple[slice | None, ...]]:
     axes = ascii_lowercase[:dimensions]
-    kept = [k == 0 or not facets >> (k - 1) & 1 for k in range(dimensions)]
+    kept = [k == 0 or k - 1 not in facets for k in range(dimensions)]
     return f"{axes},{axes}->{''.join(compress(axes, kept))}", tuple(slice(None) if k else None for k in kept)
 
 

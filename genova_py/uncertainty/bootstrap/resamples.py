@@ -12,7 +12,7 @@ import numpy as np
 from genova_py.errors import GenovaError, Note, at, listing
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
-from genova_py.model.design import Design, Effect, members, subsets
+from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet, union
 from genova_py.model.design.expectation import Array, contains, expected_t_terms, from_t_terms
 from genova_py.model.observations import Observations, blocks
 from genova_py.model.plan import Bootstrap
@@ -112,7 +112,7 @@ def _spread(draws: Array) -> Array:
 
 def _sampled(g: GStudy) -> Effect:
     """The facets that resampling can change: random, and with more than one level in a nest."""
-    return sum(1 << f for f, size in enumerate(g.sizes) if size > 1) & ~g.fixed
+    return FacetSet(f for f, size in enumerate(g.sizes) if size > 1) - g.fixed
 
 
 def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
@@ -127,10 +127,10 @@ def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
             chosen[effect] = random
             reason = "every facet for the residual of binary scores (Brennan, Harris and Hanson, 1987)"
         else:
-            chosen[effect] = 1 << min(members(candidates), key=lambda f: (-g.sizes[f], design.facets[f]))
+            chosen[effect] = FacetSet([min(candidates, key=lambda f: (-g.sizes[f], design.facets[f]))])
             reason = (
                 "its own facet for a main effect (Rule 1)"
-                if candidates.bit_count() == 1
+                if len(candidates) == 1
                 else "its largest primary facet for an interaction (Rule 2)"
             )
         reasons.setdefault(reason, []).append(
@@ -152,7 +152,7 @@ def scores_for(g: GStudy, options: Bootstrap) -> Observations:
             "Remove bootstrap. The methods robust (the default), jackknife and normal work on any data.",
         )
     asked = [g.design.residual if plan == RESIDUAL else plan for plan in options.plans]
-    if fixed := sum({1 << f for plan in asked if isinstance(plan, int) for f in members(plan & g.fixed)}):
+    if fixed := union(plan for plan in asked if isinstance(plan, FacetSet)) & g.fixed:
         raise GenovaError(
             f"{listing(g.design.names(fixed))} is fixed, so its levels are no sample and cannot be resampled",
             "Use plans of random facets only, or auto.",
@@ -172,20 +172,20 @@ def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequenc
     with at(options.place):
         data = [scores_for(one, options) for one in studies]
         choices = [choose(g, one) if "auto" in options.plans else ({}, "") for one in data]
-        asked = {plan for plan in options.plans if isinstance(plan, int)}
-        asked.update(list(subsets(_sampled(g)))[1:] if "all" in options.plans else [])
+        asked = {plan for plan in options.plans if isinstance(plan, FacetSet)}
+        asked.update(_sampled(g).subsets()[1:] if "all" in options.plans else [])
         own = [asked.union(chosen.values()) for chosen, _ in choices]
-        plans = sorted(asked.union(*own), key=lambda plan: (plan.bit_count(), members(plan)))
+        plans = sorted(asked.union(*own), key=lambda plan: (len(plan), plan.members))
         limits.REPLICATE_VALUES.check((len(plans) + 1) * total * len(g.effects))
     t_terms = _replicate(g, data, plans, total, seeds)
-    matrices = {plan: estimator(g, plan) for plan in (0, *plans)}
+    matrices = {plan: estimator(g, plan) for plan in (NO_FACETS, *plans)}
     found = []
     for k, (one, terms) in enumerate(zip(studies, t_terms, strict=True)):
         raw, corrected, (chosen, reasons) = {}, {}, choices[k]
         names = {plan: ",".join(g.design.names(plan)) for plan in own[k]}
         for plan, t in zip(plans, terms, strict=True):
             if plan in names:
-                raw[names[plan]] = matrices[0] @ t[:-1]
+                raw[names[plan]] = matrices[NO_FACETS] @ t[:-1]
                 corrected[names[plan]] = np.concatenate([matrices[plan] @ t[:-1], t[-1:]])
         if RESIDUAL in options.plans:
             raw[RESIDUAL] = _resample_effects(g, data[k], total, seeds[k])
@@ -206,9 +206,7 @@ def _notes(g: GStudy, reasons: str) -> tuple[Note, ...]:
                 f"Bootstrap replicates are ANOVA estimates, not {g.estimator.upper()} fits.",
             )
         )
-    if finite := [
-        design.facets[f] for f in members(design.residual & ~g.fixed) if math.isfinite(g.universes[f])
-    ]:
+    if finite := [design.facets[f] for f in design.residual - g.fixed if math.isfinite(g.universes[f])]:
         message = (
             "The bootstrap resamples with replacement, so its errors lack the finite correction for "
             f"{listing(finite)}."
@@ -233,7 +231,7 @@ def _to_random(design: Design, effects: tuple[Effect, ...], sizes: tuple[float, 
 def draw_counts(data: Observations, facet: int, random: np.random.Generator, replicates: int) -> Array:
     """(replicates, *facets): how often each level is drawn, independently in each nest."""
     levels, main = data.shape[facet], data.design.main(facet)
-    others = [n if main >> f & 1 else 1 for f, n in enumerate(data.shape) if f != facet]
+    others = [n if f in main else 1 for f, n in enumerate(data.shape) if f != facet]
     counts = np.empty((replicates * math.prod(others), levels))
     step = max(1, 2**14 // levels)
     for start in range(0, len(counts), step):
@@ -254,7 +252,7 @@ def _replicate(
     found = np.empty((len(data), len(plans), len(g.effects) + 2, total))
     if not plans:
         return found
-    facets = {f for plan in plans for f in members(plan)}
+    facets = {f for plan in plans for f in plan}
     widest = max(width(g.design, data[0].shape, g.effects, plan) for plan in plans)
     step, together = max(2, BATCH // widest), max(1, TOGETHER // (widest * total + len(data[0].scores)))
     for k in range(0, len(data), together):
@@ -289,8 +287,7 @@ def _resample_effects(g: GStudy, data: Observations, total: int, seed: int) -> A
                 source.take(streams[e].integers(0, part.size, len(flat[block])), out=flat[block], mode="clip")
         # Each effect is added into the smallest that holds it, so that the whole table is passed over least.
         for e in design.effects[:-1]:
-            drawn[e | 1 << min(members(design.above(e)), key=data.shape.__getitem__)][:count] += drawn[e][
-                :count
-            ]
+            holder = e.plus(min(design.above(e), key=data.shape.__getitem__))
+            drawn[holder][:count] += drawn[e][:count]
         sums.append(dense_sums_of_squares(design, drawn[design.residual][:count]))
-    return np.asarray(estimator(g, 0)[:, 1:] @ inside @ np.vstack(sums).T)
+    return np.asarray(estimator(g, NO_FACETS)[:, 1:] @ inside @ np.vstack(sums).T)

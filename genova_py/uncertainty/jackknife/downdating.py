@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genova_py.gstudy.moments import Equations
-from genova_py.model.design import Effect, members
+from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 
@@ -20,8 +20,8 @@ from genova_py.model.observations import Observations
 def work(data: Observations, effects: Sequence[Effect], groups: Mapping[int, int]) -> float:
     """Roughly how many numbers the tables for these numbers of groups hold."""
     tables = sum(
-        data.count(e) * math.prod(n for f, n in groups.items() if not e >> f & 1) * 2 ** e.bit_count()
-        for e in (0, *data.design.effects[:-1])
+        data.count(e) * math.prod(n for f, n in groups.items() if f not in e) * 2 ** len(e)
+        for e in (NO_FACETS, *data.design.effects[:-1])
     )
     return tables + math.prod(groups.values()) * 3 * (len(effects) + 3) ** 2
 
@@ -33,7 +33,7 @@ def estimates(
     leaves effects confounded. `groups[f]` gives the group of each level of f."""
     design, residual = data.design, data.design.residual
     facets = sorted(groups)
-    deleted = sum(1 << f for f in facets)
+    deleted = FacetSet(facets)
     widths = {f: int(groups[f].max()) + 1 for f in facets}
     indices: dict[tuple[Effect, Effect], Array] = {}
 
@@ -42,36 +42,36 @@ def estimates(
         turn."""
         if inner == outer:
             return table
-        shape = [data.count(outer), *(1 if outer >> f & 1 else widths[f] for f in facets)]
+        shape = [data.count(outer), *(1 if f in outer else widths[f] for f in facets)]
         if (inner, outer) not in indices:
             index = data.parents(inner, outer).reshape(-1, *[1] * len(facets))
             for axis, f in enumerate(facets, 1):
-                if not inner >> f & 1:
+                if f not in inner:
                     own = np.arange(widths[f]).reshape([-1 if k == axis else 1 for k in range(len(shape))])
                     index = index * widths[f] + own
-                elif not outer >> f & 1:
+                elif f not in outer:
                     own = groups[f][data.parents(inner, design.main(f))].reshape(-1, *[1] * len(facets))
                     index = index * widths[f] + own
             indices[inner, outer] = index.ravel()
         found = np.bincount(indices[inner, outer], table.ravel(), math.prod(shape)).reshape(shape)
-        for f in members(deleted & inner & ~outer):
+        for f in deleted & inner - outer:
             np.subtract(found.sum(axis=1 + facets.index(f), keepdims=True), found, out=found)
         return found
 
-    model = (0, *effects)
+    model = (NO_FACETS, *effects)
     ones = np.ones((len(data.scores), *[1] * len(facets)))
     counts = {e: remaining(ones, residual, e) for e in {a | b for a in model for b in model}}
-    scores = remaining(ones, residual, 0)[0]
+    scores = remaining(ones, residual, NO_FACETS)[0]
     t_terms = np.empty((*scores.shape, len(model)))
     expected = np.empty((*scores.shape, len(model), len(effects)))
     for row, outer in enumerate(model):
         per_score = 1 / np.maximum(counts[outer], 1.0)
         totals = remaining(data.centred.reshape(ones.shape), residual, outer)
-        t_terms[..., row] = remaining(totals**2 * per_score, outer, 0)[0]
+        t_terms[..., row] = remaining(totals**2 * per_score, outer, NO_FACETS)[0]
         sums = {outer: scores}
         for union in {outer | e for e in effects} - {outer}:
             squares = counts[outer] if union == residual else remaining(counts[union] ** 2, union, outer)
-            sums[union] = remaining(squares * per_score, outer, 0)[0]
+            sums[union] = remaining(squares * per_score, outer, NO_FACETS)[0]
         for column, effect in enumerate(effects):
             expected[..., row, column] = sums[outer | effect]
         if not outer:

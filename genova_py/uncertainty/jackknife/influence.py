@@ -7,6 +7,7 @@ import numpy as np
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.anova import analyse
 from genova_py.gstudy.moments import apply_negative_rule, henderson
+from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 from genova_py.support.progress import track
@@ -21,7 +22,7 @@ def without_each_level(g: GStudy, data: Observations, facet: int) -> Array:
     levels = data.count(g.design.main(facet))
     if data.balanced and not g.design.nests[facet]:
         found = (
-            Slices(data, g.effects).estimates(1 << facet)
+            Slices(data, g.effects).estimates(FacetSet([facet]))
             if levels > 2
             else np.full((len(g.effects) + 1, 2), np.nan)
         )

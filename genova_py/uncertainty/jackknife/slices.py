@@ -14,8 +14,8 @@ import numpy as np
 
 from genova_py.gstudy.anova import from_sums_of_squares, margins, score_effect
 from genova_py.gstudy.moments import henderson
-from genova_py.model.design import Effect, members, subsets
-from genova_py.model.design.expectation import Array, product
+from genova_py.model.design import NO_FACETS, Effect
+from genova_py.model.design.expectation import Array, contains, product
 from genova_py.model.observations import Observations
 
 _PIECE = 2**15  # cells in a piece of the table, so that the work stays in the processor's cache
@@ -41,20 +41,20 @@ class Slices:
         if deleted in self._matrices:
             return self._matrices[deleted]
         every = self.design.effects
-        sizes = [n - (deleted >> f & 1) for f, n in enumerate(self.shape)]
+        sizes = [n - (f in deleted) for f, n in enumerate(self.shape)]
         anova = from_sums_of_squares(self.design, self.effects, sizes, np.zeros(len(every)))
         equations = henderson(anova, self.effects)
-        inside = np.array(self.effects)[:, None] | every == np.array(self.effects)[:, None]
+        inside = contains(every, self.effects).T
         matrix = np.zeros((len(self.effects) + 1, len(every) + 1))
         matrix[:-1, :-1] = equations.inverse() @ equations.weights[:, 1:] @ inside
-        matrix[:-1, :-1] *= product(self.design.residual & ~np.array(every), sizes)
+        matrix[:-1, :-1] *= product([self.design.residual - effect for effect in every], sizes)
         matrix[-1, -1] = 1.0
         return self._matrices.setdefault(deleted, matrix)
 
     def terms(self, deleted: Effect, piece: slice = slice(None)) -> Array:
         """(effects + 1, levels of each deleted facet, smallest first): the term of each sum of squares, and
         of the mean, that depends on all the deleted levels. `piece` selects levels of the largest facet."""
-        kept = [k for k, f in enumerate(self.axes) if deleted >> f & 1]
+        kept = [k for k, f in enumerate(self.axes) if f in deleted]
         shape = [
             len(range(self.shape[self.axes[k]])[piece if k == len(self.axes) - 1 else slice(None)])
             for k in kept
@@ -67,21 +67,19 @@ class Slices:
                 part = self.parts[effect]
                 return part[..., piece] if part.shape[-1] > 1 else part
             if (effect, lacking) not in known:
-                f = members(lacking)[0]
-                rest = lacking & ~(1 << f)
-                known[effect, lacking] = moved = without(effect | 1 << f, rest) * (-1 / (self.shape[f] - 1))
+                f = min(lacking)
+                rest = lacking.minus(f)
+                known[effect, lacking] = moved = without(effect.plus(f), rest) * (-1 / (self.shape[f] - 1))
                 moved += without(effect, rest)
             return known[effect, lacking]
 
         labels = list(range(len(self.axes)))
         for row, effect in enumerate(self.design.effects):
-            moved = without(effect, deleted & ~effect)
+            moved = without(effect, deleted - effect)
             np.einsum(moved, labels, moved, labels, kept, out=found[row, ...])
             primary = self.design.primary(effect)
-            found[row] *= math.prod(
-                -(1 + (primary >> f & 1) / (self.shape[f] - 1)) for f in members(deleted & effect)
-            )
-        found[-1] = without(0, deleted).reshape(shape)
+            found[row] *= math.prod(-(1 + (f in primary) / (self.shape[f] - 1)) for f in deleted & effect)
+        found[-1] = without(NO_FACETS, deleted).reshape(shape)
         return found
 
     def cuts(self) -> list[slice]:
@@ -92,21 +90,21 @@ class Slices:
 
     def pieces(self, deleted: Effect) -> Iterator[Array]:
         """`terms` in pieces along its last axis."""
-        for piece in self.cuts() if deleted >> self.axes[-1] & 1 else [slice(None)]:
+        for piece in self.cuts() if self.axes[-1] in deleted else [slice(None)]:
             yield self.terms(deleted, piece)
 
     def estimates(self, deleted: Effect, piece: slice = slice(None)) -> Array:
         """(components + 1, levels of each deleted facet, in the design's order); the last row is the centred
         mean. `piece` selects levels of the largest facet."""
-        order, largest = [f for f in self.axes if deleted >> f & 1], self.axes[-1]
+        order, largest = [f for f in self.axes if f in deleted], self.axes[-1]
         sizes = {f: len(range(self.shape[f])[piece if f == largest else slice(None)]) for f in order}
         total = np.zeros((len(self.design.effects) + 1, *sizes.values()))
-        for some in subsets(deleted):
-            if not some >> largest & 1 and some not in self._whole:
+        for some in deleted.subsets():
+            if largest not in some and some not in self._whole:
                 self._whole[some] = self.terms(some)
             terms = self._whole[some] if some in self._whole else self.terms(some, piece)
-            for row, holder in enumerate((*self.design.effects, 0)):
+            for row, holder in enumerate((*self.design.effects, NO_FACETS)):
                 # A facet that an effect holds may count or not; one that it lacks always does.
-                if not deleted & ~some & ~holder:
-                    total[row] += terms[row].reshape([sizes[f] if some >> f & 1 else 1 for f in order])
+                if deleted - some <= holder:
+                    total[row] += terms[row].reshape([sizes[f] if f in some else 1 for f in order])
         return np.tensordot(self.matrix(deleted), total, 1).transpose(0, *(1 + np.argsort(order)))

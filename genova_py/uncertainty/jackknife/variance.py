@@ -16,7 +16,7 @@ import numpy as np
 
 from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
-from genova_py.model.design import Effect, members, subsets
+from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 from genova_py.support.array_threads import in_threads
@@ -45,18 +45,18 @@ class Jackknife:
     def __init__(self, g: GStudy, data: Observations, seed: int) -> None:
         self.g, self.data, self.seed, design = g, data, seed, g.design
         self.df = [data.count(design.main(f)) - data.count(design.nests[f]) for f in range(len(g.sizes))]
-        self.used = sum(1 << f for f, df in enumerate(self.df) if df >= _FEWEST_DF) & ~g.fixed
+        self.used = FacetSet(f for f, df in enumerate(self.df) if df >= _FEWEST_DF) - g.fixed
         share = [
-            n / size if self.used >> f & 1 else 1.0
+            n / size if f in self.used else 1.0
             for f, (n, size) in enumerate(zip(g.sizes, g.universes, strict=True))
         ]
         self.terms = [
-            Term(deleted, -weight * math.prod(share[f] - 1 for f in members(deleted)))
-            for deleted in subsets(self.used)
+            Term(deleted, -weight * math.prod(share[f] - 1 for f in deleted))
+            for deleted in self.used.subsets()
             if deleted and not deleted & design.nesting(deleted)
-            if (weight := math.prod(share[f] for f in members(design.nesting(deleted)))) > 0
+            if (weight := design.nesting(deleted).product(share)) > 0
         ]
-        self.grouped: Effect = 0
+        self.grouped = NO_FACETS
         self.failure = "" if self.terms else "no random facet has four or more levels"
         if sum(map(self._work, self.terms)) > _MOST_WORK:
             self.terms, self.failure = [], "this design has too many effects for data of this size"
@@ -69,7 +69,7 @@ class Jackknife:
         design, data = self.g.design, self.data
         if self.sliced(term.deleted):
             return sum(data.count(e | term.deleted) + 2000 for e in design.effects)
-        fewest = {f: min(self._levels(f), _FEWEST_GROUPS) for f in members(term.deleted)}
+        fewest = {f: min(self._levels(f), _FEWEST_GROUPS) for f in term.deleted}
         passes = 2 * len(data.scores) * len(design.effects) + 1000 * len(design.effects) ** 2
         return 8 * (passes + downdating.work(data, self.g.effects, fewest))
 
@@ -81,7 +81,7 @@ class Jackknife:
         return Slices(self.data, self.g.effects)
 
     def _groups(self, deleted: Effect) -> dict[int, Array]:
-        counts = {f: self._levels(f) for f in members(deleted)}
+        counts = {f: self._levels(f) for f in deleted}
         budget = max(_TABLE_WORK, 10 * len(self.data.scores)) / len(self.terms)
         while (
             downdating.work(self.data, self.g.effects, counts) > budget
@@ -94,7 +94,7 @@ class Jackknife:
             groups[f] = order = np.arange(self._levels(f))
             if count < len(order):
                 # Deal each nest's levels out at random, so that every group is a fair part of every nest.
-                self.grouped |= 1 << f
+                self.grouped = self.grouped.plus(f)
                 shuffled = stream(self.seed, "groups", self.g.design.facets[f]).random(len(order))
                 groups[f] = np.argsort(np.lexsort((shuffled, self._nests(f)))) % count
         return groups
@@ -129,7 +129,7 @@ class Jackknife:
     def interaction(self, table: Array, deleted: Effect) -> Array:
         """(rows, cells): the interaction of the deleted facets, scaled so that its squares sum to a
         variance."""
-        for axis, f in enumerate(members(deleted), 1):
+        for axis, f in enumerate(deleted, 1):
             count = table.shape[axis]
             nests = self._nests(f) if count == self._levels(f) else np.zeros(count, dtype=np.intp)
             sizes = np.bincount(nests)
@@ -144,7 +144,7 @@ class Jackknife:
             rows = self.interaction(self.estimates(term.deleted), term.deleted)
             return np.asarray(term.weight * rows @ rows.T)
         matrix = self._to_model @ self.slices.matrix(term.deleted)
-        scale = term.weight * math.prod(1 - 1 / self._levels(f) for f in members(term.deleted))
+        scale = term.weight * math.prod(1 - 1 / self._levels(f) for f in term.deleted)
         return np.asarray(scale * matrix @ _interaction_gram(self.slices.pieces(term.deleted)) @ matrix.T)
 
     @cached_property
@@ -166,7 +166,7 @@ class Jackknife:
         return self._cells(deleted)
 
     def _cells(self, deleted: Effect) -> int:
-        return math.prod(map(self._levels, members(deleted)))
+        return math.prod(map(self._levels, deleted))
 
     def notes(self) -> list[Note]:
         names = self.g.design.names
@@ -177,7 +177,7 @@ class Jackknife:
             )
             return [Note("no_jackknife", message)]
         notes = []
-        if left := sum(1 << f for f, df in enumerate(self.df) if df) & ~self.used & ~self.g.fixed:
+        if left := FacetSet(f for f, df in enumerate(self.df) if df) - self.used - self.g.fixed:
             notes.append(
                 Note(
                     "jackknife_left_out",

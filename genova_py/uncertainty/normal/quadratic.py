@@ -47,9 +47,8 @@ def covariance_of_estimates(
     def applied(a: Effect, b: Effect, x: Array) -> Array:
         return averaged(a, x) if a == b else (averaged(a, averaged(b, x)) + averaged(b, averaged(a, x))) / 2
 
-    present = sorted(
-        (data.count(e), e, value) for e, value in zip(effects, components, strict=True) if value > 0
-    )
+    present = [(data.count(e), e, value) for e, value in zip(effects, components, strict=True) if value > 0]
+    present.sort(key=lambda one: (one[0], one[1].sort_key()))
     exact = sum(cells for cells, _, _ in present) * size * count <= _EXACT_WORK
     small = np.inf if exact else np.clip(_EXACT_WORK / 4 / (size * count), _PROBES, 64)
     total = np.zeros((count, count))

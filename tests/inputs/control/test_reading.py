@@ -64,7 +64,7 @@ def test_as_editors_and_word_processors_save_it(tmp_path, content):
     plan = plan_of(tmp_path, content)
     assert (plan.title, plan.facets[1].label) == ("Café: spring", "the item")
     assert [facet.size for facet in plan.facets] == [10, 4]
-    assert plan.components == {1: 1, 2: -0.01, 3: 2}
+    assert [plan.components[e] for e in plan.design.effects] == [1, -0.01, 2]
     assert plan.d_studies[0].sizes == ({1: 2}, {1: 3}, {1: 4})
     assert plan.d_studies[0].cut_scores == (-1,)
 
@@ -77,7 +77,7 @@ def test_facets_called_no_and_on_and_numbers_with_exponents(tmp_path):
     )
     assert (plan.design.facets, plan.title) == (("no", "on"), "1.10")
     assert [(facet.size, facet.universe) for facet in plan.facets] == [(100, math.inf), (10, math.inf)]
-    assert plan.components == {1: 0.001, 2: 0.5, 3: 20}
+    assert [plan.components[e] for e in plan.design.effects] == [0.001, 0.5, 20]
     study = plan.d_studies[0]
     assert (study.name, study.spec.object, study.sizes) == ("yes", 2, ({0: 1000},))
 

@@ -60,7 +60,9 @@ def test_an_effect_is_named_by_its_primary_facets_and_then_each_layer_of_nesting
 
 def test_an_effect_is_read_in_any_order_and_case():
     design = parse_design("(p:c) x (i:s:t)")
-    assert {design.effect(text) for text in ("pi:cs:t", "IP:sc:T", "t*s*c*i*p", "residual")} == {31}
+    assert {design.effect(text) for text in ("pi:cs:t", "IP:sc:T", "t*s*c*i*p", "residual")} == {
+        design.residual
+    }
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from tests.oracles.product import analyze, by_effect, ends, from_components, not
 def fast(table, draws):
     """Raw and corrected components of the replicates, by effect, and their means less the observed one."""
     g = product.study(table)
-    plan, effects = product.mask(g.design, draws[0]), product.effects_of(g)
+    plan, effects = product.facet_set(g.design, draws[0]), product.effects_of(g)
     counts = {g.design.facets.index(f): resampling.counts(table, draws, f) for f in draws[0]}
     t_terms = replicates.Replicates(g.data).t_terms(g.effects, [plan], counts)[plan]
     raw, corrected = (

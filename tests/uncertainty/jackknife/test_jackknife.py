@@ -132,7 +132,7 @@ def test_each_deletion_gives_the_refitted_estimates(seed):
             len(design.primary(deleted)) == len(deleted)
             and prod(len(set(table.cells(design.closure(f)))) for f in deleted) <= 64
         ):
-            found = fast.estimates(product.mask(g.design, deleted))
+            found = fast.estimates(product.facet_set(g.design, deleted))
             wanted = refitted(table, deleted, fit)
             np.testing.assert_allclose(
                 *(np.sort(one.reshape(len(one), -1)) for one in (found, wanted)), atol=1e-9

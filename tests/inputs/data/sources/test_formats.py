@@ -157,7 +157,7 @@ def test_data_in_memory_that_cannot_be_used(source, cause):
 
 def test_a_small_file_needs_no_heavy_library(tmp_path):
     code = (
-        "import sys, genova_py; from genova_py.starter import control_file; control_file(sys.argv[1], []);"
+        "import sys, genova_py; from genova_py.init import control_file; control_file(sys.argv[1], []);"
         "genova_py.analyze(sys.argv[1], 'person x item');"
         "print(sorted({'pyarrow', 'pandas', 'scipy'} & set(sys.modules)))"
     )
