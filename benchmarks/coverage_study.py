@@ -8,6 +8,7 @@ from benchmarks import pages
 from benchmarks.conditions import COMPLETE, conditions, control
 from genova_py.inputs.load import from_mapping
 from genova_py.pipeline import experiment
+from genova_py.report.tables.simulation import simulation
 from genova_py.support.workers import Workers
 
 TRIALS = 2000
@@ -19,7 +20,7 @@ def measure(keys, trials, jobs):
     """The rows of the table `simulation`. The pivot's widths are wanted for normal scores only."""
     methods = [*COMPARED, *["normal"] * (keys["simulation"]["scores"] == "normal")]
     plan = from_mapping({**keys, "uncertainty": {"methods": methods}}, "coverage")
-    return experiment.study(experiment.with_trials(plan, trials), Workers(jobs)).tables["simulation"]
+    return simulation(experiment.run_trials(experiment.with_trials(plan, trials), Workers(jobs)).outcome)
 
 
 def coverages(rows, method):

@@ -21,7 +21,7 @@ LOOPED = 40
 
 def study(design, table):
     plan = from_mapping({"design": design, "data": table}, "benchmark")
-    return g_study(plan, from_array(plan.design, table))
+    return g_study(plan.model, plan.estimation, from_array(plan.design, table))
 
 
 def resampled(table, plan):

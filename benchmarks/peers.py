@@ -70,13 +70,17 @@ def lme4(folder):
     for name in SETS:
         control, data = REFERENCE / name / "control.yaml", REFERENCE / name / "data.csv"
         (plan,) = load(str(control), name)
-        terms = (":".join(plan.facets[f].column for f in effect) for effect in plan.effects[:-1])
+        terms = (":".join(plan.model.facets[f].column for f in effect) for effect in plan.model.effects[:-1])
         formula = "score ~ 1 + " + " + ".join(f"(1 | {term})" for term in terms)
         printed = subprocess.run(
             ["Rscript", folder / "lmer.R", data, formula], capture_output=True, check=True
         ).stdout
         seconds, criterion = map(float, printed.split())
-        keys = {"facets": {f: facet.column for f, facet in zip(plan.design.facets, plan.facets, strict=True)}}
+        keys = {
+            "facets": {
+                f: facet.column for f, facet in zip(plan.design.facets, plan.model.facets, strict=True)
+            }
+        }
         keys |= {
             "design": plan.design.notation(),
             "data": str(data),

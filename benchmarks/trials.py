@@ -10,7 +10,9 @@ import numpy as np
 from benchmarks.pages import ROOT
 from genova_py.inputs.load import load
 from genova_py.pipeline import experiment
-from genova_py.simulation.study import Line, monte_carlo
+from genova_py.report.simulated import simulation_run
+from genova_py.simulation.monte_carlo import monte_carlo
+from genova_py.simulation.study import Line
 from genova_py.support.workers import Workers
 from genova_py.uncertainty.distributions import stream
 
@@ -65,7 +67,7 @@ def correction(shape, plan):
 def plain_loop(study, trials):
     """For each line, (trials, 2, 7): the mean and the SD of the replicates. Each replicate's table is built
     and analysed. The scores and the random streams are the study's, so the results must be the same."""
-    replications, found = study.plan.bootstrap.replications, {}
+    replications, found = study.procedure.bootstrap.replications, {}
     corrections = {plan: correction(study.source.sizes, plan) for plan in PLANS}
     for trial in range(trials):
         x, _, seed = study.draw(trial)
@@ -85,6 +87,10 @@ def plain_loop(study, trials):
                 summary = values.mean(axis=0), values.std(axis=0, ddof=1)
                 found.setdefault(Line("anova", method), []).append(summary)
     return {line: np.array(values) for line, values in found.items()}
+
+
+def _simulate(plan, workers):
+    return simulation_run(plan, experiment.run_trials(plan, workers))
 
 
 def _timed(clock, function, *arguments):
@@ -114,7 +120,7 @@ def tong_brennan(trials=None, loop_trials=LOOP_TRIALS, clock=time.process_time):
         return seconds
 
     # The loop runs before and after, so that a change in the machine's load falls on both sides.
-    before, (ours, _), after = time_the_loop(), _timed(clock, experiment.study, plan, alone), time_the_loop()
+    before, (ours, _), after = time_the_loop(), _timed(clock, _simulate, plan, alone), time_the_loop()
     return ours, (before + after) / 2 * plan.simulation.trials / loop_trials
 
 
@@ -123,11 +129,11 @@ def two_jobs(seconds=60):
     Tong and Brennan's with 1,000 replicates, and as many trials as take one job about `seconds`."""
     plan = _crossed(20)
     plan = replace(plan, bootstrap=replace(plan.bootstrap, replications=1000))
-    experiment.study(experiment.with_trials(plan, 2), Workers())
-    pilot, _ = _timed(time.perf_counter, experiment.study, plan, Workers())
+    _simulate(experiment.with_trials(plan, 2), Workers())
+    pilot, _ = _timed(time.perf_counter, _simulate, plan, Workers())
     plan = experiment.with_trials(plan, max(2, math.ceil(plan.simulation.trials * seconds / pilot)))
     (one, first), (two, second) = (
-        _timed(time.perf_counter, experiment.study, plan, Workers(jobs)) for jobs in (1, 2)
+        _timed(time.perf_counter, _simulate, plan, Workers(jobs)) for jobs in (1, 2)
     )
     if first != second:
         raise AssertionError("one job and two gave different results")

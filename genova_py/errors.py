@@ -18,10 +18,14 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True)
 class Note:
-    """Something the reader of a result should know. `code` is stable; `message` is prose."""
+    """Something the reader of a result should know. `code` is stable; `message` is prose.
+
+    `severity` is "note", or "warning" where the results are in doubt.
+    """
 
     code: str
     message: str
+    severity: str = "note"
 
 
 @dataclass(frozen=True)

@@ -36,10 +36,6 @@ TABLES = {
 """Every table, in the order of the reports, and what a run needs in order to have it."""
 
 
-WARNINGS = ("not_converged", "negative_residual", "undetermined")
-"""Notes that put the results in doubt. They open the summary, and `--quiet` does not silence them."""
-
-
 @dataclass(frozen=True)
 class StudyView:
     heading: str

@@ -11,7 +11,9 @@ import genova_py
 from benchmarks.pages import ROOT
 from genova_py.inputs.load import load
 from genova_py.pipeline import experiment
-from genova_py.simulation.study import Experiment, Line, Outcome, monte_carlo
+from genova_py.report.prose.notes import word
+from genova_py.simulation.monte_carlo import Outcome, monte_carlo
+from genova_py.simulation.study import Experiment, Line
 from genova_py.support.workers import Workers
 
 PAPERS = ROOT / "control_files" / "papers"
@@ -53,10 +55,12 @@ class Study:
 
     def normal_theory(self, components, column="se", level=0.8):
         """What `genova run` gives for these components at this study's sizes, by Satterthwaite's method."""
-        plan = self.experiment.plan
+        model = self.experiment.truth.model
         keys = {
-            "design": plan.design.notation(),
-            "facets": {name: facet.size for name, facet in zip(plan.design.facets, plan.facets, strict=True)},
+            "design": model.design.notation(),
+            "facets": {
+                name: facet.size for name, facet in zip(model.design.facets, model.facets, strict=True)
+            },
             "components": dict(zip(self.names, map(float, components), strict=True)),
             "uncertainty": {"methods": ["satterthwaite"], "level": level},
         }
@@ -87,10 +91,10 @@ class Runner:
                 uncertainty=replace(plan.uncertainty, level=level or plan.uncertainty.level),
             )
             study = experiment.prepare(plan)
-            study = kind(study.plan, study.options, study.source, study.truth)
+            study = kind(study.procedure, study.options, study.seed, study.source, study.truth)
             trials = min(study.options.trials, self.most or study.options.trials)
             outcome = monte_carlo(study, trials, self.workers)
-            if failed := [note.message for note in outcome.notes if note.code == "failed_trials"]:
-                raise RuntimeError(f"{name}: {failed[0]}")
+            for failed in outcome.findings:
+                raise RuntimeError(f"{name}: {word(failed).message}")
             self.done[key] = Study(study, outcome)
         return self.done[key]

@@ -63,12 +63,14 @@ def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) ->
 
 
 def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], output: Output) -> int:
+    from genova_py.pipeline.analysis import analyse
     from genova_py.pipeline.batch import run_all
+    from genova_py.report.assembly import analysis_run
     from genova_py.support.progress import track
 
     total = 0 if any(not isinstance(plan, Failure) and plan.by for plan in plans) else len(plans)
     with showing_progress(output.quiet):
-        results = list(track(run_all(plans, output.workers), total, "Runs"))
+        results = list(track(run_all(plans, output.workers, analyse, analysis_run), total, "Runs"))
     return output.deliver(results, input_files(paths, plans))
 
 
@@ -143,13 +145,14 @@ def analyze(
 @output_options
 def check(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
     """Validate control files and their data, and describe the design found. Nothing is estimated."""
-    from genova_py.pipeline import check
     from genova_py.pipeline.batch import load_all, run_all
+    from genova_py.pipeline.check import check as check_one
+    from genova_py.report.assembly import check_run
 
     output = Output(**options)
     plans = load_all(controls, data, output.seed)
     return output.deliver(
-        list(run_all(plans, output.workers, check.check)), input_files([*controls, data], plans)
+        list(run_all(plans, output.workers, check_one, check_run)), input_files([*controls, data], plans)
     )
 
 
@@ -161,6 +164,7 @@ def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> i
     """With simulation.trials, run a Monte Carlo study. Without, print one data set as long CSV."""
     from genova_py.pipeline import experiment
     from genova_py.pipeline.batch import load_all
+    from genova_py.report.simulated import simulation_run
 
     output = Output(**options)
     plans = [
@@ -178,7 +182,10 @@ def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> i
     with showing_progress(output.quiet):
         for plan in plans:
             try:
-                results.append(plan if isinstance(plan, Failure) else experiment.study(plan, output.workers))
+                if isinstance(plan, Failure):
+                    results.append(plan)
+                else:
+                    results.append(simulation_run(plan, experiment.run_trials(plan, output.workers)))
             except Exception as error:
                 results.append(failure(plan.name, error))
     return output.deliver(results, inputs)
@@ -186,21 +193,23 @@ def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> i
 
 def _one_data_set(plan: Plan, output: Output, inputs: Sequence[Path]) -> int:
     from genova_py.pipeline.experiment import data_set
+    from genova_py.report.prose.notes import word_all
     from genova_py.report.render.formats import csv_text
+    from genova_py.report.tables.simulation import long_rows
     from genova_py.support.files import write_all
 
     if output.table or output.form not in (None, "csv"):
         raise GenovaError(
             "one data set has no tables, and is written as CSV", "Give --trials for a Monte Carlo study."
         )
-    header, rows, notes = data_set(plan)
-    text = csv_text(header, rows)
+    found = data_set(plan)
+    text = csv_text([*found.columns, "score"], long_rows(found.data))
     if output.out is None:
         emit(text)
     else:
         write_all(Path(output.out), {"simulated.csv": text}, inputs)
     if not output.quiet:
-        warn("\n".join(f"note: {note.message}" for note in notes))
+        warn("\n".join(f"note: {note.message}" for note in word_all(found.findings)))
     return 0
 
 

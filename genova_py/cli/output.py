@@ -13,7 +13,7 @@ import click
 
 from genova_py.cli.console import emit, encoding_of, on_terminal, warn
 from genova_py.errors import GenovaError, listing
-from genova_py.results import TABLES, WARNINGS, Failure, Run, check_table, failed_requirements
+from genova_py.results import TABLES, Failure, Run, check_table, failed_requirements
 
 if TYPE_CHECKING:
     from genova_py.support.workers import Workers
@@ -98,7 +98,7 @@ class Output:
             prefix, unmet = f"{run.name}: " * several, failed_requirements(run)
             failed += bool(unmet)
             for note in run.notes:
-                if not (seen or self.quiet) or note.code in WARNINGS:
+                if not (seen or self.quiet) or note.severity == "warning":
                     warn(f"note: {prefix}{note.message}")
             for line in unmet[:_MOST_FAILED] + [f"{len(unmet) - _MOST_FAILED:,} more checks failed."] * (
                 len(unmet) > _MOST_FAILED

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 
 from genova_py.dstudy import weights
 from genova_py.errors import GenovaError, at
-from genova_py.gstudy import GStudy
-from genova_py.gstudy.study import harmonic_mean
+from genova_py.gstudy import Setup
+from genova_py.gstudy.setup import harmonic_mean
 from genova_py.model.design import NO_FACETS, FacetSet, Spec, spec_for
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import FIXED, DStudy
@@ -35,13 +35,13 @@ class Scenario:
         variances[abs(variances) < 1e-14 * (abs(self.forms) @ abs(components))] = 0.0
         return variances
 
-    def mean(self, g: GStudy) -> float:
+    def mean(self, g: Setup) -> float:
         """The mean in the study's metric; undefined when nobody gave one."""
         mean = g.mean if self.study.mean is None else self.study.mean
         return math.nan if mean is None else mean * self.scale
 
 
-def default_sizes(g: GStudy, spec: Spec) -> tuple[float, ...]:
+def default_sizes(g: Setup, spec: Spec) -> tuple[float, ...]:
     """The G study's sizes; with unbalanced data, the harmonic mean of the levels that an object meets."""
     data, design = g.data, g.design
     if data is None or data.balanced:
@@ -55,7 +55,7 @@ def default_sizes(g: GStudy, spec: Spec) -> tuple[float, ...]:
     )
 
 
-def settle(g: GStudy, study: DStudy) -> Spec:
+def settle(g: Setup, study: DStudy) -> Spec:
     """The study's spec, given what the G study fixed. Objects are compared within a nest that is fixed."""
     spec, design = study.spec, study.spec.design
     sized = {f for sizes in study.sizes for f in sizes} | set(study.search.limits if study.search else ())
@@ -72,12 +72,12 @@ def settle(g: GStudy, study: DStudy) -> Spec:
     return spec_for(design, spec.object, spec.fixed | held)
 
 
-def universes_for(g: GStudy, study: DStudy, spec: Spec, sizes: tuple[float, ...]) -> tuple[float, ...]:
+def universes_for(g: Setup, study: DStudy, spec: Spec, sizes: tuple[float, ...]) -> tuple[float, ...]:
     given = (study.universes.get(f, size) for f, size in enumerate(g.universes))
     return tuple(sizes[f] if size == FIXED or f in spec.fixed else size for f, size in enumerate(given))
 
 
-def _check(g: GStudy, sizes: Mapping[int, float], universes: tuple[float, ...], study: DStudy) -> None:
+def _check(g: Setup, sizes: Mapping[int, float], universes: tuple[float, ...], study: DStudy) -> None:
     for f, (name, universe) in enumerate(zip(g.design.facets, universes, strict=True)):
         if (f in sizes or f in study.universes) and universe > g.universes[f]:
             raise GenovaError(
@@ -94,7 +94,7 @@ def _check(g: GStudy, sizes: Mapping[int, float], universes: tuple[float, ...], 
             )
 
 
-def scenario(g: GStudy, study: DStudy, given: Mapping[int, float], number: int = 1) -> Scenario:
+def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 1) -> Scenario:
     with at(study.place):
         spec = settle(g, study)
         sizes = tuple(given.get(f, size) for f, size in enumerate(default_sizes(g, spec)))
@@ -115,5 +115,5 @@ def scenario(g: GStudy, study: DStudy, given: Mapping[int, float], number: int =
     return Scenario(study, number, spec, sizes, universes, bool(pattern), found, forms * scale**2, scale)
 
 
-def scenarios(g: GStudy, study: DStudy) -> list[Scenario]:
+def scenarios(g: Setup, study: DStudy) -> list[Scenario]:
     return [scenario(g, study, given, number) for number, given in enumerate(study.sizes, 1)]

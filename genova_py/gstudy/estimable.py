@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, listing
+from genova_py.errors import GenovaError, listing
+from genova_py.gstudy import findings
 from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
 
 _SPARSE = 0.5  # the share of empty cells from which REML is clearly more efficient than moments
@@ -27,14 +30,12 @@ def unstated_nesting(data: Observations) -> list[tuple[int, int]]:
     ]
 
 
-def _as_labelled(data: Observations) -> tuple[str, Design]:
-    design, pairs = data.design, unstated_nesting(data)
-    names = design.facets
+def _with_nesting(design: Design, pairs: Sequence[tuple[int, int]]) -> Design:
+    """Return the design with the first facet of each pair nested in the second."""
     for f, g in pairs:
         if f not in design.main(g):
             design = design.nested(f, FacetSet([g]))
-    found = listing(f"each level of {names[f]} occurs with only one level of {names[g]}" for f, g in pairs)
-    return found, design
+    return design
 
 
 def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence[Effect]) -> None:
@@ -45,27 +46,30 @@ def check_cells(data: Observations, effects: Sequence[Effect], objects: Sequence
         if data.count(design.main(f)) == data.count(nest) and (not nest or nest in effects):
             raise _single_level(design, f)
     for lower in effects:
-        for upper in effects:
-            if not lower < upper or data.count(lower) != data.count(upper):
-                continue
+        if (upper := twin(data, lower, effects)) is not None:
             a, b = design.name(lower), design.name(upper)
             unit = "score" if upper == design.residual else f"cell of {b}"
-            same = [design.name(e) for e in effects[:-1] if twin(data, e, effects)]
-            found, nested = _as_labelled(data)
-            remedy = f"Set omit: [{', '.join(same)}] to estimate the confounded effects together."
-            lone = [e for e in objects if data.count(e) == len(data.scores)]
-            if lone or len(same) == len(effects) - 1:
-                each = design.name(lone[0]) if lone else a
-                remedy = (
-                    f"With one score for each level of {each}, error cannot be told from true differences. "
-                )
-                remedy += f"Collect two or more scores for at least some levels of {each}."
-            elif found:
-                remedy = (
-                    f"The labels show a nesting: {found}. Use the design {nested.notation()}.\nOr "
-                    f"s{remedy[1:]}"
-                )
-            raise GenovaError(f"{a} and {b} are confounded: each cell of {a} holds only one {unit}", remedy)
+            cause = f"{a} and {b} are confounded: each cell of {a} holds only one {unit}"
+            raise GenovaError(cause, _remedy(data, lower, effects, objects))
+
+
+def _remedy(data: Observations, effect: Effect, effects: Sequence[Effect], objects: Sequence[Effect]) -> str:
+    """Return what to do about an effect that is confounded with a higher one."""
+    design, names = data.design, data.design.facets
+    same = [design.name(e) for e in effects[:-1] if twin(data, e, effects)]
+    lone = [e for e in objects if data.count(e) == len(data.scores)]
+    if lone or len(same) == len(effects) - 1:
+        each = design.name(lone[0] if lone else effect)
+        return (
+            f"With one score for each level of {each}, error cannot be told from true differences. "
+            f"Collect two or more scores for at least some levels of {each}."
+        )
+    omit = f"omit: [{', '.join(same)}] to estimate the confounded effects together."
+    if pairs := unstated_nesting(data):
+        seen = listing(f"each level of {names[f]} occurs with only one level of {names[g]}" for f, g in pairs)
+        nested = _with_nesting(design, pairs).notation()
+        return f"The labels show a nesting: {seen}. Use the design {nested}.\nOr set {omit}"
+    return f"Set {omit}"
 
 
 def twin(data: Observations, effect: Effect, effects: Sequence[Effect]) -> Effect | None:
@@ -110,38 +114,17 @@ def check_equations(design: Design, matrix: Array, effects: Sequence[Effect]) ->
         )
 
 
-def pattern_notes(data: Observations, estimator: str) -> list[Note]:
+def on_pattern(data: Observations, estimator: str) -> Iterator[Finding]:
+    """Yield what the user should know of which cells hold scores, given the estimator to be used."""
     if data.balanced:
-        return []
-    notes = []
-    found, nested = _as_labelled(data)
-    if found:
-        notes.append(Note("unstated_nesting", f"The labels suggest the design {nested.notation()}: {found}."))
-    empty = data.empty_cells
-    if estimator in ("anova", "verhelst") and empty > _SPARSE * (empty + len(data.scores)):
-        notes.append(
-            Note(
-                "sparse",
-                f"{empty / (empty + len(data.scores)):.1%} of the cells are empty. Moment estimates stay "
-                "unbiased if which cells are empty has nothing to do with the scores, but estimator: reml is "
-                "more precise on such data.",
-            )
-        )
-    return notes + _shared_labels(data)
-
-
-def _shared_labels(data: Observations) -> list[Note]:
-    """Everyone rates everyone else: two crossed facets with the same labels and an empty diagonal."""
+        return
     design = data.design
-    free = [f for f in design.residual if not design.nests[f]]
-    for f, g in ((f, g) for f in free for g in free if f < g):
+    if pairs := unstated_nesting(data):
+        yield findings.UnstatedNesting(pairs, _with_nesting(design, pairs))
+    empty = data.empty_cells / (data.empty_cells + len(data.scores))
+    if estimator in ("anova", "verhelst") and empty > _SPARSE:
+        yield findings.MostlyEmpty(empty)
+    for f, g in combinations((f for f in design.residual if not design.nests[f]), 2):
         if list(data.names[f]) == list(data.names[g]) and (data.level_codes(f) != data.level_codes(g)).all():
-            return [
-                Note(
-                    "round_robin",
-                    f"{design.facets[f]} and {design.facets[g]} have the same labels and no level meets "
-                    "itself. "
-                    "They are treated as independent facets: reciprocity between two levels is not modelled.",
-                )
-            ]
-    return []
+            yield findings.RoundRobin(design.facets[f], design.facets[g])
+            return

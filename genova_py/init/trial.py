@@ -6,28 +6,29 @@ from dataclasses import replace
 
 from genova_py.dstudy import scenarios
 from genova_py.errors import GenovaError
-from genova_py.gstudy import GStudy, estimable, g_study
+from genova_py.gstudy import Setup, estimable, set_up
 from genova_py.gstudy.anova import analyse
 from genova_py.gstudy.moments import henderson
 from genova_py.inputs.data import read
 from genova_py.model.design import Effect
 from genova_py.model.observations import Observations
-from genova_py.model.plan import Plan
+from genova_py.model.plan import Estimation, Plan
 
 
-def try_out(plan: Plan) -> tuple[GStudy, list[Effect]]:
+def try_out(plan: Plan) -> tuple[Setup, list[Effect]]:
     """A G study of the first group, and the effects that must be omitted in any group."""
     assert plan.data is not None
     groups = [group.data for group in read(plan, plan.data)]
     usable = [data for data in groups if not isinstance(data, GenovaError)]
     if isinstance(groups[0], GenovaError):
         raise groups[0]
-    omit = list(plan.omit)
+    omit = list(plan.model.omit)
     for data in usable:
         omit += _confounded(data, [e for e in plan.design.effects if e not in omit])
     if plan.d_studies[0].spec.object in omit:
-        omit = list(plan.omit)  # nothing can be said of the object, and the G study will say why
-    g = g_study(replace(plan, omit=tuple(omit), estimator="anova", drop="residual"), usable[0])
+        omit = list(plan.model.omit)  # nothing can be said of the object, and the G study will say why
+    specs = [study.spec for study in plan.d_studies]
+    g = set_up(replace(plan.model, omit=tuple(omit)), Estimation(), usable[0], specs)
     for study in plan.d_studies:
         if study.search is None:
             scenarios(g, study)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from genova_py.errors import GenovaError, Place, listing, shorten
-from genova_py.gstudy import GStudy
+from genova_py.gstudy import Setup
 from genova_py.init.draft import Draft
 from genova_py.init.inference import Inferred, infer
 from genova_py.init.text import comment, value
@@ -94,7 +94,7 @@ def _keys(given: dict[str, Any], found: Inferred, draft: Draft) -> dict[str, Any
     return {"design": found.design.notation(), **facets, "object": found.object, **given, "data": data}
 
 
-def _levels(g: GStudy) -> str:
+def _levels(g: Setup) -> str:
     assert g.data is not None
     parts = []
     for f, name in enumerate(g.design.facets):
@@ -106,7 +106,7 @@ def _levels(g: GStudy) -> str:
     )
 
 
-def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: GStudy) -> list[str]:
+def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> list[str]:
     file = keys["data"]["file"]
     lines = comment(
         f"A control file for {source_name(file)}, written by genova init. Check the design and the object, "
@@ -142,7 +142,7 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: GStudy) -> li
     return lines
 
 
-def _hints(keys: dict[str, Any], plan: Plan, g: GStudy) -> list[str]:
+def _hints(keys: dict[str, Any], plan: Plan, g: Setup) -> list[str]:
     if "d_studies" in keys:
         return []
     design, random = plan.design, plan.d_studies[0].spec.random.members

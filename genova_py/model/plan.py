@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from genova_py.errors import Note, Place
 from genova_py.model.design import Design, Effect, Spec
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Size
 
 FIXED = 0.0
@@ -40,6 +42,38 @@ class Facet:
     universe: float = math.inf
     label: str = ""
     place: Place | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """The design, what is known of each of its facets, and the effects that are left out."""
+
+    design: Design
+    facets: tuple[Facet, ...]
+    omit: tuple[Effect, ...] = ()
+
+    @cached_property
+    def effects(self) -> tuple[Effect, ...]:
+        """The design's effects, less those that are left out."""
+        return tuple(e for e in self.design.effects if e not in self.omit)
+
+
+@dataclass(frozen=True)
+class Given:
+    """What stands in for the scores when a run has none: mean squares or components, and perhaps the mean."""
+
+    mean_squares: Mapping[Effect, float] | None = None
+    components: Mapping[Effect, float] | None = None
+    mean: float | None = None
+
+
+@dataclass(frozen=True)
+class Estimation:
+    """How the components are estimated. The fields are the control file's keys of the same names."""
+
+    estimator: str = "anova"
+    drop: str = "residual"
+    negative: str = "zero"
 
 
 @dataclass(frozen=True)
@@ -155,21 +189,27 @@ class Simulation:
 
 
 @dataclass(frozen=True)
+class Procedure:
+    """How scores are analysed: the part of a plan that a simulation repeats in every trial."""
+
+    estimation: Estimation
+    d_studies: tuple[DStudy, ...]
+    uncertainty: Uncertainty
+    bootstrap: Bootstrap | None
+
+
+@dataclass(frozen=True)
 class Plan:
+    """All that one run is asked to do. The pipeline holds it, and hands each stage its own part."""
+
     name: str
-    design: Design
-    facets: tuple[Facet, ...]
+    model: Model
     d_studies: tuple[DStudy, ...]
     title: str = ""
     data: Data | None = None
-    mean_squares: Mapping[Effect, float] | None = None
-    components: Mapping[Effect, float] | None = None
-    mean: float | None = None
+    given: Given = Given()
     by: tuple[str, ...] = ()
-    estimator: str = "anova"
-    drop: str = "residual"
-    omit: tuple[Effect, ...] = ()
-    negative: str = "zero"
+    estimation: Estimation = Estimation()
     seed: int = 0
     uncertainty: Uncertainty = Uncertainty()
     bootstrap: Bootstrap | None = None
@@ -177,11 +217,18 @@ class Plan:
     show: tuple[str, ...] = ()
     require: tuple[Threshold, ...] = ()
     simulation: Simulation | None = None
-    notes: tuple[Note, ...] = ()
+    findings: tuple[Finding | Note, ...] = ()  # from reading a deck
     inputs: tuple[Path, ...] = ()  # files read along with a deck, which no report may overwrite
     place: Place | None = None
 
     @property
-    def effects(self) -> tuple[Effect, ...]:
-        """The effects in the model."""
-        return tuple(e for e in self.design.effects if e not in self.omit)
+    def design(self) -> Design:
+        return self.model.design
+
+    @property
+    def facets(self) -> tuple[Facet, ...]:
+        return self.model.facets
+
+    @property
+    def procedure(self) -> Procedure:
+        return Procedure(self.estimation, self.d_studies, self.uncertainty, self.bootstrap)

@@ -8,16 +8,21 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, islice
 from pathlib import Path
+from typing import TypeVar
 
+from genova_py.errors import at
 from genova_py.inputs.data import Group, read
 from genova_py.inputs.load import load
 from genova_py.model.plan import Plan
-from genova_py.pipeline import analysis
 from genova_py.results import Failure, Run, failure
 from genova_py.support.files import STDIN
 from genova_py.support.workers import WorkerDied, Workers
 
-Stage = Callable[[Plan, Group | None], Run]
+Found = TypeVar("Found")
+Stage = Callable[[Plan, Group | None], Found]
+"""What is done for each run: `analysis.analyse` or `check.check`."""
+Present = Callable[[Plan, Found], Run]
+"""Turns what a stage found into tables and sentences. The worker does it, so that only those travel back."""
 
 
 @dataclass(frozen=True)
@@ -68,11 +73,12 @@ def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
             yield failure(plan.name, error)
 
 
-def _attempt(stage: Stage, task: Task | Failure) -> Run | Failure:
+def _attempt(stage: Stage[Found], present: Present[Found], task: Task | Failure) -> Run | Failure:
     if isinstance(task, Failure):
         return task
     try:
-        return stage(task.plan, task.group)
+        with at(task.plan.place):
+            return present(task.plan, stage(task.plan, task.group))
     except Exception as error:
         return failure(task.plan.name, error)
 
@@ -82,11 +88,11 @@ def _lost(task: Task | Failure, error: WorkerDied) -> Run | Failure:
 
 
 def run_all(
-    plans: Iterable[Plan | Failure], workers: Workers, stage: Stage = analysis.run
+    plans: Iterable[Plan | Failure], workers: Workers, stage: Stage[Found], present: Present[Found]
 ) -> Iterator[Run | Failure]:
     """Results in order. A lone run stays in this process, where BLAS may use every core."""
     waiting = tasks(plans)
     first = list(islice(waiting, 2))
     if len(first) < 2 and not workers.scheduler:
-        return map(partial(_attempt, stage), first)
-    return workers.map(partial(_attempt, stage), chain(first, waiting), _lost)
+        return map(partial(_attempt, stage, present), first)
+    return workers.map(partial(_attempt, stage, present), chain(first, waiting), _lost)

@@ -1,69 +1,105 @@
-"""From a plan with a simulation to a Monte Carlo study, or to one data set."""
+"""`genova simulate`: from a plan to a Monte Carlo study, or to one data set."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from genova_py.errors import GenovaError, Note, at, listing
+from genova_py.errors import GenovaError, Note, at
 from genova_py.inputs.data import read
+from genova_py.model.findings import Finding
+from genova_py.model.observations import Observations
 from genova_py.model.plan import Facet, Plan, Simulation
-from genova_py.report.tables.simulation import long_rows, simulation_run
-from genova_py.results import Run
+from genova_py.simulation import findings
+from genova_py.simulation.monte_carlo import Outcome, monte_carlo
 from genova_py.simulation.refusals import refuse
 from genova_py.simulation.sources import THRESHOLDS
-from genova_py.simulation.study import Experiment, experiment, monte_carlo
+from genova_py.simulation.study import Experiment, from_components, from_population
 from genova_py.support import limits
 from genova_py.support.workers import Workers
 
 
+@dataclass(frozen=True)
+class Trials:
+    """What a Monte Carlo study found."""
+
+    experiment: Experiment
+    outcome: Outcome
+    findings: tuple[Finding | Note, ...]
+
+
+@dataclass(frozen=True)
+class DataSet:
+    """One simulated data set. `columns` names the facets' columns."""
+
+    columns: list[str]
+    data: Observations
+    findings: tuple[Finding | Note, ...]
+
+
 def with_trials(plan: Plan, trials: int | None) -> Plan:
-    limits.TRIALS.check(trials or 0)
-    return (
-        plan
-        if trials is None
-        else replace(plan, simulation=replace(plan.simulation or Simulation(), trials=trials))
-    )
+    """Return the plan with this number of trials, or as it is for None."""
+    if trials is None:
+        return plan
+    limits.TRIALS.check(trials)
+    return replace(plan, simulation=replace(plan.simulation or Simulation(), trials=trials))
 
 
 def prepare(plan: Plan) -> Experiment:
-    """The sizes under `facets` are each trial's, so a population is read without them."""
-    if plan.simulation is None or plan.simulation.population is None:
-        return experiment(plan, None)
-    with at(plan.simulation.place):
-        refuse(plan, plan.simulation, True)
-    whole = replace(plan, facets=tuple(Facet(facet.column, place=facet.place) for facet in plan.facets))
-    group = next(read(whole, plan.simulation.population))
+    """Return the experiment that a plan describes."""
+    return _prepare(plan)[0]
+
+
+def _prepare(plan: Plan) -> tuple[Experiment, list[Finding | Note]]:
+    """Return the experiment, and the findings on its input."""
+    options = plan.simulation or Simulation()
+    with at(options.place or plan.place):
+        refuse(plan.model, plan.given, options, plan.data is not None, plan.bootstrap)
+        if options.population is None:
+            return from_components(plan.model, plan.given, plan.procedure, options, plan.seed), [
+                *plan.findings
+            ]
+    # The sizes under `facets` are each trial's, so the population is read without them.
+    unsized = tuple(Facet(facet.column, place=facet.place) for facet in plan.model.facets)
+    group = next(read(replace(plan, model=replace(plan.model, facets=unsized)), options.population))
     if isinstance(group.data, GenovaError):
         raise group.data
-    return experiment(replace(plan, notes=(*plan.notes, *group.notes)), group.data)
+    with at(options.place or plan.place):
+        experiment = from_population(plan.model, group.data, plan.procedure, options, plan.seed)
+    return experiment, [*plan.findings, *group.notes]
 
 
-def study(plan: Plan, workers: Workers) -> Run:
-    prepared = prepare(plan)
-    if prepared.options.trials is None:
+def run_trials(plan: Plan, workers: Workers) -> Trials:
+    """Run a plan's Monte Carlo study."""
+    experiment, found = _prepare(plan)
+    if experiment.options.trials is None:
         remedy = "Add simulation.trials, or simulate this file alone for one data set."
         raise GenovaError("a batch of simulations needs trials in each", remedy, plan.place)
-    return simulation_run(prepared, monte_carlo(prepared, prepared.options.trials, workers))
+    outcome = monte_carlo(experiment, experiment.options.trials, workers)
+    asked = {
+        "optimize": any(study.search for study in plan.d_studies),
+        "require": plan.require,
+        "diagnostics": plan.diagnostics,
+        "show": plan.show,
+    }
+    found += experiment.findings
+    if unused := [key for key, value in asked.items() if value]:
+        found.append(findings.UnusedKeys(unused))
+    return Trials(experiment, outcome, (*found, *outcome.findings))
 
 
-def data_set(plan: Plan) -> tuple[list[str], Iterator[tuple[object, ...]], list[Note]]:
-    """A header and rows in the long layout: the first trial's scores. Then what their user should know."""
-    columns = [facet.column or name for name, facet in zip(plan.design.facets, plan.facets, strict=True)]
+def data_set(plan: Plan) -> DataSet:
+    """Return the scores of a plan's first trial."""
+    design = plan.design
+    columns = [facet.column or name for name, facet in zip(design.facets, plan.model.facets, strict=True)]
     if "score" in map(str.casefold, columns):
         raise GenovaError(
             'the scores take the column "score", so no facet can', "Rename the facet.", plan.place
         )
-    prepared = prepare(plan)
-    with at(prepared.options.place):
-        data = prepared.data(0)[0]
-    notes = [
-        Note("simulated", f"These scores are simulated, with the seed {plan.seed}."),
-        *prepared.plan.notes,
-    ]
-    if prepared.options.scores in THRESHOLDS:
-        true = zip(map(plan.design.name, prepared.truth.effects), prepared.truth.used, strict=True)
-        values = listing(f"{name} {value:.4g}" for name, value in true)
-        notes.append(Note("observed_truth", f"Once cut, the scores have the true components {values}."))
-    notes += [note for note in prepared.notes if note.code == "negative"]
-    return [*columns, "score"], long_rows(data), notes
+    experiment, found = _prepare(plan)
+    with at(experiment.options.place):
+        data = experiment.data(0)[0]
+    if experiment.options.scores in THRESHOLDS:
+        true = zip(map(design.name, experiment.truth.effects), experiment.truth.used, strict=True)
+        found.append(findings.ComponentsOfCutScores(dict(true)))
+    found += [one for one in experiment.findings if isinstance(one, findings.NegativeGiven)]
+    return DataSet(columns, data, (findings.Simulated(plan.seed), *found))

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.search import Optimum
 from genova_py.errors import Note
-from genova_py.gstudy import GStudy
+from genova_py.gstudy import GStudy, Setup
 from genova_py.model.design.expectation import Array
-from genova_py.model.plan import Plan
+from genova_py.model.findings import Finding
+from genova_py.model.plan import DStudy
 from genova_py.uncertainty import Interval, Targets
 from genova_py.uncertainty.bootstrap.resamples import Resamples
 
@@ -43,9 +44,12 @@ class Estimates:
 
 @dataclass(frozen=True)
 class Analysis:
-    """`covariance` is normal theory's for the components, and None when the run asks for no uncertainty."""
+    """What the stages found for one analysis.
 
-    plan: Plan
+    `origin` says where the scores came from. `covariance` is normal theory's for the components, and None
+    when the run asks for no uncertainty.
+    """
+
     origin: str
     g: GStudy
     components: Estimates
@@ -53,4 +57,20 @@ class Analysis:
     covariance: Array | None
     resamples: Resamples | None
     optima: Mapping[str, Optimum]
-    notes: tuple[Note, ...]
+    findings: tuple[Finding | Note, ...]
+
+    @property
+    def studies(self) -> list[DStudy]:
+        """The D studies, in order."""
+        return list({one.scenario.study.name: one.scenario.study for one in self.scenarios}.values())
+
+
+@dataclass(frozen=True)
+class Check:
+    """What checking a run found: its G study, set up but not solved, and how many scenarios it has."""
+
+    origin: str
+    setup: Setup
+    studies: int
+    scenarios: int
+    findings: tuple[Finding | Note, ...]

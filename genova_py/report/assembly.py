@@ -1,11 +1,17 @@
-"""One analysis as a run: its tables, its sentences and its notes."""
+"""An analysis or a check as a run: its tables, its sentences and its notes."""
 
 from __future__ import annotations
 
-from genova_py.errors import Note, listing
-from genova_py.pipeline.record import Analysis
-from genova_py.report.prose import description, summary, wording
-from genova_py.report.tables import diagnostics, dstudy, gstudy, uncertainty
+from collections.abc import Collection, Iterator, Mapping, Sequence
+
+import numpy as np
+
+from genova_py.model.findings import Finding
+from genova_py.model.plan import Plan, Threshold
+from genova_py.pipeline.record import Analysis, Check
+from genova_py.report.prose import description, summary
+from genova_py.report.prose.notes import word_all
+from genova_py.report.tables import diagnostics, dstudy, findings, gstudy, uncertainty
 from genova_py.results import TABLES, Row, Run, StudyView, View
 
 _FROM_SCORES = {
@@ -17,14 +23,14 @@ _FROM_SCORES = {
 _FROM_G_STUDY = {"f_ratios": gstudy.f_ratios, "ems": gstudy.ems, "expected_t": gstudy.expected_t}
 
 
-def _tables(found: Analysis) -> dict[str, list[Row]]:
-    plan, g = found.plan, found.g
-    asked, names = {*plan.diagnostics, *plan.show}, list(found.components.targets.names)
+def _tables(found: Analysis, asked: Collection[str], tests: Sequence[Threshold]) -> dict[str, list[Row]]:
+    """Return every table that has rows. `asked` names the optional tables that are wanted."""
+    g, names = found.g, list(found.components.targets.names)
     tables = {
-        "facets": gstudy.facets(plan, g),
+        "facets": gstudy.facets(g),
         "anova": gstudy.anova(g),
         "components": gstudy.components(found),
-        "fit": gstudy.fit(g),
+        "fit": gstudy.fit(g, g.fit),
         "covariance": [] if found.covariance is None else gstudy.pairs(names, found.covariance),
         "d_components": dstudy.d_components(found),
         "d_study": dstudy.d_study(found),
@@ -33,56 +39,35 @@ def _tables(found: Analysis) -> dict[str, list[Row]]:
         "uncertainty": uncertainty.uncertainty(found),
         "bootstrap": uncertainty.bootstrap(found),
         "optimum": dstudy.optimum(found),
-        "requirements": dstudy.requirements(found),
+        "requirements": dstudy.requirements(found, tests),
         **{name: make(g) for name, make in _FROM_G_STUDY.items() if name in asked},
         **{name: make(found, g.data) for name, make in _FROM_SCORES.items() if name in asked and g.data},
     }
     return {name: tables[name] for name in TABLES if tables.get(name)}
 
 
-def _notes(found: Analysis, tables: dict[str, list[Row]]) -> list[Note]:
-    notes = []
+def _on_tables(found: Analysis, tables: Mapping[str, list[Row]], show: Sequence[str]) -> Iterator[Finding]:
+    """Yield what the reader of these tables should know of them."""
+    g = found.g
     if any((row["phi_lambda"] or 0) < 0 for row in tables.get("cut_scores", [])):
-        message = (
-            "Φ(λ) is negative for a cut near the mean, because the error of the mean that is subtracted "
-            "exceeds the universe-score variance. Its true value is never below Φ."
-        )
-        notes.append(Note("negative_phi_lambda", message))
-    if "f_ratios" in found.plan.show and not found.g.independent_sums:
-        message = (
-            "F ratios are left out, because they hold for balanced data only, and only where each omitted "
-            "effect is pooled with a single other."
-        )
-        notes.append(Note("no_f_ratios", message))
-    if not found.g.anova.balanced and "means" in tables:
-        message = (
-            "Means are of the scores as observed. With unbalanced data, a level's mean also reflects which "
-            "levels of the other facets it happened to meet."
-        )
-        notes.append(Note("raw_means", message))
-    if "influence" in tables and found.g.by_henderson is not found.g:
-        whole = [wording.coefficient(float(v)) for v in diagnostics.baseline(found).values()]
-        message = (
-            "Influence is from Henderson's Method 1, not from refits. Its changes are from that method's "
-            f"Eρ² of {whole[0]} and Φ of {whole[1]}."
-        )
-        notes.append(Note("influence_anova", message))
-    first = (
-        row for row in tables.get("uncertainty", []) if row["method"] == tables["uncertainty"][0]["method"]
-    )
-    if flat := dict.fromkeys(
-        row["quantity"] for row in first if row["se"] and row["upper"] == 0 and row["study"] is None
-    ):
-        message = (
-            f"The interval for {listing(flat)} is 0 to 0, because the estimate lies so far below zero. "
-            "That is no certainty: it is rare bad luck, or a sign that the design does not fit the scores."
-        )
-        notes.append(Note("collapsed_interval", message))
-    return notes + summary.search_notes(found)
+        yield findings.NegativePhiLambda()
+    if "f_ratios" in show and not g.independent_sums:
+        yield findings.NoFRatios()
+    if not g.anova.balanced and "means" in tables:
+        yield findings.RawMeans()
+    if "influence" in tables and g.by_henderson is not g:
+        yield findings.InfluenceByHenderson(*map(float, diagnostics.baseline(found).values()))
+    for first in [*found.components.by_method, *found.components.by_bootstrap][:1]:
+        if (collapsed := np.flatnonzero((first.se > 0) & (first.upper == 0))).size:
+            yield findings.CollapsedIntervals([first.targets.names[k] for k in collapsed])
+    for study in found.studies:
+        if study.search is not None and found.optima[study.name].chosen is None:
+            yield findings.Unreachable(found, study)
 
 
-def _view(found: Analysis) -> View:
-    plan, studies = found.plan, dict[str, StudyView]()
+def _view(plan: Plan, found: Analysis) -> View:
+    """Return what the report shows besides the tables and the sentences."""
+    studies: dict[str, StudyView] = {}
     for one in found.scenarios:
         study = one.scenario.study
         if study.name not in studies:
@@ -108,16 +93,33 @@ def _view(found: Analysis) -> View:
     )
 
 
-def analysis_run(found: Analysis) -> Run:
-    plan, tables = found.plan, _tables(found)
+def analysis_run(plan: Plan, found: Analysis) -> Run:
+    """Return what an analysis found, as its user gets it."""
+    tables = _tables(found, {*plan.diagnostics, *plan.show}, plan.require)
+    notes = word_all([*found.findings, *_on_tables(found, tables, plan.show)])
+    warnings = [note.message for note in notes if note.severity == "warning"]
     return Run(
         name=plan.name,
         title=plan.title,
         design=plan.design.notation(),
         seed=plan.seed,
         tables=tables,
-        notes=tuple(dict.fromkeys([*found.notes, *_notes(found, tables)])),
-        description=tuple(description.of_analysis(found)),
-        summary=tuple(summary.sentences(found, tables)),
-        _view=_view(found),
+        notes=notes,
+        description=tuple(description.of_analysis(found, plan.procedure, plan.seed)),
+        summary=(*warnings, *summary.sentences(found, tables)),
+        _view=_view(plan, found),
+    )
+
+
+def check_run(plan: Plan, found: Check) -> Run:
+    """Return what a check found, as its user gets it."""
+    return Run(
+        name=plan.name,
+        title=plan.title,
+        design=plan.design.notation(),
+        seed=plan.seed,
+        tables={"facets": gstudy.facets(found.setup), "fit": gstudy.fit(found.setup, None)},
+        notes=word_all(found.findings),
+        description=tuple(description.of_check(found)),
+        summary=(description.VALID,),
     )

@@ -44,7 +44,7 @@ class Population:
 
 
 @dataclass(frozen=True)
-class Model:
+class ScoreModel:
     """Scores as a sum of independent effects with the G study's components, perhaps cut into categories.
 
     The effects of finite facets alone make up `universe`, which all trials share. The others, in `drawn`, are
@@ -86,7 +86,7 @@ def _standard(random: np.random.Generator, shape: Sequence[int], skewness: float
     return (random.standard_gamma(k, shape) - k) * math.copysign(k**-0.5, skewness)
 
 
-def model(g: GStudy, options: Simulation, seed: int) -> Model:
+def score_model(g: GStudy, options: Simulation, seed: int) -> ScoreModel:
     design, sizes = g.design, tuple(map(round, g.sizes))
     limits.GENERATED.check(math.prod(sizes))
     if g.used.min() < 0 or not g.used.any():
@@ -109,4 +109,4 @@ def model(g: GStudy, options: Simulation, seed: int) -> Model:
     cuts = tuple(z * spread for z in options.thresholds or THRESHOLDS.get(options.scores, ()))
     drawn = tuple((e, float(v)) for e, v in zip(g.effects, g.used, strict=True) if not e <= finite and v > 0)
     universe, lowest = Population(design, sizes, table), float(options.scores == "ordinal")
-    return Model(design, sizes, g.universes, drawn, universe, g.mean or 0.0, skewness, cuts, lowest)
+    return ScoreModel(design, sizes, g.universes, drawn, universe, g.mean or 0.0, skewness, cuts, lowest)

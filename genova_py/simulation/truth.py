@@ -15,7 +15,7 @@ import numpy as np
 from genova_py.errors import GenovaError
 from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array, contains, finite_universe
-from genova_py.simulation.sources import Model
+from genova_py.simulation.sources import ScoreModel
 from genova_py.support import limits
 
 _NODES = 48
@@ -34,7 +34,7 @@ def _covariance(first: Array, second: Array, correlation: float) -> Array:
     return total / (2 * math.pi)
 
 
-def of_cut_scores(model: Model) -> tuple[Array, float]:
+def of_cut_scores(model: ScoreModel) -> tuple[Array, float]:
     """The components of every effect of the design, for its universes, and the mean."""
     design, effects, universe = model.design, model.design.effects, model.universe.table
     limits.UNIVERSE_CELLS.check(universe.size)
@@ -66,7 +66,7 @@ def of_cut_scores(model: Model) -> tuple[Array, float]:
     return np.where(np.abs(components) < 1e-13, 0.0, components), float(means.mean() + model.lowest)
 
 
-def _pairs(model: Model, index: Array, agreed: Effect) -> Array:
+def _pairs(model: ScoreModel, index: Array, agreed: Effect) -> Array:
     """Pairs of the universe's cells that agree on these facets, and differ on each that could come next."""
     chosen = np.ones((index.shape[1],) * 2, dtype=bool)
     for f in agreed | model.design.above(agreed):

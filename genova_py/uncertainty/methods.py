@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.plan import Uncertainty
-from genova_py.uncertainty import distributions, robust
+from genova_py.uncertainty import distributions, findings, robust
 from genova_py.uncertainty.jackknife.transformed import of_function
 from genova_py.uncertainty.jackknife.variance import Jackknife
 from genova_py.uncertainty.normal.pivot import Pivot
 from genova_py.uncertainty.normal.theory import Normal, normal_theory
 from genova_py.uncertainty.targets import Interval, Targets
+
+_Withheld = Callable[[str, list[str]], Finding]
+"""Makes the finding for a method and the quantities for which it gave no result."""
 
 
 class Methods:
@@ -23,7 +28,7 @@ class Methods:
 
     def __init__(self, g: GStudy, options: Uncertainty, seed: int) -> None:
         self.g, self.options, self.seed = g, options, seed
-        self.withheld: dict[tuple[str, str], dict[str, None]] = {}
+        self.withheld: dict[tuple[_Withheld, str], dict[str, None]] = {}
 
     @cached_property
     def normal(self) -> Normal:
@@ -98,7 +103,7 @@ class Methods:
         if parts is None or jackknife is None:
             nothing = np.full(len(targets.names), np.nan)
             return nothing, (nothing, nothing)
-        self._withhold("negative", "jackknife", targets, parts.sum(axis=0) < 0)
+        self._withhold(findings.NegativeJackknifeVariance, "jackknife", targets, parts.sum(axis=0) < 0)
         se = np.sqrt(np.maximum(parts.sum(axis=0), 0.0))
         t = distributions.student((1 + level) / 2, jackknife.pseudo_values - 1)
         if method == "jackknife":
@@ -121,7 +126,7 @@ class Methods:
                 * (forward(targets.estimates * (1 + 1e-7)) - centre)
                 * _quotient(np.ones(1), 1e-7 * np.abs(targets.estimates))
             )
-        self._withhold("not_positive", method, targets, np.isnan(spread) & ~np.isnan(se))
+        self._withhold(findings.NoLogarithm, method, targets, np.isnan(spread) & ~np.isnan(se))
         return se, (back(centre - t * np.abs(spread)), back(centre + t * np.abs(spread)))
 
     def _classical(self, targets: Targets, method: str, level: float) -> tuple[Array, Array]:
@@ -130,7 +135,7 @@ class Methods:
         if method == "satterthwaite":
             estimates = np.where(targets.linear, targets.estimates, np.nan)
             lower, upper = classical.satterthwaite(estimates, targets.errors(self.normal.covariance), level)
-            self._withhold("below_error", method, targets, targets.linear & np.isnan(lower))
+            self._withhold(findings.BelowItsError, method, targets, targets.linear & np.isnan(lower))
             return lower, upper
         ends = np.full((2, len(targets.names)), np.nan)
         if self.g.anova.balanced:
@@ -139,7 +144,7 @@ class Methods:
                 ends[:, k] = classical.ting(terms, self.normal.df, level)
         return ends[0], ends[1]
 
-    def _withhold(self, reason: str, method: str, targets: Targets, which: Array) -> None:
+    def _withhold(self, reason: _Withheld, method: str, targets: Targets, which: Array) -> None:
         if names := [targets.names[k] for k in np.flatnonzero(which & targets.sampled)]:
             self.withheld.setdefault((reason, method), {}).update(dict.fromkeys(names))
 

@@ -136,7 +136,7 @@ def test_tables_left_by_an_earlier_run_are_named(tmp_path):
 
 def test_a_fault_of_the_program_is_status_3_with_no_traceback(monkeypatch):
     monkeypatch.delenv("GENOVA_DEBUG", raising=False)
-    monkeypatch.setattr("genova_py.pipeline.analysis.g_study", lambda *_: 1 / 0)
+    monkeypatch.setattr("genova_py.pipeline.analysis.solve", lambda *_: 1 / 0)
     done = genova(*ANALYZE)
     assert (done.status, done.err.count("\n")) == (3, 1)
     assert "ZeroDivisionError" in done.err

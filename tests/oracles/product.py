@@ -63,7 +63,8 @@ def observations(table):
 def study(table, **keys):
     """The G study, for tests of single stages."""
     control = {"design": table.model.notation, "data": {"file": table.columns}, **keys}
-    return g_study(from_mapping(control, "test"), observations(table))
+    plan = from_mapping(control, "test")
+    return g_study(plan.model, plan.estimation, observations(table))
 
 
 def effects_of(g):

@@ -12,6 +12,7 @@ import pytest
 
 from genova_py.errors import GenovaError
 from genova_py.pipeline import batch, experiment
+from genova_py.report.simulated import simulation_run
 from genova_py.support import workers
 from genova_py.support.progress import display
 from genova_py.support.workers import Workers
@@ -71,7 +72,8 @@ def study_with(workers, midway):
 
     token = display.set(watch)
     try:
-        return experiment.study(batch.load_all(["trials.yaml"])[0], workers)
+        [plan] = batch.load_all(["trials.yaml"])
+        return simulation_run(plan, experiment.run_trials(plan, workers))
     finally:
         display.reset(token)
 

@@ -49,7 +49,7 @@ def test_a_run_that_kills_its_process_fails_alone(batch):
     def stage(plan, group):
         return os._exit(9) if plan.name == "reml" else len(group.data.scores)
 
-    dead, good = run_all(load_all(["reml.yaml", "good.yaml"]), Workers(2), stage)
+    dead, good = run_all(load_all(["reml.yaml", "good.yaml"]), Workers(2), stage, lambda plan, found: found)
     assert isinstance(dead, Failure) and dead.status == 3 and "killed" in dead.message
     assert good == 36
 

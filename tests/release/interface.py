@@ -88,10 +88,8 @@ def control_keys(schema=None, path=""):
 
 
 def note_codes():
-    source = "".join(path.read_text("utf-8") for path in (ROOT / "genova_py").rglob("*.py"))
-    written = re.findall(r'(?:Note|[._]note)\(\s*"(\w+)"', source)
-    tabled = re.findall(r'\("(?:trials|intervals)", "(\w+_\w+)"|"negative": \("(\w+)"', source)
-    return sorted({*written, *map("".join, tabled)})
+    """The codes of the manual's table, which another test holds true."""
+    return sorted(re.findall(r"^\| `(\w+)` \|", (ROOT / "docs/notes.md").read_text("utf-8"), re.MULTILINE))
 
 
 def describe():

@@ -2,6 +2,7 @@
 
 from genova_py.inputs.load import from_mapping
 from genova_py.pipeline import experiment
+from genova_py.report.simulated import simulation_run
 from genova_py.support.workers import Workers
 
 TWO_WAY = {"design": "p x i", "facets": {"p": 12, "i": 5}, "components": {"p": 3, "i": 1, "pi": 4}}
@@ -16,7 +17,8 @@ def prepare(keys=TWO_WAY, **more):
 
 
 def study(keys=TWO_WAY, **more):
-    return experiment.study(plan(keys, **more), Workers())
+    planned = plan(keys, **more)
+    return simulation_run(planned, experiment.run_trials(planned, Workers()))
 
 
 def row(run, quantity, **keys):

@@ -11,7 +11,8 @@ import genova_py
 from benchmarks import trials as benchmark
 from genova_py.model.design import parse_design
 from genova_py.report.tables.simulation import simulation
-from genova_py.simulation.study import Line, Outcome, monte_carlo
+from genova_py.simulation.monte_carlo import Outcome, monte_carlo
+from genova_py.simulation.study import Line
 from genova_py.support.workers import Workers
 from tests.simulation.helpers import TWO_WAY, prepare, row, study
 

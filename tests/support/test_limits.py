@@ -26,7 +26,7 @@ GIVEN = "design: p x i\nfacets: {p: 20, i: 5}\ncomponents: {p: 1, i: 1, pi: 1}\n
 DRIVER = f"""
 import json, resource, sys
 resource.setrlimit(resource.RLIMIT_DATA, ({CAP}, {CAP}))
-from tests.support import genova
+from tests.helpers import genova
 print(json.dumps([genova(*command) for command in json.load(sys.stdin)]))
 """
 

@@ -1,25 +1,17 @@
-"""REML and ML: a bounded Newton iteration, and the likelihood of balanced data."""
+"""Maximising any likelihood of variance components by Newton steps, with bounds at zero."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, listing
-from genova_py.gstudy.anova import Anova
-from genova_py.gstudy.moments import henderson
-from genova_py.model.design import NO_FACETS, Design, Effect
-from genova_py.model.design.expectation import Array, contains
-from genova_py.model.observations import Observations
+from genova_py.errors import GenovaError
+from genova_py.model.design.expectation import Array
 
 MAX_ITERATIONS = 200
-_TOLERANCE = 1e-9  # the fall in -2 log likelihood that one more step promises
-_SMALL = 100  # scores; a likelihood from fewer often has more than one peak, so more starts are tried
 
 
 class Point(NamedTuple):
@@ -78,75 +70,9 @@ class Fit:
             values = np.r_[values[:-1], 1e-4 * values.sum()]
         return _inverse(self.likelihood.information(values))
 
-    def notes(self, design: Design, effects: Sequence[Effect], estimator: str) -> list[Note]:
-        notes = []
-        if not self.converged:
-            notes.append(
-                Note(
-                    "not_converged",
-                    f"The {estimator.upper()} fit did NOT converge in {self.iterations} iterations. The "
-                    "components are those of the last step: do not publish them. Omit small effects, or use "
-                    "estimator: anova.",
-                )
-            )
-        if zeros := [design.name(e) for e, value in zip(effects, self.components, strict=True) if value == 0]:
-            notes.append(
-                Note(
-                    "boundary",
-                    f"{estimator.upper()} puts the variance of {listing(zeros)} at zero: the scores differ "
-                    "there no more than the other effects explain. That does not show that the true "
-                    "variance is zero.",
-                )
-            )
-        return notes
 
-
-class Balanced:
-    """The covariance of balanced data has the expected mean squares as its eigenvalues."""
-
-    least_residual = 0.0
-
-    def __init__(self, anova: Anova, effects: Sequence[Effect], restricted: bool) -> None:
-        slopes = contains((NO_FACETS, *anova.design.effects), effects) * anova.expected[0]
-        rows = slice(1 if restricted else 0, None)
-        self.slopes, self.df, self.ss = slopes[rows], np.r_[1.0, anova.df][rows], np.r_[0.0, anova.ss][rows]
-        self.constant = self.df.sum() * math.log(2 * math.pi) + restricted * math.log(anova.scores)
-
-    def at(self, components: Array) -> Point:
-        components = components * (self.ss / (self.slopes @ components)).sum() / self.df.sum()
-        ems = self.slopes @ components
-        criterion = self.df @ np.log(ems) + self.df.sum() + self.constant
-        gradient = (self.df / ems - self.ss / ems**2) @ self.slopes
-        return Point(components, float(criterion), gradient, 2 * self.information(components))
-
-    def information(self, components: Array) -> Array:
-        return np.asarray((self.slopes.T * (self.df / (self.slopes @ components) ** 2)) @ self.slopes / 2)
-
-
-def fit_likelihood(
-    anova: Anova, data: Observations | None, effects: Sequence[Effect], moments: Array, restricted: bool
-) -> Fit:
-    total = anova.ss.sum() / (anova.scores - 1)
-    if moments[-1] == 0 and henderson(anova, effects).matrix[-1, -1] > 1e-9:
-        raise _no_maximum()
-    likelihood: Likelihood
-    if data is None or data.balanced:
-        likelihood = Balanced(anova, effects, restricted)
-    else:
-        from genova_py.gstudy.likelihood.unbalanced import Mixed
-
-        likelihood = Mixed(data, effects, restricted)
-    start = np.maximum(moments, 0.0)
-    if start[-1] <= likelihood.least_residual * start.sum():
-        start[-1] = total / len(effects)
-    starts = [start]
-    if anova.scores < _SMALL and not anova.balanced:
-        starts += [np.full(len(effects), total), np.r_[np.zeros(len(effects) - 1), total]]
-    tolerance = _TOLERANCE * max(1.0, anova.scores / 30)
-    return min((_maximise(likelihood, s, tolerance) for s in starts), key=lambda fit: round(fit.criterion, 6))
-
-
-def _no_maximum() -> GenovaError:
+def no_maximum() -> GenovaError:
+    """Return the error for scores that the effects fit exactly."""
     return GenovaError(
         "the scores have no residual variation, so the likelihood has no maximum", "Use estimator: anova."
     )
@@ -174,11 +100,12 @@ def _step(point: Point) -> Array:
     return step
 
 
-def _maximise(likelihood: Likelihood, start: Array, tolerance: float) -> Fit:
+def maximise(likelihood: Likelihood, start: Array, tolerance: float) -> Fit:
+    """Step from `start` until one more step promises less than `tolerance` in -2 log likelihood."""
     point = likelihood.at(start)
     for iteration in range(MAX_ITERATIONS):
         if point.components[-1] < likelihood.least_residual * point.components.sum():
-            raise _no_maximum()
+            raise no_maximum()
         # The scaled gradient always points downhill, and so backs up a Newton step that does not.
         diagonal = np.diag(point.curvature)
         downhill = np.divide(-point.gradient, diagonal, out=-point.reach, where=diagonal > 0)

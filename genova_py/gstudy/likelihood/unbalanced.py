@@ -33,7 +33,7 @@ class _Eliminated(NamedTuple):
 class _Factor:
     """The factorisation at one set of ratios."""
 
-    def __init__(self, model: Mixed, ratios: Array) -> None:
+    def __init__(self, model: Unbalanced, ratios: Array) -> None:
         self.model, self.blocks = model, model.blocks
         self.ratios = np.maximum(ratios, _FLOOR)
         self.log_determinant = 0.0
@@ -133,7 +133,7 @@ class _Factor:
         return np.asarray(norms)
 
 
-class Mixed:
+class Unbalanced:
     least_residual = 1e-11
 
     def __init__(self, data: Observations, effects: Sequence[Effect], restricted: bool) -> None:

@@ -15,7 +15,17 @@ from genova_py.inputs.control.nodes import Held, Node
 from genova_py.inputs.data.layouts.patterns import pattern_facets
 from genova_py.inputs.data.sources.delimited import choose_delimiter
 from genova_py.model.design import Design, Effect, parse_design
-from genova_py.model.plan import Bootstrap, Data, Facet, Plan, Simulation, Uncertainty
+from genova_py.model.plan import (
+    Bootstrap,
+    Data,
+    Estimation,
+    Facet,
+    Given,
+    Model,
+    Plan,
+    Simulation,
+    Uncertainty,
+)
 from genova_py.support import limits
 from genova_py.support.files import STDIN, check_encoding, locate
 
@@ -36,19 +46,19 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
     replacement = None if data is None else Data(data)
     plan = Plan(
         name=name,
-        design=design,
-        facets=_facets(root, design),
+        model=Model(design, _facets(root, design), omit),
         d_studies=d_studies,
         title=root.get("title", ""),
         data=_data(root["data"], design, folder, data) if "data" in root else replacement,
-        mean_squares=_by_effect(root, "mean_squares", design, ()),
-        components=_by_effect(root, "components", design, omit),
-        mean=root.get("mean"),
+        given=Given(
+            _by_effect(root, "mean_squares", design, ()),
+            _by_effect(root, "components", design, omit),
+            root.get("mean"),
+        ),
         by=root.get("by", ()),
-        estimator=root.get("estimator", "anova"),
-        drop=root.get("drop", "residual"),
-        omit=omit,
-        negative=root.get("negative", "zero"),
+        estimation=Estimation(
+            **{key: root.get(key) for key in ("estimator", "drop", "negative") if key in root}
+        ),
         seed=root.get("seed", 0),
         uncertainty=uncertainty,
         bootstrap=_bootstrap(root, design),
@@ -87,7 +97,7 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
         raise GenovaError("there is nothing to analyse", "Add data, mean_squares or components.", plan.place)
     if plan.data and "mean" in root:
         raise root["mean"].error("the mean comes from the data", "Remove it, or set mean in a D study.")
-    if plan.drop != "residual" and plan.estimator != "verhelst":
+    if plan.estimation.drop != "residual" and plan.estimation.estimator != "verhelst":
         raise root["drop"].error(
             "drop is for Verhelst's estimators", "Set estimator: verhelst, or remove drop."
         )
@@ -105,7 +115,7 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
                 place,
             )
     for study in plan.d_studies:
-        if study.cut_scores and plan.mean is None and study.mean is None and not plan.simulation:
+        if study.cut_scores and plan.given.mean is None and study.mean is None and not plan.simulation:
             raise GenovaError("cut scores need the grand mean", "Add the key mean.", study.place)
 
 

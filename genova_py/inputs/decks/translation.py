@@ -35,7 +35,7 @@ class Translation:
         if self.data is not None:
             keys["data"] = {"file": Held(self.data)}
         plan = build(from_python(keys, self.place), name, Path())
-        return replace(plan, notes=self.notes, place=self.place)
+        return replace(plan, findings=self.notes, place=self.place)
 
     def plain(self) -> dict[str, Any]:
         return dict(_unwrapped(self.keys, placed=False))

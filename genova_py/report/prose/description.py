@@ -6,10 +6,17 @@ import math
 
 from genova_py.dstudy import Scenario
 from genova_py.errors import listing
-from genova_py.gstudy import GStudy
-from genova_py.model.plan import Plan
-from genova_py.pipeline.record import Analysis
+from genova_py.gstudy import GStudy, Setup
+from genova_py.model.plan import Procedure, Simulation
+from genova_py.pipeline.record import Analysis, Check
 from genova_py.report.prose.wording import figure
+
+VALID = "The control file and its data are valid."
+HOW_TO_READ_A_SIMULATION = (
+    "Mean and sd describe the estimates over the trials: the mean should be near the truth, and mean se "
+    "(the root mean squared standard error) near the sd. Width is the median width of the intervals, and "
+    "coverage the share of them that hold the truth. The figure after ± is one Monte Carlo standard error."
+)
 
 
 def _estimator(found: Analysis) -> str:
@@ -20,14 +27,15 @@ def _estimator(found: Analysis) -> str:
     if g.anova.balanced:
         return "ANOVA"
     if g.estimator == "verhelst":
-        return "Verhelst (2000)" + f", without the {found.plan.drop} sum of squares" * (len(g.sizes) == 2)
+        return "Verhelst (2000)" + f", without the {g.estimation.drop} sum of squares" * (len(g.sizes) == 2)
     return "Henderson's Method 1"
 
 
-def of_data(plan: Plan, g: GStudy, origin: str) -> list[str]:
+def of_data(g: Setup, origin: str) -> list[str]:
+    """Return the lines that describe the scores, or what was given in their place."""
     data = g.data
     if data is None:
-        given = "mean squares" if plan.mean_squares is not None else "variance components"
+        given = "mean squares" if g.given.mean_squares is not None else "variance components"
         lines = [f"Data: {given} as given" + (f"; mean {g.mean:.10g}." if g.mean is not None else ".")]
     else:
         empty = data.empty_cells
@@ -48,16 +56,17 @@ def of_data(plan: Plan, g: GStudy, origin: str) -> list[str]:
     return lines
 
 
-def of_analysis(found: Analysis) -> list[str]:
-    g, plan = found.g, found.plan
-    lines = of_data(plan, g, found.origin)
+def of_analysis(found: Analysis, procedure: Procedure, seed: int) -> list[str]:
+    """Return the lines that describe the data, the estimator and the intervals."""
+    g = found.g
+    lines = of_data(g, found.origin)
     rules = {"zero": "set to zero", "ems": "set to zero and carried forward", "keep": "kept"}
     rule = "" if g.fit else f"; negative estimates are {rules[g.negative]}"
     lines.append(f"Estimator: {_estimator(found)}{rule}.")
-    if methods := plan.uncertainty.methods:
-        lines.append(f"Intervals: {100 * plan.uncertainty.level:g}%, {methods[0]}; seed {plan.seed}.")
-    if plan.bootstrap:
-        lines.append(f"Bootstrap: {plan.bootstrap.replications:,} replications; seed {plan.seed}.")
+    if methods := procedure.uncertainty.methods:
+        lines.append(f"Intervals: {100 * procedure.uncertainty.level:g}%, {methods[0]}; seed {seed}.")
+    if procedure.bootstrap:
+        lines.append(f"Bootstrap: {procedure.bootstrap.replications:,} replications; seed {seed}.")
     return lines
 
 
@@ -84,3 +93,24 @@ def of_study(g: GStudy, scenario: Scenario) -> tuple[str, str]:
             "numbers."
         )
     return str(study) + f": {study.title}" * bool(study.title), basis
+
+
+def of_simulation(options: Simulation, procedure: Procedure, seed: int) -> list[str]:
+    """Return the lines that describe a Monte Carlo study."""
+    source = f"simulated, {options.scores}"
+    if options.population:
+        source = "sampled without replacement from the population"
+    if options.missing:
+        source += f"; each cell is missing with probability {options.missing:g}"
+    lines = [f"Scores: {source}.", f"Trials: {options.trials:,}; seed {seed}."]
+    if procedure.bootstrap:
+        lines.append(f"Bootstrap: {procedure.bootstrap.replications:,} replicates in each trial.")
+    if procedure.uncertainty.methods or procedure.bootstrap:
+        lines.append(f"Intervals: {100 * procedure.uncertainty.level:g}%.")
+    return lines
+
+
+def of_check(found: Check) -> list[str]:
+    """Return the lines that describe what a check read."""
+    studies = f"D studies: {found.studies:,}. Scenarios in all: {found.scenarios:,}."
+    return [*of_data(found.setup, found.origin), studies]

@@ -8,7 +8,6 @@ import numpy as np
 
 from genova_py.gstudy import GStudy
 from genova_py.model.design import Effect
-from genova_py.model.plan import Plan
 from genova_py.report.prose import wording
 
 
@@ -20,12 +19,12 @@ def _forms(form: int, signal: float, error: float, sizes: dict[str, float]) -> s
     )
 
 
-def equivalents(plan: Plan, g: GStudy, target: Effect) -> list[str]:
+def equivalents(g: GStudy, target: Effect) -> list[str]:
     """They are defined on the estimates as solved, negative ones too."""
     design, balanced = g.design, g.anova.balanced
     if (
         len(design.facets) != 2
-        or plan.omit
+        or g.model.omit
         or not np.isinf(g.universes).all()
         or g.estimate[-1] < 0
         or not g.estimate.any()
@@ -33,7 +32,7 @@ def equivalents(plan: Plan, g: GStudy, target: Effect) -> list[str]:
         return []
     values = dict(zip(g.effects, g.estimate.tolist(), strict=True))
     other = design.residual - target
-    k, (name,) = g.sizes[min(other)], wording.called(plan, other)
+    k, (name,) = g.sizes[min(other)], wording.called(g.model, other)
     signal, residual = values[target], values[design.residual]
     sizes = {"1": 1.0, "k": k} if balanced else {"1": 1.0}
     text = f"For one level of {name}" + f" and for the mean of k = {wording.figure(k)}" * balanced

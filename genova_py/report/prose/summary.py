@@ -9,20 +9,20 @@ import numpy as np
 
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import meets
-from genova_py.errors import Note, listing
+from genova_py.errors import listing
 from genova_py.model.design import FacetSet
 from genova_py.model.plan import COEFFICIENTS, DStudy, Search
 from genova_py.pipeline.record import Analysis, Estimates
 from genova_py.report.prose import wording
 from genova_py.report.prose.equivalents import equivalents
 from genova_py.report.prose.wording import coefficient, figure
-from genova_py.results import WARNINGS, Row
+from genova_py.results import Row
 
 _MOST_STUDIES = 6
 
 
 def _objects(found: Analysis, scenario: Scenario) -> str:
-    return " by ".join(wording.called(found.plan, scenario.spec.design.primary(scenario.spec.object)))
+    return " by ".join(wording.called(found.g.model, scenario.spec.design.primary(scenario.spec.object)))
 
 
 def _purpose(found: Analysis) -> str:
@@ -43,22 +43,22 @@ def _with_interval(one: Estimates, quantity: str) -> str:
 
 
 def _largest_error(found: Analysis, scenario: Scenario) -> str:
-    g, plan = found.g, found.plan
+    g, model = found.g, found.g.model
     errors = scenario.weights[2] * (g.to_random @ g.used)
     if not errors.max() > 0 or errors.min() < -1e-12 * errors.max():
         return ""
     effect = g.effects[int(errors.argmax())]
-    random = wording.called(plan, scenario.spec.design.closure(effect) & scenario.spec.random)
+    random = wording.called(model, scenario.spec.design.closure(effect) & scenario.spec.random)
     advice = f"; more levels of {listing(random, 'or')} would reduce it" if random else ""
     share = errors.max() / errors.sum()
     return (
-        f" The largest source of error is {wording.effect(plan, effect)}, with {share:.0%} of σ²(Δ){advice}."
+        f" The largest source of error is {wording.effect(model, effect)}, with {share:.0%} of σ²(Δ){advice}."
     )
 
 
 def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
-    plan, best = found.plan, scenarios[0]
-    text = f"In {best.scenario.study}, " * (len(plan.d_studies) > 1)
+    model, best = found.g.model, scenarios[0]
+    text = f"In {best.scenario.study}, " * (len(found.studies) > 1)
     if len({one.scenario.spec.object for one in found.scenarios}) > 1:
         text += f"for each {_objects(found, best.scenario)} and "
     text += "with " if text else "With "
@@ -74,13 +74,15 @@ def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
         best = scenarios[int(np.nanargmax(values[1]))]
         text += " At best, with "
     both = " and ".join(_with_interval(best, quantity) for quantity in COEFFICIENTS)
-    sizes = "the scores as observed" if best.scenario.observed else wording.sizes(plan, best.scenario)
+    sizes = "the scores as observed" if best.scenario.observed else wording.sizes(model, best.scenario)
     return f"{text}{sizes}, {both}.{_largest_error(found, best.scenario)}"
 
 
-def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
-    best = found.optima[study.name]
-    outcome = f"has {wording.sizes(found.plan, best.best)}. It costs {figure(best.cost)}, and gives "
+def of_search(found: Analysis, study: DStudy) -> str:
+    """Return the sentences on what a D study's search chose, or on why it chose nothing."""
+    best, search = found.optima[study.name], study.search
+    assert search is not None
+    outcome = f"has {wording.sizes(found.g.model, best.best)}. It costs {figure(best.cost)}, and gives "
     outcome += f"{search.measure} = {figure(best.value)}"
     one = next(one for one in found.scenarios if one.scenario.study is study)
     lower, upper = (one.value(search.measure.quantity, end) for end in ("lower", "upper"))
@@ -101,41 +103,34 @@ def _of_search(found: Analysis, study: DStudy, search: Search) -> str:
 
 
 def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
-    plan, best = found.plan, found.optima[study.name]
-    searched = listing(wording.called(plan, FacetSet(search.limits)))
+    model, best = found.g.model, found.optima[study.name]
+    searched = listing(wording.called(model, FacetSet(search.limits)))
     text = (
         f" With unlimited levels of {searched}, {search.measure.quantity} would approach "
         f"{figure(best.limit)}."
     )
     text *= math.isfinite(best.limit)
     if best.best.variances(found.g.used)[0] <= 0 and search.maximize:
-        objects = wording.effect(plan, plan.design.closure(plan.design.primary(best.best.spec.object)))
+        objects = wording.effect(model, model.design.closure(model.design.primary(best.best.spec.object)))
         return f" The ceiling is set by {objects}, whose universe-score variance is not positive."
     if best.culprit is None:
         return text
     if search.target and meets(best.limit, search.target):
         return (
             f"{text} Within the limits, the component that sets the ceiling is "
-            f"{wording.effect(plan, best.culprit)}."
+            f"{wording.effect(model, best.culprit)}."
         )
-    return f"{text} The component that sets the ceiling is {wording.effect(plan, best.culprit)}."
-
-
-def search_notes(found: Analysis) -> list[Note]:
-    return [
-        Note("unreachable", _of_search(found, study, study.search))
-        for study in found.plan.d_studies
-        if study.search is not None and found.optima[study.name].chosen is None
-    ]
+    return f"{text} The component that sets the ceiling is {wording.effect(model, best.culprit)}."
 
 
 def sentences(found: Analysis, tables: Mapping[str, list[Row]]) -> list[str]:
-    plan, spec = found.plan, found.scenarios[0].scenario.spec
-    lines = [*dict.fromkeys(note.message for note in found.notes if note.code in WARNINGS), _purpose(found)]
-    for study in [study for study in plan.d_studies if study.search is None][:_MOST_STUDIES]:
+    """Return the paragraphs that say what an analysis means."""
+    design, spec = found.g.design, found.scenarios[0].scenario.spec
+    lines = [_purpose(found)]
+    for study in [study for study in found.studies if study.search is None][:_MOST_STUDIES]:
         lines.append(_of_study(found, [one for one in found.scenarios if one.scenario.study is study]))
-    lines += equivalents(plan, found.g, plan.design.closure(spec.design.primary(spec.object)))
-    lines += [_of_search(found, study, study.search) for study in plan.d_studies if study.search]
+    lines += equivalents(found.g, design.closure(spec.design.primary(spec.object)))
+    lines += [of_search(found, study) for study in found.studies if study.search]
     if tests := tables.get("requirements"):
         failed = sum(not row["passed"] for row in tests)
         lines.append(

@@ -7,7 +7,7 @@ import math
 from genova_py.dstudy import Scenario
 from genova_py.errors import listing
 from genova_py.model.design import Effect
-from genova_py.model.plan import Plan
+from genova_py.model.plan import Model
 
 
 def figure(value: float) -> str:
@@ -20,23 +20,23 @@ def coefficient(value: float) -> str:
     return f"{value:z.3f}" if math.isfinite(value) else "undefined"
 
 
-def called(plan: Plan, facets: Effect) -> list[str]:
+def called(model: Model, facets: Effect) -> list[str]:
     """Each facet's label, or else its column's name, or else its own."""
-    return [plan.facets[f].label or plan.facets[f].column or plan.design.facets[f] for f in facets]
+    return [model.facets[f].label or model.facets[f].column or model.design.facets[f] for f in facets]
 
 
-def sizes(plan: Plan, scenario: Scenario) -> str:
+def sizes(model: Model, scenario: Scenario) -> str:
     averaged = scenario.spec.averaged
-    pairs = zip(called(plan, averaged), averaged, strict=True)
+    pairs = zip(called(model, averaged), averaged, strict=True)
     return listing(f"n({name}) = {figure(scenario.sizes[f])}" for name, f in pairs)
 
 
-def effect(plan: Plan, which: Effect) -> str:
+def effect(model: Model, which: Effect) -> str:
     """An effect's name, with its meaning in words where that says more."""
-    design = plan.design
+    design = model.design
     primary = design.primary(which)
-    meaning = " by ".join(called(plan, primary))
-    meaning += f" within {listing(called(plan, which - primary))}" * (primary != which)
+    meaning = " by ".join(called(model, primary))
+    meaning += f" within {listing(called(model, which - primary))}" * (primary != which)
     if which == design.residual:
         return f"{design.name(which)} (the residual)"
-    return design.name(which) + f" ({meaning})" * (called(plan, which) != design.names(which))
+    return design.name(which) + f" ({meaning})" * (called(model, which) != design.names(which))

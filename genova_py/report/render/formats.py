@@ -7,6 +7,7 @@ import io
 import json
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 
 from genova_py import __version__
 from genova_py.errors import GenovaError, nearest, printable, shorten
@@ -87,7 +88,7 @@ def to_json(runs: Sequence[Run], failures: Sequence[Failure]) -> str:
                 "design": run.design,
                 "seed": run.seed,
                 "tables": dict(run.tables),
-                "notes": [{"code": note.code, "message": note.message} for note in run.notes],
+                "notes": [asdict(note) for note in run.notes],
                 "description": run.description,
                 "summary": run.summary,
             }

@@ -54,7 +54,7 @@ def means(found: Analysis, data: Observations) -> list[Row]:
 def cell_means(found: Analysis, data: Observations) -> list[Row]:
     """The cells of each effect that does not hold the object of measurement."""
     design = data.design
-    objects = design.primary(found.plan.d_studies[0].spec.object)
+    objects = design.primary(found.studies[0].spec.object)
     return [
         row
         for effect in design.effects
@@ -67,7 +67,7 @@ def cell_means(found: Analysis, data: Observations) -> list[Row]:
 
 def as_observed(found: Analysis) -> Scenario:
     """The first D study's object and fixed facets, with the G study's design, sizes and universes."""
-    study, design = found.plan.d_studies[0], found.g.design
+    study, design = found.studies[0], found.g.design
     spec = spec_for(design, study.spec.design.primary(study.spec.object), study.spec.fixed)
     plain = replace(study, spec=spec, stated=False, sizes=({},), universes={}, metric="mean", search=None)
     return scenario(found.g, plain, {})

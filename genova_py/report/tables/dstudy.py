@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import FORMULAS, meets, root
 from genova_py.dstudy.components import VARIANCES, Parts, parts
 from genova_py.model.design.expectation import Array
-from genova_py.model.plan import QUANTITIES
+from genova_py.model.plan import QUANTITIES, Threshold
 from genova_py.pipeline.record import Analysis
 from genova_py.report.tables.gstudy import pairs
 from genova_py.report.tables.rows import count, rows, scenario_keys, size_columns
@@ -96,10 +98,10 @@ def optimum(found: Analysis) -> list[Row]:
     return table
 
 
-def requirements(found: Analysis) -> list[Row]:
+def requirements(found: Analysis, tests: Sequence[Threshold]) -> list[Row]:
     """`margin` is how far the value lies on the good side of the threshold."""
     table = []
-    for test in found.plan.require:
+    for test in tests:
         for one in (one for one in found.scenarios if test.study in (None, one.scenario.study.name)):
             values = one.part(test.measure.end)[np.array(one.targets.names) == test.measure.quantity]
             table += rows(

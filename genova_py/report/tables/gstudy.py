@@ -7,11 +7,11 @@ import math
 import numpy as np
 
 from genova_py.dstudy.coefficients import ratio, root
-from genova_py.gstudy import GStudy
+from genova_py.gstudy import GStudy, Setup
+from genova_py.gstudy.likelihood.newton import Fit
 from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.design.symbols import signed_sum
-from genova_py.model.plan import Plan
 from genova_py.pipeline.record import Analysis
 from genova_py.report.tables.rows import count, rows
 from genova_py.results import Row
@@ -19,7 +19,7 @@ from genova_py.results import Row
 _MOST_PAIRED = 255  # effects; of more, the covariance table holds the variances only
 
 
-def facets(plan: Plan, g: GStudy) -> list[Row]:
+def facets(g: Setup) -> list[Row]:
     design, found = g.design, []
     for f, name in enumerate(design.facets):
         within = g.data.levels_within(f) if g.data else np.array([g.sizes[f]])
@@ -33,7 +33,7 @@ def facets(plan: Plan, g: GStudy) -> list[Row]:
             fewest=int(within.min()),
             most=int(within.max()),
             total_levels=g.data.count(design.main(f)) if g.data else count(math.prod(sizes)),
-            label=plan.facets[f].label or plan.facets[f].column or None,
+            label=g.model.facets[f].label or g.model.facets[f].column or None,
         )
     return found
 
@@ -60,16 +60,16 @@ def components(found: Analysis) -> list[Row]:
     )
 
 
-def fit(g: GStudy) -> list[Row]:
+def fit(g: Setup, fitted: Fit | None) -> list[Row]:
     return rows(
-        estimator=g.estimator,
+        estimator=g.estimation.estimator,
         scores=g.anova.scores,
         missing=g.data.empty_cells if g.data else 0,
         balanced=g.anova.balanced,
         mean=g.mean,
-        criterion=g.fit.criterion if g.fit else None,
-        iterations=g.fit.iterations if g.fit else None,
-        converged=g.fit.converged if g.fit else None,
+        criterion=fitted.criterion if fitted else None,
+        iterations=fitted.iterations if fitted else None,
+        converged=fitted.converged if fitted else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""A Monte Carlo study as a run, and one simulated data set as rows."""
+"""The table of a Monte Carlo study, and one simulated data set as rows."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from genova_py.dstudy.coefficients import ratio, root
-from genova_py.errors import Note, listing
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
-from genova_py.report.tables import gstudy
+from genova_py.report.tables.findings import UndefinedEstimates, WithheldIntervals
 from genova_py.report.tables.rows import count, rows, scenario_keys
 from genova_py.report.tables.uncertainty import cuts
-from genova_py.results import Row, Run
-from genova_py.simulation.study import Experiment, Outcome
+from genova_py.results import Row
+from genova_py.simulation.monte_carlo import Outcome
 
 
 @np.errstate(over="ignore")  # the end of an interval on logs can be too large to square
@@ -87,45 +87,17 @@ def simulation(outcome: Outcome) -> list[Row]:
     return table
 
 
-def _gaps(table: list[Row]) -> Iterator[Note]:
-    """Where a figure rests on some of the trials only. They are no random few, so it may mislead."""
+def gaps(table: list[Row]) -> Iterator[Finding]:
+    """Yield where a figure rests on some of the trials only. They are no random few, so it may mislead."""
     most = max(row["trials"] for row in table)
-    for key, code, what, consequence in (
-        ("trials", "undefined_estimates", "estimate", "Means and SDs are those of the other trials."),
-        ("intervals", "withheld_intervals", "interval", "Coverage is that of the intervals given."),
-    ):
-        short = [row for row in table if 0 < row[key] < (most if key == "trials" else row["trials"])]
+    undefined = [row for row in table if 0 < row["trials"] < most]
+    withheld = [row for row in table if 0 < row["intervals"] < row["trials"]]
+    for kind, short in ((UndefinedEstimates, undefined), (WithheldIntervals, withheld)):
         if short:
-            named = listing(dict.fromkeys(row["quantity"] for row in short))
-            methods = listing(dict.fromkeys(row["method"] for row in short))
-            message = f"Some trials gave no {what} for {named} (method {methods}). {consequence}"
-            yield Note(code, f"{message} The column {key} counts them.")
-
-
-def simulation_run(study: Experiment, outcome: Outcome) -> Run:
-    plan, options = study.plan, study.options
-    source = (
-        "sampled without replacement from the population"
-        if options.population
-        else f"simulated, {options.scores}"
-    )
-    source += f"; each cell is missing with probability {options.missing:g}" if options.missing else ""
-    description = [f"Scores: {source}.", f"Trials: {options.trials:,}; seed {plan.seed}."]
-    if plan.bootstrap:
-        description.append(f"Bootstrap: {plan.bootstrap.replications:,} replicates in each trial.")
-    if plan.uncertainty.methods or plan.bootstrap:
-        description.append(f"Intervals: {100 * plan.uncertainty.level:g}%.")
-    summary = (
-        "Mean and sd describe the estimates over the trials: the mean should be near the truth, and mean se "
-        "(the root mean squared standard error) near the sd. Width is the median width of the intervals, and "
-        "coverage the share of them that hold the truth. The figure after ± is one Monte Carlo standard "
-        "error.",
-    )
-    tables = {"facets": gstudy.facets(plan, study.truth), "simulation": simulation(outcome)}
-    notes = (*plan.notes, *outcome.notes, *_gaps(tables["simulation"]))
-    return Run(
-        plan.name, plan.title, plan.design.notation(), plan.seed, tables, notes, tuple(description), summary
-    )
+            quantities, methods = (
+                list(dict.fromkeys(row[key] for row in short)) for key in ("quantity", "method")
+            )
+            yield kind(quantities, methods)
 
 
 def long_rows(data: Observations) -> Iterator[tuple[object, ...]]:

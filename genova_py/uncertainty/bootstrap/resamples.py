@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, at, listing
-from genova_py.gstudy import GStudy
+from genova_py.errors import GenovaError, at, listing
+from genova_py.gstudy import GStudy, Setup
 from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet, union
 from genova_py.model.design.expectation import Array, contains, expected_t_terms, from_t_terms
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations, blocks
 from genova_py.model.plan import Bootstrap
 from genova_py.support import limits
 from genova_py.support.progress import track
 from genova_py.uncertainty.bootstrap.replicates import Replicates, width
 from genova_py.uncertainty.distributions import quantiles, stream
+from genova_py.uncertainty.findings import NoFiniteCorrection, PlansChosen, ReplicatesByAnova
 from genova_py.uncertainty.targets import Interval, Targets
 
 BATCH = 2**21  # numbers in the largest table of a batch
@@ -38,7 +40,7 @@ class Resamples:
     raw: Mapping[str, Array]
     corrected: Mapping[str, Array]
     chosen: Mapping[Effect, str]
-    notes: tuple[Note, ...]
+    findings: tuple[Finding, ...]
 
     def _summaries(self, targets: Targets, plans: Sequence[str], level: float) -> Array:
         """(plans, 3, quantities): the standard errors and the ends of the percentile intervals."""
@@ -115,31 +117,24 @@ def _sampled(g: GStudy) -> Effect:
     return FacetSet(f for f, size in enumerate(g.sizes) if size > 1) - g.fixed
 
 
-def choose(g: GStudy, data: Observations) -> tuple[dict[Effect, Effect], str]:
-    """Tong and Brennan's (2004) Rules 1 and 2, and the reasons in words."""
+def _choose(g: GStudy, data: Observations) -> PlansChosen:
+    """Return each effect's plan by Tong and Brennan's (2004) Rules 1 and 2."""
     design, random = g.design, _sampled(g)
-    chosen, reasons = {}, dict[str, list[str]]()
+    by_rule: dict[str, dict[Effect, FacetSet]] = {}
     for effect in g.effects:
         candidates = design.primary(effect & random)
         if not candidates:
             continue
         if effect == design.residual and data.binary:
-            chosen[effect] = random
-            reason = "every facet for the residual of binary scores (Brennan, Harris and Hanson, 1987)"
+            rule, plan = "binary", random
         else:
-            chosen[effect] = FacetSet([min(candidates, key=lambda f: (-g.sizes[f], design.facets[f]))])
-            reason = (
-                "its own facet for a main effect (Rule 1)"
-                if len(candidates) == 1
-                else "its largest primary facet for an interaction (Rule 2)"
-            )
-        reasons.setdefault(reason, []).append(
-            f"boot-{','.join(design.names(chosen[effect]))} for {design.name(effect)}"
-        )
-    return chosen, "; ".join(f"{reason}: {listing(uses)}" for reason, uses in reasons.items())
+            rule = "main" if len(candidates) == 1 else "interaction"
+            plan = FacetSet([min(candidates, key=lambda f: (-g.sizes[f], design.facets[f]))])
+        by_rule.setdefault(rule, {})[effect] = plan
+    return PlansChosen(design, by_rule)
 
 
-def scores_for(g: GStudy, options: Bootstrap) -> Observations:
+def scores_for(g: Setup, options: Bootstrap) -> Observations:
     """The scores to resample. A plan that cannot be honoured is refused."""
     if g.data is None:
         raise GenovaError(
@@ -171,17 +166,17 @@ def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequenc
     g, total = studies[0], options.replications
     with at(options.place):
         data = [scores_for(one, options) for one in studies]
-        choices = [choose(g, one) if "auto" in options.plans else ({}, "") for one in data]
+        choices = [_choose(g, one) if "auto" in options.plans else PlansChosen(g.design, {}) for one in data]
         asked = {plan for plan in options.plans if isinstance(plan, FacetSet)}
         asked.update(_sampled(g).subsets()[1:] if "all" in options.plans else [])
-        own = [asked.union(chosen.values()) for chosen, _ in choices]
+        own = [asked.union(choice.plans.values()) for choice in choices]
         plans = sorted(asked.union(*own), key=lambda plan: (len(plan), plan.members))
         limits.REPLICATE_VALUES.check((len(plans) + 1) * total * len(g.effects))
     t_terms = _replicate(g, data, plans, total, seeds)
     matrices = {plan: estimator(g, plan) for plan in (NO_FACETS, *plans)}
     found = []
     for k, (one, terms) in enumerate(zip(studies, t_terms, strict=True)):
-        raw, corrected, (chosen, reasons) = {}, {}, choices[k]
+        raw, corrected = {}, {}
         names = {plan: ",".join(g.design.names(plan)) for plan in own[k]}
         for plan, t in zip(plans, terms, strict=True):
             if plan in names:
@@ -189,30 +184,18 @@ def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequenc
                 corrected[names[plan]] = np.concatenate([matrices[plan] @ t[:-1], t[-1:]])
         if RESIDUAL in options.plans:
             raw[RESIDUAL] = _resample_effects(g, data[k], total, seeds[k])
-        picked = {e: names[plan] for e, plan in chosen.items()}
-        found.append(Resamples(one, raw, corrected, picked, _notes(one, reasons)))
+        picked = {e: names[plan] for e, plan in choices[k].plans.items()}
+        found.append(Resamples(one, raw, corrected, picked, tuple(_findings(one, choices[k]))))
     return found
 
 
-def _notes(g: GStudy, reasons: str) -> tuple[Note, ...]:
-    design = g.design
-    notes = [
-        Note("bootstrap_auto", f"The bootstrap follows Tong and Brennan (2004) and resamples {reasons}.")
-    ] * bool(reasons)
+def _findings(g: GStudy, choice: PlansChosen) -> Iterator[Finding]:
+    if choice.by_rule:
+        yield choice
     if g.fit is not None:
-        notes.append(
-            Note(
-                "bootstrap_anova",
-                f"Bootstrap replicates are ANOVA estimates, not {g.estimator.upper()} fits.",
-            )
-        )
-    if finite := [design.facets[f] for f in design.residual - g.fixed if math.isfinite(g.universes[f])]:
-        message = (
-            "The bootstrap resamples with replacement, so its errors lack the finite correction for "
-            f"{listing(finite)}."
-        )
-        notes.append(Note("bootstrap_finite", message))
-    return tuple(notes)
+        yield ReplicatesByAnova(g.estimator)
+    if finite := FacetSet(f for f in g.design.residual - g.fixed if math.isfinite(g.universes[f])):
+        yield NoFiniteCorrection(g.design.names(finite))
 
 
 def estimator(g: GStudy, plan: Effect) -> Array:

@@ -14,14 +14,15 @@ from functools import cached_property
 
 import numpy as np
 
-from genova_py.errors import Note, listing
 from genova_py.gstudy import GStudy
 from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
 from genova_py.support.array_threads import in_threads
 from genova_py.support.progress import track
 from genova_py.uncertainty.distributions import stream
+from genova_py.uncertainty.findings import JackknifeFailed, JackknifeInGroups, JackknifeLeftOut, Obstacle
 from genova_py.uncertainty.jackknife import downdating
 from genova_py.uncertainty.jackknife.slices import Slices
 
@@ -57,9 +58,9 @@ class Jackknife:
             if (weight := design.nesting(deleted).product(share)) > 0
         ]
         self.grouped = NO_FACETS
-        self.failure = "" if self.terms else "no random facet has four or more levels"
+        self.failure: Obstacle = "confounded" if self.terms else "few_levels"  # read if there is no result
         if sum(map(self._work, self.terms)) > _MOST_WORK:
-            self.terms, self.failure = [], "this design has too many effects for data of this size"
+            self.terms, self.failure = [], "too_large"
         self._tables: dict[Effect, Array] = {}
 
     def sliced(self, deleted: Effect) -> bool:
@@ -156,7 +157,6 @@ class Jackknife:
         results = in_threads(self._covariance, self.terms[::-1], len(self.data.scores) if shared else 0)
         found = list(track(results, len(self.terms), "Jackknife"))[::-1]
         if any(np.isnan(part).any() for part in found):
-            self.failure = "deleting a level leaves too few scores to tell the effects apart"
             return []
         return found
 
@@ -168,30 +168,16 @@ class Jackknife:
     def _cells(self, deleted: Effect) -> int:
         return math.prod(map(self._levels, deleted))
 
-    def notes(self) -> list[Note]:
-        names = self.g.design.names
+    def findings(self) -> list[Finding]:
+        """Return why there is no jackknife, or what it left out or approximated."""
         if not self.covariances:
-            message = (
-                f"There is no jackknife, because {self.failure}. Robust errors and intervals are those of "
-                "normal theory, and assume normal scores."
-            )
-            return [Note("no_jackknife", message)]
-        notes = []
+            return [JackknifeFailed(self.failure)]
+        names, found = self.g.design.names, list[Finding]()
         if left := FacetSet(f for f, df in enumerate(self.df) if df) - self.used - self.g.fixed:
-            notes.append(
-                Note(
-                    "jackknife_left_out",
-                    f"The jackknife leaves out {listing(names(left))}, with fewer than 4 levels. Only normal "
-                    "theory speaks for the sampling of those levels.",
-                )
-            )
+            found.append(JackknifeLeftOut(names(left)))
         if self.grouped:
-            message = (
-                f"For speed, the jackknife deletes levels of {listing(names(self.grouped))} in random "
-                "groups, so its errors vary a little with the seed."
-            )
-            notes.append(Note("jackknife_groups", message))
-        return notes
+            found.append(JackknifeInGroups(names(self.grouped)))
+        return found
 
 
 def _interaction_gram(pieces: Iterable[Array]) -> Array:

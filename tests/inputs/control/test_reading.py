@@ -62,9 +62,9 @@ def plan_of(folder, content):
 )
 def test_as_editors_and_word_processors_save_it(tmp_path, content):
     plan = plan_of(tmp_path, content)
-    assert (plan.title, plan.facets[1].label) == ("Café: spring", "the item")
-    assert [facet.size for facet in plan.facets] == [10, 4]
-    assert [plan.components[e] for e in plan.design.effects] == [1, -0.01, 2]
+    assert (plan.title, plan.model.facets[1].label) == ("Café: spring", "the item")
+    assert [facet.size for facet in plan.model.facets] == [10, 4]
+    assert [plan.given.components[e] for e in plan.design.effects] == [1, -0.01, 2]
     assert plan.d_studies[0].sizes == ({1: 2}, {1: 3}, {1: 4})
     assert plan.d_studies[0].cut_scores == (-1,)
 
@@ -76,10 +76,10 @@ def test_facets_called_no_and_on_and_numbers_with_exponents(tmp_path):
         "components: {no: 1e-3, on: .5, no*on: 2E+1}\nd_studies: [{name: yes, sizes: {no: 1_000}}]",
     )
     assert (plan.design.facets, plan.title) == (("no", "on"), "1.10")
-    assert [(facet.size, facet.universe) for facet in plan.facets] == [(100, math.inf), (10, math.inf)]
-    assert [plan.components[e] for e in plan.design.effects] == [0.001, 0.5, 20]
+    assert [(facet.size, facet.universe) for facet in plan.model.facets] == [(100, math.inf), (10, math.inf)]
+    assert [plan.given.components[e] for e in plan.design.effects] == [0.001, 0.5, 20]
     study = plan.d_studies[0]
-    assert (study.name, study.spec.object, study.sizes) == ("yes", 2, ({0: 1000},))
+    assert (study.name, study.spec.object, study.sizes) == ("yes", {1}, ({0: 1000},))
 
 
 def test_aliases_and_merges(tmp_path):
@@ -125,7 +125,7 @@ def test_loose_keys_find_their_sections():
     assert (plan.data.missing, plan.data.score) == (("97", "98", "99"), "mark")
     assert (plan.bootstrap.replications, plan.uncertainty.level) == (200, 0.9)
     listed, searched = plan.d_studies
-    assert (listed.sizes, listed.spec.fixed) == (({1: 2, 2: 1}, {1: 2, 2: 2}), 2)
+    assert (listed.sizes, listed.spec.fixed) == (({1: 2, 2: 1}, {1: 2, 2: 2}), {1})
     assert (searched.sizes, list(searched.search.limits)) == (({1: 2},), [2])
 
 

@@ -10,6 +10,8 @@ from genova_py import GenovaError
 from genova_py.inputs.decks.cards import is_deck
 from genova_py.inputs.decks.runs import read_deck
 from genova_py.pipeline import batch
+from genova_py.pipeline.analysis import analyse
+from genova_py.report.assembly import analysis_run
 from genova_py.results import Failure
 from genova_py.support.workers import Workers
 from tests.inputs.decks.support import genova_deck, translated, urgenova_deck
@@ -99,7 +101,7 @@ def test_a_damaged_deck_gives_a_result_or_a_clear_error(deck, edits):
     except GenovaError as error:
         assert error.remedy
         return
-    for one in batch.run_all(plans, Workers(1)):
+    for one in batch.run_all(plans, Workers(1), analyse, analysis_run):
         if isinstance(one, Failure):
             assert (one.status, "deck.crd" in one.message) == (2, True), one.message
         else:

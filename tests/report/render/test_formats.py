@@ -55,7 +55,7 @@ def test_the_json_document(document):
     (run,) = document["runs"]
     assert (run["name"], run["design"], run["seed"]) == ("all", "p x (r:t)", 0)
     assert set(run["tables"]) == set(TABLES) - {"simulation"}
-    assert all(set(note) == {"code", "message"} for note in run["notes"])
+    assert all(set(note) == {"code", "message", "severity"} for note in run["notes"])
 
 
 @pytest.mark.parametrize("name", COLUMNS)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from genova_py import GenovaError
+from genova_py.model.design import NO_FACETS
 from genova_py.uncertainty.bootstrap import replicates
 from genova_py.uncertainty.bootstrap import resamples as bootstrap
 from tests.oracles import corrections, product, resampling
@@ -18,7 +19,7 @@ def fast(table, draws):
     counts = {g.design.facets.index(f): resampling.counts(table, draws, f) for f in draws[0]}
     t_terms = replicates.Replicates(g.data).t_terms(g.effects, [plan], counts)[plan]
     raw, corrected = (
-        dict(zip(effects, bootstrap.estimator(g, p) @ t_terms[:-1], strict=True)) for p in (0, plan)
+        dict(zip(effects, bootstrap.estimator(g, p) @ t_terms[:-1], strict=True)) for p in (NO_FACETS, plan)
     )
     return raw, corrected, t_terms[-1]
 

@@ -187,9 +187,8 @@ def _order(plan: Plan, options: Data) -> Sequence[int]:
 
 
 def _sized(plan: Plan, order: Sequence[int], shape: Sequence[int]) -> Plan:
-    return replace(
-        plan, facets=tuple(replace(one, size=shape[order.index(f)]) for f, one in enumerate(plan.facets))
-    )
+    facets = tuple(replace(one, size=shape[order.index(f)]) for f, one in enumerate(plan.facets))
+    return replace(plan, model=replace(plan.model, facets=facets))
 
 
 def read_array(plan: Plan, options: Data, source: Any) -> tuple[Observations, list[str], list[Note]]:

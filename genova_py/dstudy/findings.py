@@ -1,0 +1,88 @@
+"""What a D study can have to tell the user."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from genova_py.model.design import Design, Effect
+from genova_py.model.findings import Finding
+from genova_py.model.plan import DStudy
+
+
+class Change(NamedTuple):
+    """A coefficient as reported, and as it would be on another assumption. `cut` is that of Φ(λ)."""
+
+    study: DStudy
+    scenario: int
+    quantity: str
+    reported: float
+    other: float
+    cut: float | None = None
+
+
+class NothingRandom(Finding):
+    """A scenario uses the whole universe of every facet."""
+
+    study: DStudy
+
+
+class FixedInRandom(Finding):
+    """A fixed facet is nested in random ones, so fixing it changes nothing."""
+
+    study: DStudy
+    facet: str
+    nests: Sequence[str]
+
+
+class EffectiveSizes(Finding):
+    """Facets without a size of their own took these harmonic means from unbalanced data."""
+
+    study: DStudy
+    sizes: Mapping[str, float]
+
+
+class AssumedCrossed(Finding):
+    """The study crosses the objects with facets of which, in the data, they meet different levels."""
+
+    study: DStudy
+    objects: str
+    facets: Sequence[str]
+
+
+class Undetermined(Finding):
+    """The results depend on how a component divides between `omitted` and `holder`, which are confounded."""
+
+    design: Design
+    omitted: Effect
+    holder: Effect
+    change: Change
+
+
+class ZeroingMatters(Finding):
+    """Keeping the negative estimates that this `rule` zeroed would change a coefficient materially."""
+
+    rule: str
+    change: Change
+
+
+class CutsOutside(Finding):
+    """These cuts lie outside the range of possible scores."""
+
+    study: DStudy
+    cuts: Sequence[float]
+    lowest: float
+    highest: float
+
+
+class MeanErrorMatters(Finding):
+    """Φ(λ) would change materially with the G study's error of the mean in place of the D study's."""
+
+    change: Change
+
+
+class FreeFacets(Finding):
+    """The search varies facets that cost nothing."""
+
+    study: DStudy
+    facets: Sequence[str]

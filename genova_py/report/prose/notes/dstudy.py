@@ -1,0 +1,95 @@
+"""The words for the findings of a D study."""
+
+from __future__ import annotations
+
+from genova_py.dstudy import findings
+from genova_py.errors import listing
+from genova_py.model.plan import COEFFICIENTS
+from genova_py.report.prose.notes import note, warning
+
+
+def _would_be(change: findings.Change) -> str:
+    name = COEFFICIENTS[change.quantity] if change.cut is None else f"Φ({change.cut:g})"
+    scenario = f", scenario {change.scenario}" if len(change.study.sizes) > 1 else ""
+    return f"{name} in {change.study}{scenario} would be {change.other:.3f}, not {change.reported:.3f}"
+
+
+@note(findings.NothingRandom, "nothing_random")
+def _nothing_random(found: findings.NothingRandom) -> str:
+    return (
+        f"In {found.study}, a scenario uses every level of every facet's universe, so it has no error by "
+        "definition. Its coefficients say nothing about other levels."
+    )
+
+
+@note(findings.FixedInRandom, "fixed_in_random")
+def _fixed_in_random(found: findings.FixedInRandom) -> str:
+    nests = listing(found.nests)
+    return (
+        f"Fixing {found.facet} changes nothing in {found.study}: it is nested in {nests}, and new levels of "
+        f"that bring new levels of it. Fix {nests} too, or neither."
+    )
+
+
+@note(findings.EffectiveSizes, "effective_sizes")
+def _effective_sizes(found: findings.EffectiveSizes) -> str:
+    sizes = listing(f"{facet} = {size:.4g}" for facet, size in found.sizes.items())
+    return f"{found.study} takes the effective (harmonic mean) size where none is given: {sizes}."
+
+
+@note(findings.AssumedCrossed, "assumed_crossed")
+def _assumed_crossed(found: findings.AssumedCrossed) -> str:
+    facets = listing(found.facets)
+    return (
+        f"{found.study} assumes that every {found.objects} meets the same levels of {facets}, which is not "
+        f"so in these data. If each will meet its own, nest {facets} in {found.objects} in the study's "
+        "design."
+    )
+
+
+@warning(findings.Undetermined, "undetermined")
+def _undetermined(found: findings.Undetermined) -> str:
+    omitted, holder = found.design.name(found.omitted), found.design.name(found.holder)
+    apart = listing(found.design.names(found.holder - found.omitted))
+    return (
+        f"These data do NOT determine the results of {found.change.study}. They cannot tell {omitted} from "
+        f"{holder}, and the study takes all their variance to be {holder}. If it is all {omitted}, "
+        f"{_would_be(found.change)}. Keep {apart} as in the data, or collect more than one level of it in "
+        f"each cell of {omitted}."
+    )
+
+
+@note(findings.ZeroingMatters, "zeroing_matters")
+def _zeroing_matters(found: findings.ZeroingMatters) -> str:
+    others = "negative: ems, " if found.rule == "zero" else ""
+    return (
+        f"Setting negative estimates to zero matters here: with them kept, {_would_be(found.change)}. "
+        "Intervals rest on the estimates as solved, and are only extended to hold the values shown. Compare "
+        f"{others}negative: keep and estimator: reml, or omit effects that cannot be real."
+    )
+
+
+@note(findings.CutsOutside, "cut_outside")
+def _cuts_outside(found: findings.CutsOutside) -> str:
+    cuts, metric = listing(f"{cut:g}" for cut in found.cuts), found.study.metric
+    advice = " For a cut on the sum of the scores, set metric: total." if metric == "mean" else ""
+    return (
+        f"In {found.study}, the cut {cuts} lies outside the {metric} scores that are possible here, "
+        f"{found.lowest:g} to {found.highest:g}, so its Φ(λ) says nothing.{advice}"
+    )
+
+
+@note(findings.MeanErrorMatters, "phi_lambda_mean")
+def _mean_error_matters(found: findings.MeanErrorMatters) -> str:
+    return (
+        "Φ(λ) allows for the error of a mean from the D study's sizes, as GENOVA does, but this mean is the "
+        f"G study's. With that mean's own error, {_would_be(found.change)}. The intervals use the G study's."
+    )
+
+
+@note(findings.FreeFacets, "free_facet")
+def _free_facets(found: findings.FreeFacets) -> str:
+    return (
+        f"In {found.study}, levels of {listing(found.facets)} cost nothing, so the search takes as many as "
+        "its limits allow. Add them to the cost."
+    )
