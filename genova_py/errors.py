@@ -12,7 +12,7 @@ _EXCERPT = 100
 
 
 def printable(text: str) -> str:
-    """Users' text with control characters made visible, so that none reaches a terminal as a command."""
+    """Return text with its control characters replaced, so that none reaches a terminal as a command."""
     return _UNPRINTABLE.sub(lambda m: " " if m[0] in "\t\n\r" else "?", text)
 
 
@@ -39,10 +39,11 @@ class Place:
     width: int = 1
 
     def heading(self) -> str:
+        """Return the source and the line, as in "scores.csv, line 3"."""
         return ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else ""]))
 
     def excerpt(self) -> list[str]:
-        """The faulty text and a mark under the fault."""
+        """Return two lines: the faulty text, and a mark under the fault."""
         if not self.text.strip():
             return []
         start = max(0, self.column - _EXCERPT // 2) if len(self.text) > _EXCERPT else 0
@@ -66,7 +67,11 @@ class GenovaError(Exception):
 
 @contextmanager
 def at(place: Place | None) -> Iterator[None]:
-    """Give errors raised inside a place. A mark within a fragment of text moves to the fragment's line."""
+    """Give `place` to any `GenovaError` raised inside that has none.
+
+    An error that marks a fragment of the place's text, such as a design, gets the same mark in the whole
+    line.
+    """
     try:
         yield
     except GenovaError as error:
@@ -83,7 +88,7 @@ def at(place: Place | None) -> Iterator[None]:
 
 
 def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
-    """Items as prose: "a, b and c"."""
+    """Join items as prose, "a, b and c", counting those beyond the first `most`."""
     words = [str(item) for item in items]
     if len(words) > most:
         return f"{', '.join(words[:most])} and {len(words) - most:,} more"
@@ -91,7 +96,7 @@ def listing(items: Iterable[object], last: str = "and", most: int = 12) -> str:
 
 
 def nearest(word: str, choices: Iterable[str], what: str = "choices") -> str:
-    """A remedy for a misspelt word: the nearest valid one, then all of them."""
+    """Return a remedy for a misspelt word: the nearest valid choice, then all of them."""
     from difflib import get_close_matches
 
     folded = {choice.casefold(): choice for choice in choices}
@@ -101,4 +106,5 @@ def nearest(word: str, choices: Iterable[str], what: str = "choices") -> str:
 
 
 def shorten(text: str, most: int = 40) -> str:
+    """Return text cut to `most` characters, with dots for what is left out."""
     return text if len(text) <= most else text[: most - 3] + "..."

@@ -38,6 +38,12 @@ TABLES = {
 
 @dataclass(frozen=True)
 class StudyView:
+    """What the reports show of one D study besides its rows.
+
+    `basis` is the sentence under the heading, and `averaged` names the facets that are averaged over.
+    `measure` and `target` are those of a search.
+    """
+
     heading: str
     basis: str
     averaged: tuple[str, ...]
@@ -85,11 +91,13 @@ class Failure:
 
 
 def check_table(name: str) -> None:
+    """Refuse a name that is no table's."""
     if name not in TABLES:
         raise GenovaError(f'there is no table "{shorten(name)}"', nearest(name, TABLES, "tables"))
 
 
 def failure(name: str, error: Exception) -> Failure:
+    """Return an exception as the `Failure` of the run `name`, with its message and exit status."""
     if isinstance(error, GenovaError):
         return Failure(name, str(error), 2, error)
     if isinstance(error, OSError):
@@ -100,7 +108,7 @@ def failure(name: str, error: Exception) -> Failure:
 
 
 def failed_requirements(run: Run) -> list[str]:
-    """A line for each failed check: which it is, and by how much it fails."""
+    """Return a sentence for each failed requirement: which it is, and by how much it fails."""
     lines = []
     for row in (row for row in run.tables.get("requirements", []) if not row["passed"]):
         where = f"D study {row['study']}, scenario {row['scenario']}"

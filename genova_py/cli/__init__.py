@@ -18,6 +18,8 @@ from genova_py.errors import GenovaError
 
 
 class _Commands(click.Group):
+    """A group whose help lists the commands in the order in which they were added."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
@@ -68,5 +70,6 @@ def execute(arguments: list[str] | None = None) -> int:
 
 
 def main() -> None:
+    """Run the `genova` command, and exit with its status."""
     signal.signal(signal.SIGTERM, _interrupt)  # so that temporary files and workers are cleared away
     sys.exit(execute())

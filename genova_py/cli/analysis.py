@@ -27,6 +27,7 @@ set_option = click.option(
 
 
 def assignments(texts: Sequence[str], option: str, example: str) -> Iterator[tuple[str, str]]:
+    """Yield the key and the value of each KEY=VALUE given to an option."""
     for text in texts:
         key, equals, value = text.partition("=")
         if not (equals and key.strip() and value.strip()):
@@ -37,7 +38,7 @@ def assignments(texts: Sequence[str], option: str, example: str) -> Iterator[tup
 
 
 def settings_of(texts: Sequence[str]) -> Iterator[tuple[str, object]]:
-    """Lists and mappings are written in YAML's brackets."""
+    """Yield the key and the value of each `--set`. A value in brackets or quotes is read as YAML."""
     from genova_py.inputs.control.nodes import from_yaml
 
     for key, value in assignments(texts, "--set", "data.missing=99"):
@@ -46,6 +47,7 @@ def settings_of(texts: Sequence[str]) -> Iterator[tuple[str, object]]:
 
 
 def by_facet(texts: Sequence[str], option: str, example: str) -> dict[str, str]:
+    """Return an option's FACET=VALUE texts as a mapping, refusing a facet that is named twice."""
     pairs = list(assignments(texts, option, example))
     if len(dict(pairs)) < len(pairs):
         raise GenovaError(f"{option} names a facet twice", f"Give each facet once, as in {option} {example}.")
@@ -53,6 +55,7 @@ def by_facet(texts: Sequence[str], option: str, example: str) -> dict[str, str]:
 
 
 def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) -> list[Path]:
+    """Return every file that the runs read, so that no report is written over one."""
     sources: list[object] = [*paths]
     for plan in (plan for plan in plans if not isinstance(plan, Failure)):
         sources += [
@@ -63,6 +66,7 @@ def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) ->
 
 
 def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], output: Output) -> int:
+    """Run the plans, write their reports, and return the exit status."""
     from genova_py.pipeline.analysis import analyse
     from genova_py.pipeline.batch import run_all
     from genova_py.report.assembly import analysis_run
@@ -192,6 +196,7 @@ def simulate(controls: tuple[str, ...], trials: int | None, **options: Any) -> i
 
 
 def _one_data_set(plan: Plan, output: Output, inputs: Sequence[Path]) -> int:
+    """Write one simulated data set as CSV, and return the exit status."""
     from genova_py.pipeline.experiment import data_set
     from genova_py.report.prose.notes import word_all
     from genova_py.report.render.formats import csv_text

@@ -19,7 +19,8 @@ def init(data: str, score: str | None, settings: tuple[str, ...]) -> None:
     """Print a commented control file, with the layout, facets and nesting inferred from DATA."""
     from genova_py.init import control_file
 
-    emit(control_file(data, [*[("score", score)] * bool(score), *settings_of(settings)]))
+    keys: list[tuple[str, object]] = [("score", score)] if score else []
+    emit(control_file(data, [*keys, *settings_of(settings)]))
 
 
 @click.command(short_help="Show the algebra of a design.")

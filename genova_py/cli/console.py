@@ -1,4 +1,4 @@
-"""The standard streams: any encoding, a closed pipe, and progress on a terminal only."""
+"""Writing to the standard streams, whatever their encoding, and showing progress on a terminal."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def on_terminal(stream: TextIO | None) -> bool:
 
 
 def emit(text: str, encoding: str = "utf-8") -> None:
-    """Write results. A reader that stops early, as `head` does, is no fault."""
+    """Write results to standard output. A reader that stops early, as `head` does, is no fault."""
     if sys.stdout is None:
         return
     try:
@@ -37,6 +37,7 @@ def emit(text: str, encoding: str = "utf-8") -> None:
 
 
 def warn(text: str) -> None:
+    """Write a note or an error to standard error, in characters that its encoding has."""
     from genova_py.report.render.text import Writer
 
     with suppress(OSError):
@@ -50,7 +51,7 @@ def warn(text: str) -> None:
 
 
 class _Bars:
-    """One bar at a time: work within a step shows none of its own."""
+    """A display of progress with one bar at a time: work within a step shows none of its own."""
 
     busy = False
 
@@ -79,6 +80,7 @@ class _Bars:
 
 @contextmanager
 def showing_progress(quiet: bool) -> Iterator[None]:
+    """Show progress bars for the work done inside, if standard error is a terminal."""
     from genova_py.support.progress import display
 
     token = display.set(_Bars() if on_terminal(sys.stderr) and not quiet else None)

@@ -31,6 +31,7 @@ def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
     files = contents(runs)
     write_all(Path(out), files, [Path(deck), *found.inputs])
     for number, run in enumerate(runs, 1):
+        prefix = f"run {number}: " if len(runs) > 1 else ""
         for note in () if quiet else run.notes:
-            warn(printable(f"note: {f'run {number}: ' * (len(runs) > 1)}{note.message}"))
+            warn(printable(f"note: {prefix}{note.message}"))
     emit("".join(f"{Path(out) / name}\n" for name in files))

@@ -46,6 +46,7 @@ _OPTIONS = (
 
 
 def output_options(command: Command) -> Command:
+    """Add the output options to a command."""
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
@@ -53,6 +54,8 @@ def output_options(command: Command) -> Command:
 
 @dataclass(frozen=True)
 class Output:
+    """The output options of a command, and the writing of results as they ask."""
+
     table: str | None = None
     form: str | None = None
     out: str | None = None
@@ -83,7 +86,7 @@ class Output:
         return Workers(self.jobs, self.scheduler)
 
     def deliver(self, results: Sequence[Run | Failure], inputs: Iterable[Path] = ()) -> int:
-        """Write the reports, then the notes and errors. The exit status is the worst of the runs'."""
+        """Write the reports, then the notes and errors, and return the worst of the runs' exit statuses."""
         runs = [one for one in results if isinstance(one, Run)]
         failures = [one for one in results if isinstance(one, Failure)]
         several, failed = len(results) > 1, 0
@@ -93,17 +96,18 @@ class Output:
             for one in failures:
                 if os.environ.get("GENOVA_DEBUG") and one._error and one.status == 3:
                     raise one._error
-                warn(f"error: {f'run {one.name}: ' * several}{one.message}")
+                warn(f"error: run {one.name}: {one.message}" if several else f"error: {one.message}")
         for run in runs:
-            prefix, unmet = f"{run.name}: " * several, failed_requirements(run)
+            prefix = f"{run.name}: " if several else ""
+            unmet = failed_requirements(run)
             failed += bool(unmet)
             for note in run.notes:
                 if not (seen or self.quiet) or note.severity == "warning":
                     warn(f"note: {prefix}{note.message}")
-            for line in unmet[:_MOST_FAILED] + [f"{len(unmet) - _MOST_FAILED:,} more checks failed."] * (
-                len(unmet) > _MOST_FAILED
-            ):
+            for line in unmet[:_MOST_FAILED]:
                 warn(f"{prefix}{line}")
+            if len(unmet) > _MOST_FAILED:
+                warn(f"{prefix}{len(unmet) - _MOST_FAILED:,} more checks failed.")
         if several and failures:
             warn(
                 f"{len(failures):,} of {len(results):,} runs failed: {listing(one.name for one in failures)}"
@@ -111,7 +115,7 @@ class Output:
         return max([int(failed > 0), *(one.status for one in failures)])
 
     def _write(self, runs: Sequence[Run], failures: Sequence[Failure], inputs: Iterable[Path]) -> bool:
-        """Whether the notes were put before the user's eyes."""
+        """Write the reports, and return whether they showed the notes on a terminal."""
         from genova_py.report.render import formats
         from genova_py.report.render.text import Writer
         from genova_py.support.files import write_all

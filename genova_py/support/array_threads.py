@@ -1,4 +1,4 @@
-"""Threads for passes over large arrays, during which numpy and pyarrow let go of the interpreter."""
+"""Threads for passes over large arrays, which numpy and pyarrow can run side by side."""
 
 from __future__ import annotations
 
@@ -10,12 +10,17 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 LARGE = 500_000  # scores; with fewer, starting threads costs more than it saves
-_MOST = 4
+_MOST_THREADS = 4
 
 
 def in_threads(function: Callable[[Item], Result], items: Sequence[Item], scores: int) -> Iterator[Result]:
-    """Results in order. A worker of `--jobs` is given one thread, and takes no more."""
-    count = 1 if os.environ.get("OMP_NUM_THREADS") == "1" else min(_MOST, os.cpu_count() or 1, len(items))
+    """Yield `function` of each item in order, using threads if there are many `scores`.
+
+    A worker of `--jobs` is given one thread, and takes no more.
+    """
+    count = (
+        1 if os.environ.get("OMP_NUM_THREADS") == "1" else min(_MOST_THREADS, os.cpu_count() or 1, len(items))
+    )
     if scores < LARGE or count < 2:
         yield from map(function, items)
         return

@@ -9,6 +9,7 @@ from genova_py.errors import GenovaError
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import and return an optional module, or refuse with the extra that `purpose` needs."""
     try:
         return import_module(module)
     except ImportError:

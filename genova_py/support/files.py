@@ -31,11 +31,12 @@ _TYPOGRAPHY = {
 
 
 def source_name(path: str | Path) -> str:
+    """Return what messages call a path, or standard input."""
     return "standard input" if str(path) == STDIN else str(path)
 
 
 def locate(folder: Path, name: str) -> Path:
-    """A path as written, or else as written on Windows."""
+    """Return the path of `name` in `folder`, reading backslashes as slashes if only then it exists."""
     path = folder / name
     try:
         other = folder / name.replace("\\", "/")
@@ -45,7 +46,7 @@ def locate(folder: Path, name: str) -> Path:
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """A file or standard input, decompressed if it is gzip."""
+    """Return the bytes of a file or of standard input, decompressed if they are gzip."""
     try:
         if str(path) == STDIN and (sys.stdin is None or sys.stdin.isatty()):
             raise GenovaError("nothing is piped to standard input", "Pipe a file in, or give its name.")
@@ -61,6 +62,7 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def _similar(path: Path) -> str:
+    """Return the remedy for a file that does not exist, with the nearest name in its folder."""
     from difflib import get_close_matches
 
     try:
@@ -88,6 +90,7 @@ def _gunzip(raw: bytes, place: Place) -> bytes:
 
 
 def check_encoding(name: str) -> None:
+    """Refuse a name that is not that of a text encoding."""
     try:
         if codecs.lookup(name).name in _NO_CODE_PAGES:
             raise LookupError
@@ -97,7 +100,7 @@ def check_encoding(name: str) -> None:
 
 
 def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
-    """The text with \\n as its line end, and the name of its encoding unless that is plain UTF-8."""
+    """Return the text with \\n as its line end, and the name of its encoding unless that is plain UTF-8."""
     check_encoding(encoding or "utf-8")
     marked = next((name for bom, name in _BOMS if raw.startswith(bom)), None)
     head = raw[:2000]
@@ -122,7 +125,7 @@ def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, 
 
 
 def typed(text: str) -> str:
-    """Text from a word processor, with its special spaces and line breaks as a keyboard makes them."""
+    """Return text with a word processor's special spaces and line breaks replaced by plain ones."""
     return (
         text
         if text.isascii() and "\x0c" not in text
@@ -134,6 +137,7 @@ _PLAIN = str.maketrans(_TYPOGRAPHY)
 
 
 def check_folder(out: str) -> None:
+    """Refuse a value of `--out` that cannot be a folder."""
     if not out or Path(out).is_file():
         raise GenovaError(
             f'--out needs a folder, and "{out}" is none', "Give a folder, which need not exist."
@@ -141,7 +145,10 @@ def check_folder(out: str) -> None:
 
 
 def write_all(folder: Path, contents: Mapping[str, str], inputs: Iterable[Path]) -> None:
-    """Write every file under a temporary name, then rename them all. Nothing is written over an input."""
+    """Write files into a folder: all of them or none, and never over one of `inputs`.
+
+    Each is written under a temporary name, and renamed once all are written.
+    """
     inputs = [path for path in inputs if path.exists()]
     staged: dict[Path, Path] = {}
     try:

@@ -9,11 +9,14 @@ from genova_py.errors import GenovaError, Place
 
 @dataclass(frozen=True)
 class Limit:
+    """The most that input may have of something, and what to do about more."""
+
     name: str
     most: int
     remedy: str
 
     def check(self, amount: float, place: Place | None = None) -> None:
+        """Refuse an amount that is past the limit."""
         if amount > self.most:
             raise GenovaError(f"past the limit on {self.name}, which is {self.most:,}", self.remedy, place)
 

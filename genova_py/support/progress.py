@@ -14,5 +14,6 @@ display: ContextVar[Callable[[Iterable[Any], int, str], Iterable[Any]] | None] =
 
 
 def track(steps: Iterable[T], total: int, label: str) -> Iterable[T]:
+    """Return `steps`, showing progress through them if a display is installed. A `total` of 0 is unknown."""
     show = display.get()
     return steps if show is None else show(steps, total, label)

@@ -39,7 +39,7 @@ class WorkerDied(OSError):
 
 @dataclass(frozen=True)
 class Workers:
-    """`jobs` processes here (0 or -1 for every core), or the Dask cluster at the address `scheduler`."""
+    """Where tasks run: in `jobs` processes here (0 or -1 for every core), or on Dask at `scheduler`."""
 
     jobs: int = 1
     scheduler: str | None = None
@@ -62,10 +62,11 @@ class Workers:
         tasks: Iterable[Task],
         lost: Callable[[Task, WorkerDied], Result] | None = None,
     ) -> Iterator[Result]:
-        """Results in the order of the tasks. Tasks carry their data, and are made as they are needed.
+        """Yield `function` of each task, in the order of the tasks.
 
-        Each task has one BLAS thread, so that cores are not oversubscribed and sums round alike everywhere.
-        `lost` gives the result of a task that kills its process; without it, that is an error.
+        Tasks carry their data, and are made as they are needed. Each has one BLAS thread, so that cores are
+        not oversubscribed and sums round alike everywhere. `lost` gives the result of a task that kills its
+        process; without it, that is an error.
         """
         if self.scheduler:
             remote = partial(_on_worker, __version__, function)
@@ -81,6 +82,7 @@ def _give_up(task: object, error: WorkerDied) -> Any:
 
 @cache
 def _thread_pools() -> Any:
+    """Return the controller of BLAS threads, or None if threadpoolctl is not installed."""
     try:
         from threadpoolctl import ThreadpoolController
     except ImportError:
@@ -91,12 +93,14 @@ def _thread_pools() -> Any:
 
 
 def _here(function: Callable[[Task], Result], task: Task) -> Result:
+    """Run a task in this process, with one BLAS thread."""
     pools = _thread_pools()
     with pools.limit(limits=1) if pools is not None else nullcontext():
         return function(task)
 
 
 def _on_worker(version: str, function: Callable[[Task], Result], task: Task) -> Result:
+    """Run a task on a Dask worker, if its genova has the client's version."""
     if version != __version__:
         raise GenovaError(
             f"a worker has genova {__version__}, not {version}", "Install the same release on every machine."
@@ -108,7 +112,9 @@ def _on_worker(version: str, function: Callable[[Task], Result], task: Task) -> 
 
 @contextmanager
 def _pool(jobs: int) -> Iterator[Any]:
-    """joblib's processes. They ignore Ctrl-C, which reaches them too, and are stopped from here."""
+    """Open a pool of joblib's processes. They ignore Ctrl-C, which reaches them too, and are stopped from
+    here.
+    """
     loky = require("joblib.externals.loky", "parallel", "--jobs")
     pool = loky.ProcessPoolExecutor(
         jobs,
@@ -128,6 +134,7 @@ def _on_cores(
     tasks: Iterator[Task],
     lost: Callable[[Task, WorkerDied], Result],
 ) -> Iterator[Result]:
+    """Yield the tasks' results from a pool of processes, which starts again if one of them dies."""
     cores = require("joblib", "parallel", "--jobs").cpu_count()
     while first := list(islice(tasks, jobs if jobs > 0 else cores)):
         pending: deque[tuple[Task, futures.Future[Result] | None]] = deque()
@@ -161,7 +168,7 @@ def _drain(queue: deque[Task]) -> Iterator[Task]:
 
 
 def _collect(pending: deque[tuple[Task, futures.Future[Result] | None]], wait: bool) -> Iterator[Result]:
-    """The results at the head of the queue. A task leaves it only once it has one."""
+    """Yield the results at the head of the queue. A task leaves the queue only once it has a result."""
     while pending and (future := pending[0][1]) and (wait or future.done()):
         result = future.result()
         pending.popleft()
@@ -170,7 +177,10 @@ def _collect(pending: deque[tuple[Task, futures.Future[Result] | None]], wait: b
 
 @contextmanager
 def _client(distributed: Any, address: str) -> Iterator[Any]:
-    """Dask's own log is muted: it prints tracebacks for troubles that it gets over, or that we report."""
+    """Connect to a Dask scheduler.
+
+    Dask's own log is muted: it prints tracebacks for troubles that it gets over, or that we report.
+    """
     log = logging.getLogger("distributed.client")
     muted, log.disabled = log.disabled, True
     try:
@@ -193,6 +203,7 @@ def _on_cluster(
     tasks: Iterator[Task],
     lost: Callable[[Task, WorkerDied], Result],
 ) -> Iterator[Result]:
+    """Yield the tasks' results from a Dask cluster, keeping a few tasks ahead of each worker."""
     distributed = require("distributed", "cluster", "--scheduler")
     gone = GenovaError(f"the Dask scheduler at {address} stopped answering", "Start it, and run this again.")
 

@@ -40,7 +40,7 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class Picture:
-    """`topic` is that of the section which shows it."""
+    """A figure as SVG, with its caption. `topic` is that of the section which shows it."""
 
     name: str
     topic: tuple[str, str]
@@ -49,6 +49,7 @@ class Picture:
 
 
 def _canvas(height: float, rows: int = 1, columns: int = 1) -> tuple[Any, list[Any]]:
+    """Return a figure of the page's width, and its panels."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6.4, height), layout="constrained")
@@ -56,7 +57,7 @@ def _canvas(height: float, rows: int = 1, columns: int = 1) -> tuple[Any, list[A
 
 
 def _svg(figure: Any, name: str) -> str:
-    """Ids get the figure's name, so that several figures can share a page."""
+    """Return a figure as SVG. Its ids start with `name`, so that several figures can share a page."""
     stream = io.StringIO()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a glyph that matplotlib's font lacks is drawn by the browser
@@ -75,6 +76,7 @@ def _number(value: float | None) -> float:
 
 
 def _components(run: Run) -> tuple[Any, str]:
+    """Draw the variance components as bars, and return the figure and its caption."""
     every = run.tables["components"]
     largest = sorted(every, key=lambda row: -row["used"])[:_MOST_BARS]
     rows = [row for row in every if row in largest]
@@ -107,18 +109,23 @@ def _components(run: Run) -> tuple[Any, str]:
     which = (
         "Variance components" if len(rows) == len(every) else f"The {len(rows)} largest variance components"
     )
-    return figure, f"{which} and their shares of the total" + ". The lines are their intervals" * bool(
-        ends
-    ) + "."
+    caption = f"{which} and their shares of the total."
+    if ends:
+        caption += " The lines are their intervals."
+    return figure, caption
 
 
 def _target(axes: Any, value: float | None) -> None:
+    """Draw a requirement or a search's target as a dashed line."""
     if value is not None:
         axes.axhline(value, color=_INK, linestyle="--", linewidth=1, label=f"target {value:g}")
 
 
 def _curves(run: Run, study: str, rows: Sequence[Row]) -> tuple[Any, str]:
-    """Along the facet with most sizes, one curve for each combination of the others."""
+    """Draw Eρ² and Φ against the sizes of a D study, and return the figure and its caption.
+
+    The facet with most sizes runs along the axis, and each combination of the others has a curve.
+    """
     keys = sorted(size_keys(run, rows), key=lambda key: -len({row[key] for row in rows}))
     along, others = keys[0], [key for key in keys[1:] if len({row[key] for row in rows}) > 1]
     curves = list(grouped(rows, *others).items())
@@ -141,7 +148,7 @@ def _curves(run: Run, study: str, rows: Sequence[Row]) -> tuple[Any, str]:
                 x,
                 [_number(row[quantity]) for row in own],
                 label=label or None,
-                markevery=-(-len(x) // 15),
+                markevery=math.ceil(len(x) / 15),
                 **style,
             )
             if run._view.method:
@@ -166,13 +173,16 @@ def _curves(run: Run, study: str, rows: Sequence[Row]) -> tuple[Any, str]:
         figure.legend(
             entries.values(), entries, loc="outside lower center", ncols=4 if len(others) < 2 else 2
         )
-    some = f" {len(shown)} of the {len(curves)} curves are drawn." * (len(shown) < len(curves))
-    return figure, "Eρ² and Φ for the sizes tried." + " The bands are their intervals." * bool(
-        run._view.method
-    ) + some
+    caption = "Eρ² and Φ for the sizes tried."
+    if run._view.method:
+        caption += " The bands are their intervals."
+    if len(shown) < len(curves):
+        caption += f" {len(shown)} of the {len(curves)} curves are drawn."
+    return figure, caption
 
 
 def _frontier(run: Run, study: str, rows: Sequence[Row]) -> tuple[Any, str]:
+    """Draw a search's cost frontier, and return the figure and its caption."""
     view, chosen = run._view.studies[study], next((row for row in rows if row["chosen"]), None)
     if chosen:
         rows = [row for k, row in enumerate(rows) if row["cost"] <= 3 * chosen["cost"] or k < 8]
@@ -201,6 +211,7 @@ def _frontier(run: Run, study: str, rows: Sequence[Row]) -> tuple[Any, str]:
 
 
 def _bootstrap(run: Run) -> tuple[Any, str]:
+    """Draw the components' bootstrap distributions, and return the figure and its caption."""
     shown = list(run._view.histograms.items())[:_MOST_HISTOGRAMS]
     estimates = {row["effect"]: row["estimate"] for row in run.tables["components"]}
     figure, panels = _canvas(
@@ -219,6 +230,7 @@ def _bootstrap(run: Run) -> tuple[Any, str]:
 
 
 def _drawn(run: Run) -> Iterator[tuple[str, tuple[str, str], tuple[Any, str]]]:
+    """Yield each figure of a run: its name, its topic, and the figure with its caption."""
     if "components" not in run.tables:
         return
     yield "components", ("components", ""), _components(run)
@@ -236,8 +248,9 @@ def _drawn(run: Run) -> Iterator[tuple[str, tuple[str, str], tuple[Any, str]]]:
 
 
 def pictures(run: Run, prefix: str = "") -> list[Picture]:
+    """Return the figures of a run, with `prefix` before their names."""
     with require("matplotlib", "plots", "--format html").rc_context(_STYLE):
         return [
-            Picture(prefix + name, topic, made[1], _svg(made[0], prefix + name))
-            for name, topic, made in _drawn(run)
+            Picture(prefix + name, topic, caption, _svg(figure, prefix + name))
+            for name, topic, (figure, caption) in _drawn(run)
         ]

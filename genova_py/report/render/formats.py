@@ -22,6 +22,7 @@ _FORMULA = re.compile(r"\s*[=+@\-＝＋＠－](?![0-9]*\.?[0-9]+$)|\s*[=@]")
 
 
 def table(runs: Sequence[Run], name: str) -> list[Row]:
+    """Return a table's rows over all runs, each with the name of its run."""
     check_table(name)
     rows = [{"run": run.name, **row} for run in runs for row in run.tables.get(name, [])]
     if runs and not rows:
@@ -30,13 +31,14 @@ def table(runs: Sequence[Run], name: str) -> list[Row]:
 
 
 def _cell(value: object) -> object:
-    """A text that a spreadsheet would take for a formula gets a leading apostrophe."""
+    """Return a value as CSV holds it. Text that looks like a spreadsheet's formula gets an apostrophe."""
     if isinstance(value, str):
-        return "'" * bool(_FORMULA.match(value)) + printable(value)
+        return "'" + printable(value) if _FORMULA.match(value) else printable(value)
     return str(value).lower() if isinstance(value, bool) else value
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """Return a header and rows of values as CSV."""
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(_cell, header))
@@ -45,8 +47,10 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
 
 
 def to_csv(rows: Sequence[Row]) -> str:
-    """Runs with different facets have different size columns; each new one goes after the column it
-    followed."""
+    """Return a table's rows as CSV.
+
+    Runs with different facets have different size columns; each new one goes after the column it followed.
+    """
     header: list[str] = []
     for keys in dict.fromkeys(map(tuple, rows)):
         for before, key in zip((None, *keys), keys, strict=False):
@@ -56,8 +60,10 @@ def to_csv(rows: Sequence[Row]) -> str:
 
 
 def _indented(value: object, margin: str = "\n") -> str:
-    """JSON with a line for each row, which reads better, and is written five times as fast as a line for each
-    cell."""
+    """Return JSON with a line for each row.
+
+    That reads better than a line for each cell, and is written five times as fast.
+    """
     inner = margin + "  "
     if isinstance(value, dict) and value:
         return (
@@ -78,6 +84,7 @@ def _indented(value: object, margin: str = "\n") -> str:
 
 
 def to_json(runs: Sequence[Run], failures: Sequence[Failure]) -> str:
+    """Return the JSON report."""
     document = {
         "format": FORMAT,
         "version": __version__,
@@ -100,10 +107,12 @@ def to_json(runs: Sequence[Run], failures: Sequence[Failure]) -> str:
 
 
 def main_table(runs: Sequence[Run]) -> str:
+    """Return the name of the table that `--format csv` prints."""
     return "simulation" if runs and "simulation" in runs[0].tables else "components"
 
 
 def render(runs: Sequence[Run], failures: Sequence[Failure], form: str) -> str:
+    """Return the report in one of `FORMATS`."""
     if form == "text":
         return Writer().report(runs, failures)
     if form == "csv":
@@ -118,7 +127,7 @@ def render(runs: Sequence[Run], failures: Sequence[Failure], form: str) -> str:
 
 
 def folder(runs: Sequence[Run], failures: Sequence[Failure], pictures: bool) -> dict[str, str]:
-    """The files of `--out`. Their names are the program's own, never users' text."""
+    """Return the files of `--out`, by name. The names are the program's own, never users' text."""
     files = {"report.txt": render(runs, failures, "text"), "report.json": to_json(runs, failures)}
     files |= {
         f"{name}.csv": to_csv(table(runs, name)) for name in TABLES if any(name in run.tables for run in runs)

@@ -14,7 +14,7 @@ from genova_py.support.extras import require
 
 
 def page(runs: Sequence[Run], failures: Sequence[Failure]) -> tuple[str, dict[str, str]]:
-    """The page, and its figures by file name."""
+    """Return the HTML page, and its figures as SVG by file name."""
     jinja = require("jinja2", "plots", "--format html")
     environment = jinja.Environment(
         autoescape=True,
@@ -24,7 +24,7 @@ def page(runs: Sequence[Run], failures: Sequence[Failure]) -> tuple[str, dict[st
     )
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     several = len(runs) + len(failures) > 1
-    figures = [pictures(run, f"run{number}-" * several) for number, run in enumerate(runs, 1)]
+    figures = [pictures(run, f"run{number}-" if several else "") for number, run in enumerate(runs, 1)]
     articles = [
         {
             "heading": outline.heading(run, several),

@@ -33,6 +33,7 @@ _SPELLED = str.maketrans(
 
 
 def width(text: str) -> int:
+    """Return how many columns of a terminal a text fills."""
     if text.isascii():
         return len(text)
     return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
@@ -40,13 +41,13 @@ def width(text: str) -> int:
 
 @dataclass(frozen=True)
 class Writer:
-    """Text for a stream with this encoding. `bold` is for terminals."""
+    """A writer of text reports for a stream with this encoding. `bold` is for terminals."""
 
     encoding: str = "utf-8"
     bold: bool = False
 
     def spell(self, text: str) -> str:
-        """Greek is spelled out where the encoding lacks it, and other characters are escaped."""
+        """Return text that the encoding can hold: Greek is spelled out, and other characters are escaped."""
         text = printable(text)
         if text.isascii():
             return text
@@ -58,17 +59,19 @@ class Writer:
         return text.encode(self.encoding, "backslashreplace").decode(self.encoding)
 
     def heading(self, text: str, rule: str) -> list[str]:
+        """Return a heading's lines, underlined with `rule`."""
         lines = self.paragraph(text)
         underline = rule * max(map(width, lines), default=1)
         return [*(f"\x1b[1m{line}\x1b[0m" if self.bold else line for line in lines), underline]
 
     def paragraph(self, text: str, first: str = "", rest: str = "") -> list[str]:
+        """Return text wrapped into lines, with `first` before the first and `rest` before the others."""
         return wrap(
             self.spell(text), WIDTH, initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
         )
 
     def point(self, text: str, bullet: str) -> list[str]:
-        """An equation is broken only before a sign."""
+        """Return the lines of one point of a list. An equation is broken only before a sign."""
         if bullet or " = " not in text:
             return self.paragraph(text, bullet, " " * (len(bullet) or 4))
         first, *terms = re.split(r" (?=[+-] )", self.spell(text))
@@ -80,6 +83,7 @@ class Writer:
         return [part for line in lines for part in wrap(line, WIDTH, subsequent_indent="    ")]
 
     def grid(self, grid: Grid) -> list[str]:
+        """Return a table's lines. One that is too wide is cut into parts, which repeat its key columns."""
         columns = []
         for column in grid.columns:
             cells = [self.spell(cell) for cell in (column.header, *column.cells)]
@@ -101,6 +105,7 @@ class Writer:
         return lines[:-1]
 
     def section(self, section: Section) -> Iterator[str]:
+        """Yield a section's lines."""
         yield from self.heading(section.heading, "-")
         for part in section.parts:
             if isinstance(part, Grid):
@@ -108,16 +113,18 @@ class Writer:
             elif isinstance(part, str):
                 yield from self.paragraph(part)
             else:
-                bullet = "- " * (section.heading == "Notes")
+                bullet = "- " if section.heading == "Notes" else ""
                 yield from (line for point in part for line in self.point(point, bullet))
             yield ""
 
     def document(self, title: str, sections: Sequence[Section]) -> str:
+        """Return a title and its sections as text."""
         return "\n".join(
             [*self.heading(title, "="), "", *(line for one in sections for line in self.section(one))]
         )
 
     def report(self, runs: Sequence[Run], failures: Sequence[Failure] = ()) -> str:
+        """Return the text report of the runs, followed by those that failed."""
         several = len(runs) + len(failures) > 1
         pages = [
             self.document(outline.heading(run, several), outline.body(run) + outline.conclusions(run))

@@ -10,7 +10,10 @@ _WIDEST = 40  # characters in a cell; a table with longer ones is written as lin
 
 
 def sections(found: Iterable[tuple[str, list[list[str]]]]) -> list[Section]:
-    """Rows of two cells are equations. Others are a table, with its header first."""
+    """Return a section for each heading and its rows.
+
+    Rows of two cells are equations. Others are a table, with its header first.
+    """
     made = []
     for heading, rows in found:
         if not rows or len(rows[0]) == 2:

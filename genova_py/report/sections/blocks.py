@@ -15,6 +15,8 @@ Number = float | None
 
 @dataclass(frozen=True)
 class Column:
+    """A column of a report's table, with its cells already written. Numeric ones align to the right."""
+
     header: str
     cells: Sequence[str]
     numeric: bool = True
@@ -22,7 +24,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Grid:
-    """The first `keys` columns name the rows, and are repeated where a wide table is cut in parts."""
+    """A table of a report.
+
+    The first `keys` columns name the rows, and are repeated where a wide table is cut in parts.
+    """
 
     columns: Sequence[Column]
     keys: int = 1
@@ -31,8 +36,11 @@ class Grid:
 
 @dataclass(frozen=True)
 class Section:
-    """A text in `parts` is a paragraph, and a list is one of points. `topic` tells the page which figures go
-    here."""
+    """A heading and what stands under it.
+
+    A text in `parts` is a paragraph, and a list is a list of points. `topic` tells the HTML page which
+    figures go here.
+    """
 
     heading: str
     parts: Sequence[str | list[str] | Grid]
@@ -40,7 +48,10 @@ class Section:
 
 
 def decimals_for(values: Iterable[Number]) -> int | None:
-    """Four digits of the largest value, and more to show the smallest. None calls for exponents."""
+    """Return the decimals for a column of values, or None if they need exponents.
+
+    They show four digits of the largest value, and up to three more for the sake of the smallest.
+    """
     sizes = [abs(value) for value in values if value]
     if not sizes:
         return 0
@@ -50,8 +61,8 @@ def decimals_for(values: Iterable[Number]) -> int | None:
     return max(0, min(wanted + 3, max(wanted, 2 - math.floor(math.log10(min(sizes))))))
 
 
-def write(value: Number, decimals: int | None) -> str:
-    """A value never looks like zero unless it is, or is only rounding error."""
+def number_text(value: Number, decimals: int | None) -> str:
+    """Return a number as text. It never looks like zero unless it is, or is only rounding error."""
     if value is None:
         return UNDEFINED
     if decimals is None:
@@ -60,28 +71,29 @@ def write(value: Number, decimals: int | None) -> str:
 
 
 def numbers(header: str, rows: Sequence[Row], key: str, decimals: int | None = None) -> Column:
+    """Return a column of numbers, with the `decimals` given or those that suit its values."""
     values = [row[key] for row in rows]
     if decimals is not None:
         return Column(header, [UNDEFINED if v is None else f"{v:z.{decimals}f}" for v in values])
     decimals = decimals_for(values)
-    return Column(header, [write(value, decimals) for value in values])
+    return Column(header, [number_text(value, decimals) for value in values])
 
 
-def alike(rows: Sequence[Row], keys: dict[str, str], scale: Sequence[str] = ()) -> list[Column]:
-    """Columns, as {key: header}, with the same decimals: those that suit the `scale` columns, or all."""
+def same_decimals(rows: Sequence[Row], keys: dict[str, str], scale: Sequence[str] = ()) -> list[Column]:
+    """Return columns, given as {key: header}, with the decimals that suit the `scale` columns, or all."""
     decimals = decimals_for(row[key] for row in rows for key in scale or keys)
-    return [Column(header, [write(row[key], decimals) for row in rows]) for key, header in keys.items()]
+    return [Column(header, [number_text(row[key], decimals) for row in rows]) for key, header in keys.items()]
 
 
-def located(header: str, rows: Sequence[Row], key: str) -> Column:
-    """Means, with digits enough to tell them apart however large their offset."""
+def means_column(header: str, rows: Sequence[Row], key: str) -> Column:
+    """Return a column of means, with digits enough to tell them apart however large their offset."""
     values = [row[key] for row in rows if row[key] is not None]
     decimals = decimals_for([max(values) - min(values) or max(values)]) if values else 0
-    return Column(header, [write(row[key], decimals) for row in rows])
+    return Column(header, [number_text(row[key], decimals) for row in rows])
 
 
 def counts(header: str, rows: Sequence[Row], key: str) -> Column:
-    """Whole numbers, among which an average may stand."""
+    """Return a column of whole numbers. An average among them gets two decimals."""
     values = [row[key] for row in rows]
     return Column(
         header, [UNDEFINED if v is None else str(v) if isinstance(v, int) else f"{v:.2f}" for v in values]
@@ -89,14 +101,17 @@ def counts(header: str, rows: Sequence[Row], key: str) -> Column:
 
 
 def words(header: str, rows: Sequence[Row], key: str) -> Column:
+    """Return a column of texts."""
     return Column(header, ["" if row[key] is None else str(row[key]) for row in rows], numeric=False)
 
 
-def marks(header: str, rows: Sequence[Row], key: str, yes: str, no: str = "") -> Column:
+def flags(header: str, rows: Sequence[Row], key: str, yes: str, no: str = "") -> Column:
+    """Return a column that shows `yes` where a row's value is true, and `no` elsewhere."""
     return Column(header, [yes if row[key] else no for row in rows], numeric=False)
 
 
 def grouped(rows: Iterable[Row], *keys: str) -> dict[tuple[object, ...], list[Row]]:
+    """Return the rows in groups, by their values under `keys`."""
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(row[key] for key in keys), []).append(row)
@@ -104,7 +119,7 @@ def grouped(rows: Iterable[Row], *keys: str) -> dict[tuple[object, ...], list[Ro
 
 
 def excerpt(rows: Sequence[Row], most: int, table: str) -> tuple[Sequence[Row], list[str]]:
-    """The first rows of a long table, and a line that says where the rest are."""
+    """Return the first rows of a long table, and a line that says where the rest are."""
     if len(rows) <= most:
         return rows, []
     return rows[:most], [f"These are the first {most} of {len(rows):,} rows; --table {table} gives them all."]

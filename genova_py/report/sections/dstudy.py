@@ -12,13 +12,13 @@ from genova_py.report.sections.blocks import (
     counts,
     decimals_for,
     excerpt,
+    flags,
     grouped,
-    marks,
+    number_text,
     numbers,
     words,
-    write,
 )
-from genova_py.report.sections.gstudy import by_method, matrix
+from genova_py.report.sections.gstudy import by_method, covariance_grid
 from genova_py.results import Row, Run, failed_requirements
 
 NAMES = {
@@ -43,12 +43,13 @@ Intervals = Mapping[tuple[object, ...], list[Row]]
 
 
 def first_method(run: Run) -> Intervals:
+    """Return the intervals of the method that is shown beside the estimates."""
     own = (row for row in run.tables.get("uncertainty", []) if row["method"] == run._view.method)
     return grouped(own, "study", "scenario", "quantity")
 
 
 def size_keys(run: Run, rows: Sequence[Row]) -> list[str]:
-    """The facets that are averaged over, and any other whose size varies."""
+    """Return the `n_` columns of the facets that are averaged over, and of any other whose size varies."""
     averaged = run._view.studies[rows[0]["study"]].averaged
     names = [facet["facet"] for facet in run.tables["facets"]]
     return [f"n_{name}" for name in names if name in averaged or len({row[f"n_{name}"] for row in rows}) > 1]
@@ -59,16 +60,21 @@ def _sizes(run: Run, rows: Sequence[Row]) -> list[Column]:
 
 
 def _caption(sizes: Sequence[Column]) -> str:
-    return "With " * bool(sizes) + ", ".join(f"{column.header} = {column.cells[0]}" for column in sizes)
+    if not sizes:
+        return ""
+    return "With " + ", ".join(f"{column.header} = {column.cells[0]}" for column in sizes)
 
 
 def _single(run: Run, row: Row, intervals: Intervals) -> Grid:
+    """Return the table of a D study with one scenario, which has a row for each quantity."""
     ends = ("se", "lower", "upper") if run._view.method else ()
     table = []
     for quantity, names in NAMES.items():
         found = intervals[row["study"], row["scenario"], quantity][0] if ends else {}
         decimals = 4 if quantity in _COEFFICIENTS else decimals_for([row[quantity] or found.get("upper")])
-        table.append([*names, *(write(value, decimals) for value in (row[quantity], *map(found.get, ends)))])
+        table.append(
+            [*names, *(number_text(value, decimals) for value in (row[quantity], *map(found.get, ends)))]
+        )
     headers = ("", "quantity", "estimate", *ends)
     columns = [
         Column(header, cells, k > 1) for k, (header, *cells) in enumerate(zip(headers, *table, strict=True))
@@ -84,7 +90,7 @@ def _with_interval(row: Row) -> str:
 
 
 def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
-    """Sizes that every scenario shares stand once, above the table."""
+    """Return the table of a D study with several scenarios. Sizes that they all share stand above it."""
     sizes = _sizes(run, rows)
     shared = [column for column in sizes if len(set(column.cells)) == 1]
     columns = [counts("", rows, "scenario"), *(column for column in sizes if column not in shared)]
@@ -100,7 +106,7 @@ def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
 
 
 def _components(rows: Sequence[Row], caption: str, full: bool) -> list[str | Grid]:
-    """In full, with GENOVA's components for the D study's own universe too."""
+    """Return the table of a scenario's components. `full` adds GENOVA's, for the D study's own universe."""
     letters = {"tau": "τ", "delta": "δ", "Delta": "Δ", "": ""}
     enters = [", ".join(letters[name] for name in row["enters"].split(",")) for row in rows]
     columns = [
@@ -112,15 +118,18 @@ def _components(rows: Sequence[Row], caption: str, full: bool) -> list[str | Gri
     if not full:
         return [Grid(columns, caption=caption)]
     columns += [numbers("one level", rows, "single"), numbers("all levels", rows, "mean_score")]
-    columns += [numbers("se", rows, "mean_score_se")] * (rows[0]["mean_score_se"] is not None)
+    if rows[0]["mean_score_se"] is not None:
+        columns.append(numbers("se", rows, "mean_score_se"))
     about = (
         "The columns after enters are for the D study's universe, with normal-theory errors, as GENOVA "
         "gives them."
     )
-    return [Grid(columns, caption=caption), *[about] * (rows[0]["scenario"] == 1)]
+    grid = Grid(columns, caption=caption)
+    return [grid, about] if rows[0]["scenario"] == 1 else [grid]
 
 
 def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
+    """Return the table of the designs on the cost frontier that lie near the chosen one."""
     centre = next((k for k, row in enumerate(rows) if row["chosen"]), len(rows) - 1)
     shown = rows[max(0, centre - _NEAR_CHOSEN) : centre + _NEAR_CHOSEN + 1]
     sizes = _sizes(run, shown)
@@ -129,16 +138,16 @@ def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
         counts("cost", shown, "cost"),
         *(numbers(NAMES[key][0], shown, key, 4) for key in _COEFFICIENTS),
     ]
-    columns += [numbers(measure, shown, "value")] * (measure not in _COEFFICIENTS)
+    if measure not in _COEFFICIENTS:
+        columns.append(numbers(measure, shown, "value"))
     caption = "The cost frontier, on which each design does better than all that cost less"
     more = f"These are {len(shown)} of the {len(rows):,} designs in --table optimum."
-    return [
-        Grid([*columns, marks("", shown, "chosen", "<- chosen")], len(sizes), caption),
-        *[more] * (len(shown) < len(rows)),
-    ]
+    grid = Grid([*columns, flags("", shown, "chosen", "<- chosen")], len(sizes), caption)
+    return [grid, more] if len(shown) < len(rows) else [grid]
 
 
 def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row]) -> list[str | Grid]:
+    """Return the table of Φ(λ) at each cut score."""
     rows, more = excerpt(rows, _MOST_SCENARIOS, "cut_scores")
     sizes = [
         one
@@ -156,6 +165,7 @@ def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row]) -> list[str |
 
 
 def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) -> Iterator[str | Grid]:
+    """Yield a scenario's further tables: its components, their covariances, and other methods' intervals."""
     key, view = (row["study"], row["scenario"]), run._view
     of = "" if single else f" in scenario {row['scenario']}"
     if single or "d_components" in view.show:
@@ -165,7 +175,7 @@ def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) 
             "d_components" in view.show,
         )
     if key in tables["d_covariance"]:
-        yield matrix(
+        yield covariance_grid(
             tables["d_covariance"][key], f"Covariances of the components for {row['metric']} scores{of}"
         )
     chosen = any(one["method"] == "bootstrap" for one in tables["uncertainty"].get(key, []))
@@ -180,6 +190,7 @@ def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) 
 
 
 def studies(run: Run) -> Iterator[Section]:
+    """Yield a section for each D study."""
     intervals = first_method(run)
     detailed = {
         name: grouped(run.tables.get(name, []), "study", "scenario")
@@ -208,6 +219,7 @@ def studies(run: Run) -> Iterator[Section]:
 
 
 def requirements(run: Run) -> Iterator[Section]:
+    """Yield the section on the requirements, if the run has any."""
     if rows := run.tables.get("requirements"):
         shown, more = excerpt(sorted(rows, key=lambda row: row["passed"]), _MOST_SCENARIOS, "requirements")
         columns = [
@@ -215,7 +227,10 @@ def requirements(run: Run) -> Iterator[Section]:
             words("study", shown, "study"),
             counts("scenario", shown, "scenario"),
         ]
-        columns += [numbers("cut", shown, "cut")] * any(row["cut"] is not None for row in shown)
-        columns += [numbers("value", shown, "value"), marks("", shown, "passed", "met", "FAILED")]
-        failed = failed_requirements(run)[:_MOST_DETAILED]
-        yield Section("Requirements", [Grid(columns, 3), *more, *[failed] * bool(failed)])
+        if any(row["cut"] is not None for row in shown):
+            columns.append(numbers("cut", shown, "cut"))
+        columns += [numbers("value", shown, "value"), flags("", shown, "passed", "met", "FAILED")]
+        parts: list[str | list[str] | Grid] = [Grid(columns, 3), *more]
+        if failed := failed_requirements(run):
+            parts.append(failed[:_MOST_DETAILED])
+        yield Section("Requirements", parts)

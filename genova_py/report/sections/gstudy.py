@@ -8,19 +8,20 @@ from genova_py.report.sections.blocks import (
     Column,
     Grid,
     Section,
-    alike,
     counts,
     decimals_for,
+    flags,
     grouped,
-    marks,
+    number_text,
     numbers,
+    same_decimals,
     words,
-    write,
 )
 from genova_py.results import Row, Run
 
 
 def design(run: Run) -> Section:
+    """Return the section on the design, the data and the facets."""
     rows = run.tables["facets"]
     levels = [
         str(row["most"]) if row["fewest"] == row["most"] else f"{row['fewest']} to {row['most']}"
@@ -28,9 +29,11 @@ def design(run: Run) -> Section:
     ]
     universes = ["fixed" if row["fixed"] else str(row["universe"] or "infinite") for row in rows]
     columns = [words("facet", rows, "facet")]
-    columns += [words("name", rows, "label")] * any(row["label"] for row in rows)
+    if any(row["label"] for row in rows):
+        columns.append(words("name", rows, "label"))
     columns += [Column("levels", levels)]
-    columns += [counts("effective", rows, "levels")] * any(row["fewest"] < row["most"] for row in rows)
+    if any(row["fewest"] < row["most"] for row in rows):
+        columns.append(counts("effective", rows, "levels"))
     if any(row["nested_in"] for row in rows):
         columns += [words("in each", rows, "nested_in"), counts("in all", rows, "total_levels")]
     return Section(
@@ -40,15 +43,16 @@ def design(run: Run) -> Section:
 
 
 def _probability(value: float | None) -> str:
-    return "<0.0001" if value is not None and value < 1e-4 else write(value, 4)
+    return "<0.0001" if value is not None and value < 1e-4 else number_text(value, 4)
 
 
 def anova(run: Run) -> Section:
+    """Return the section with the ANOVA table, and any F ratios."""
     rows = run.tables["anova"]
     columns = [words("effect", rows, "effect"), counts("df", rows, "df")]
     if rows[0]["t_term"] is not None:
         decimals = decimals_for(row["ss"] for row in rows) if rows[-1]["t_term"] < 1e13 else None
-        columns.append(Column("T", [write(row["t_term"], decimals) for row in rows]))
+        columns.append(Column("T", [number_text(row["t_term"], decimals) for row in rows]))
     parts: list[str | Grid] = [Grid([*columns, numbers("SS", rows, "ss"), numbers("MS", rows, "ms")])]
     if not run.tables["fit"][0]["balanced"]:
         parts.append("With unbalanced data, sums of squares are differences of T terms, and may be negative.")
@@ -58,12 +62,13 @@ def anova(run: Run) -> Section:
             counts("error df", tests, "error_df"),
             Column("p", [_probability(row["p"]) for row in tests]),
         ]
-        columns += [marks("kind", tests, "quasi", "quasi-F", "F"), words("error term", tests, "error_term")]
+        columns += [flags("kind", tests, "quasi", "quasi-F", "F"), words("error term", tests, "error_term")]
         parts.append(Grid(columns, caption="F ratios"))
     return Section("Analysis of variance", parts)
 
 
 def _equations(rows: Sequence[Row], name: str, first: str = "") -> list[str]:
+    """Return an equation for each effect's expectation, with `first` as its first term."""
     lines = []
     for (effect,), terms in grouped(rows, "effect").items():
         written = [
@@ -76,14 +81,15 @@ def _equations(rows: Sequence[Row], name: str, first: str = "") -> list[str]:
 
 
 def expectations(run: Run) -> Iterator[Section]:
+    """Yield the sections on expected mean squares and T terms, if they were asked for."""
     if rows := run.tables.get("ems"):
         yield Section("Expected mean squares", [_equations(rows, "EMS")])
     if rows := run.tables.get("expected_t"):
         yield Section("Expected T terms", [_equations(rows, "ET", f"{run.tables['fit'][0]['scores']} μ²")])
 
 
-def matrix(rows: Sequence[Row], caption: str) -> Grid:
-    """The lower triangle of a covariance table."""
+def covariance_grid(rows: Sequence[Row], caption: str) -> Grid:
+    """Return the lower triangle of a covariance table."""
     names = list(dict.fromkeys(row["effect"] for row in rows))
     if len(rows) == len(names):
         return Grid(
@@ -92,7 +98,8 @@ def matrix(rows: Sequence[Row], caption: str) -> Grid:
     decimals, size = decimals_for(row["covariance"] for row in rows), len(names)
     columns = [
         Column(
-            name, [write(rows[k * size + j]["covariance"], decimals) if j <= k else "" for k in range(size)]
+            name,
+            [number_text(rows[k * size + j]["covariance"], decimals) if j <= k else "" for k in range(size)],
         )
         for j, name in enumerate(names)
     ]
@@ -100,11 +107,12 @@ def matrix(rows: Sequence[Row], caption: str) -> Grid:
 
 
 def components(run: Run) -> Section:
+    """Return the section on the variance components and their intervals."""
     rows, view = run.tables["components"], run._view
     values = {"estimate": "estimate", "used": "used", "se": "se", "lower": "lower", "upper": "upper"}
-    estimate, used, *interval = alike(rows, values, ["estimate"])
+    estimate, used, *interval = same_decimals(rows, values, ["estimate"])
     columns = [words("effect", rows, "effect"), estimate, used, numbers("percent", rows, "percent", 1)]
-    parts = [Grid(columns + interval * bool(view.method))]
+    parts = [Grid(columns + interval if view.method else columns)]
     others = [
         row
         for row in run.tables.get("uncertainty", [])
@@ -113,21 +121,26 @@ def components(run: Run) -> Section:
     if others:
         parts.append(by_method(others, "effect", "By the other methods"))
     if "covariance" in view.show and "covariance" in run.tables:
-        parts.append(matrix(run.tables["covariance"], "Covariances of the estimates, by normal theory"))
+        parts.append(
+            covariance_grid(run.tables["covariance"], "Covariances of the estimates, by normal theory")
+        )
     return Section("Variance components", parts, ("components", ""))
 
 
 def by_method(rows: Sequence[Row], header: str, caption: str) -> Grid:
-    values = alike(rows, {key: key for key in ("estimate", "se", "lower", "upper")}, ["estimate"])
+    """Return a table of estimates and intervals, with a row for each method and quantity."""
+    values = same_decimals(rows, {key: key for key in ("estimate", "se", "lower", "upper")}, ["estimate"])
     return Grid([words("method", rows, "method"), words(header, rows, "quantity"), *values], 2, caption)
 
 
 def bootstrap(run: Run) -> Iterator[Section]:
+    """Yield the section on the bootstrap, if there was one."""
     if rows := run.tables.get("bootstrap"):
         keys = ("raw_mean", "raw_se", "mean", "se", "lower", "upper")
         columns = [words("plan", rows, "plan"), words("effect", rows, "effect")]
-        columns += alike(rows, {key: key.replace("_", " ") for key in keys}, ["raw_mean"])
-        columns += [marks("chosen", rows, "chosen", "yes")] * any(row["chosen"] for row in rows)
+        columns += same_decimals(rows, {key: key.replace("_", " ") for key in keys}, ["raw_mean"])
+        if any(row["chosen"] for row in rows):
+            columns.append(flags("chosen", rows, "chosen", "yes"))
         about = (
             "The raw figures are biased by the resampling. The others are corrected (Brennan, 2007), with "
             "percentile intervals."

@@ -11,19 +11,20 @@ from genova_py.report.sections.blocks import (
     counts,
     excerpt,
     grouped,
-    located,
+    means_column,
     numbers,
     words,
 )
 from genova_py.results import Row, Run
 
-_ALL = 30  # rows; of more, only the extremes are shown
+_MOST_ROWS = 30  # rows; of more, only the extremes are shown
 _EXTREMES = 5
 _MOST_CELLS = 200
 
 
 def _extremes(rows: Sequence[Row], key: str, what: str) -> tuple[Sequence[Row], str]:
-    if len(rows) <= _ALL:
+    """Return the rows to show and their caption: all of a few, or the lowest and highest of many."""
+    if len(rows) <= _MOST_ROWS:
         return rows, ""
     ordered = sorted((row for row in rows if row[key] is not None), key=lambda row: row[key])
     shown = ordered[:_EXTREMES] + ordered[max(_EXTREMES, len(ordered) - _EXTREMES) :]
@@ -31,17 +32,19 @@ def _extremes(rows: Sequence[Row], key: str, what: str) -> tuple[Sequence[Row], 
 
 
 def _levels(rows: Sequence[Row], name: object) -> Column:
+    """Return the column that names each level, after its nest if it has one."""
     return Column(str(name), ["/".join(filter(None, [row.get("nest"), row["level"]])) for row in rows], False)
 
 
 def sections(run: Run) -> Iterator[Section]:
+    """Yield the sections on means, conditional SEMs and influence, for the tables that the run has."""
     if table := run.tables.get("means"):
         grids = []
         for (facet,), every in grouped(table, "facet").items():
             rows, caption = _extremes(every, "mean", "means")
             columns = [
                 counts("scores", rows, "scores"),
-                located("mean", rows, "mean"),
+                means_column("mean", rows, "mean"),
                 numbers("less grand mean", rows, "deviation"),
             ]
             grids.append(Grid([_levels(rows, facet), *columns], caption=caption))
@@ -53,17 +56,17 @@ def sections(run: Run) -> Iterator[Section]:
             words("cell", rows, "cell"),
             counts("scores", rows, "scores"),
         ]
-        yield Section("Cell means", [Grid([*columns, located("mean", rows, "mean")], 2), *more])
+        yield Section("Cell means", [Grid([*columns, means_column("mean", rows, "mean")], 2), *more])
     if table := run.tables.get("conditional_sem"):
         rows, caption = _extremes(table, "absolute_sem", "SEMs")
         columns = [
             _levels(rows, table[0]["object"]),
             counts("scores", rows, "scores"),
-            located("mean", rows, "mean"),
+            means_column("mean", rows, "mean"),
         ]
         columns += [
             numbers("absolute SEM", rows, "absolute_sem"),
-            located("universe score", rows, "universe_score"),
+            means_column("universe score", rows, "universe_score"),
         ]
         about = (
             "Each SEM is that of the object's mean score, from its own scores. Its universe score is its "

@@ -8,10 +8,12 @@ from genova_py.results import Run
 
 
 def heading(run: Run, several: bool) -> str:
+    """Return a run's heading: its title, after its name if the report has `several` runs."""
     return f"{run.name}: {run.title}" if run.title and several else run.title or run.name
 
 
 def body(run: Run) -> list[Section]:
+    """Return a run's sections on the data and the results, in order."""
     if "simulation" in run.tables:
         return [gstudy.design(run), *simulation.sections(run)]
     if "components" not in run.tables:
@@ -29,5 +31,9 @@ def body(run: Run) -> list[Section]:
 
 
 def conclusions(run: Run) -> list[Section]:
+    """Return the summary and the notes, for a run that has them."""
     notes = [note.message for note in run.notes if note.message not in run.summary]
-    return [Section("Summary", run.summary)] * bool(run.summary) + [Section("Notes", [notes])] * bool(notes)
+    sections = [Section("Summary", run.summary)] if run.summary else []
+    if notes:
+        sections.append(Section("Notes", [notes]))
+    return sections

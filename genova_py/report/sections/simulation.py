@@ -12,7 +12,7 @@ from genova_py.report.sections.blocks import (
     counts,
     decimals_for,
     grouped,
-    write,
+    number_text,
 )
 from genova_py.report.sections.dstudy import NAMES
 from genova_py.results import Row, Run
@@ -34,11 +34,12 @@ def _label(row: Row) -> str:
 
 
 def _grid(rows: Sequence[Row], caption: str, trials: int) -> Grid:
+    """Return the table of one method's results, without the columns that are empty."""
     decimals = [decimals_for([row["truth"] or row["sd"]]) for row in rows]
     columns = [Column("quantity", list(map(_label, rows)), False)]
     for key, header in _VALUES.items():
         columns.append(
-            Column(header, [write(row[key], own) for row, own in zip(rows, decimals, strict=True)])
+            Column(header, [number_text(row[key], own) for row, own in zip(rows, decimals, strict=True)])
         )
     for key, header in (("coverage", "coverage %"), ("coverage_mc_error", "±")):
         columns.append(
@@ -59,8 +60,10 @@ def _caption(row: Row) -> str:
 
 
 def sections(run: Run) -> Iterator[Section]:
+    """Yield a section for each estimator and method of a Monte Carlo study."""
     trials = max(row["trials"] for row in run.tables["simulation"])
     for (estimator, method), rows in grouped(run.tables["simulation"], "estimator", "method").items():
         shown = (row for row in rows if row["study"] is None or row["quantity"] in (*NAMES, "phi_lambda"))
         grids = [_grid(own, _caption(own[0]), trials) for own in grouped(shown, "study", "scenario").values()]
-        yield Section(f"Estimator {estimator}" + f", method {method}" * (method != "none"), grids)
+        heading = f"Estimator {estimator}" if method == "none" else f"Estimator {estimator}, method {method}"
+        yield Section(heading, grids)
