@@ -26,7 +26,7 @@ class Labels:
 
 @dataclass
 class Draft:
-    """`data` holds the keys under `data`. The remarks become comments above the design and the data."""
+    """The keys under `data` so far, the remarks that become comments, and the columns left out, with why."""
 
     data: dict[str, Any] = field(default_factory=dict)
     on_design: list[str] = field(default_factory=list)

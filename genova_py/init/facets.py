@@ -20,7 +20,10 @@ _TOKEN = re.compile(r"[0-9]+|[^\W0-9_]+|[\W_]+")
 
 
 def choose_columns(grid: Grid, candidates: Sequence[Labels], draft: Draft) -> list[Labels]:
-    """The columns that tell rows apart, and those others that look like facets. The draft learns the rest."""
+    """Return the columns that are facets: those that tell rows apart, and others that look like facets.
+
+    The rest are entered in `draft.left_out`.
+    """
     reasons: dict[Labels, str] = {}
     for one in candidates:
         twins = (
@@ -56,7 +59,7 @@ def _rank(labels: Labels) -> int:
 
 
 def _why_not(grid: Grid, one: Labels, key: Sequence[Labels], order: Sequence[Labels]) -> str:
-    """A column that follows from the others may be a nest, a rater who was assigned, or a mere attribute."""
+    """Return why a column that follows from the others is no facet, or nothing if it is one."""
     if grid.count([one]) == grid.size:
         return "differs in every row"
     held = next((other for other in key if grid.determine([other], one)), None)
@@ -74,8 +77,10 @@ def _why_not(grid: Grid, one: Labels, key: Sequence[Labels], order: Sequence[Lab
 
 
 def header_facets(table: Table, columns: Sequence[Column], pattern: str | None) -> tuple[list[Labels], str]:
-    """The facets across a wide table, with a level for each column. Several come with a pattern, in which
-    each field is {}."""
+    """Return the facets across a wide table, and the pattern of their headers if there are several.
+
+    Each facet has a level for each column. Each field of the pattern is {}.
+    """
     if pattern:
         levels = patterns.read_headers(table, pattern, columns, listed=True)[1]
         titles = [title.strip() for title in patterns.FIELD.findall(pattern)]

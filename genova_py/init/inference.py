@@ -1,4 +1,4 @@
-"""From a table to the design and the keys that read it."""
+"""Infers a table's design, and the keys that read it."""
 
 from __future__ import annotations
 
@@ -28,8 +28,11 @@ from genova_py.support import limits
 
 @dataclass(frozen=True)
 class Inferred:
-    """`columns` has the facets that are not called by their headers. `alternatives` are designs that the
-    labels allow too, each with what it would mean."""
+    """The design and the object of a table.
+
+    `columns` has the facets that are not called by their headers. `alternatives` are designs that the labels
+    allow too, each with what it would mean.
+    """
 
     design: Design
     object: str
@@ -38,6 +41,7 @@ class Inferred:
 
 
 def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Inferred:
+    """Return a table's design and object, and enter the keys that read it in the draft."""
     groups = [table.column(name) for name in by]
     shape = find_shape(table, _open_columns(table, options, groups, draft), options, draft)
     options = _without_summary_rows(shape, options, draft)
@@ -117,7 +121,7 @@ def _row_facets(
     # Doubtful labels are taken as written here. The reader refuses them if their column is used.
     lenient = replace(options, labels=options.labels or "exact")
     unscored, kept = np.zeros(table.rows, dtype=bool), np.asarray(present.any(axis=1))
-    coded = {c: read_labels(replace(table, notes=[]), c, lenient, unscored) for c in [*columns, *groups]}
+    coded = {c: read_labels(replace(table, findings=[]), c, lenient, unscored) for c in [*columns, *groups]}
     ignored = {fold(text.strip()) for text in options.ignore}
     for column in coded:
         codes, texts = column.coded

@@ -1,4 +1,4 @@
-"""Nesting as the labels show it, and the nesting that they cannot rule out."""
+"""Finds the nesting that the labels show, the nesting that they cannot rule out, and the object."""
 
 from __future__ import annotations
 

@@ -22,19 +22,21 @@ _MOST_LEADING = 6  # columns of labels that are looked for where no header names
 
 @dataclass(frozen=True)
 class Shape:
+    """Whether a table is wide, its columns of scores, and the other columns that are still open."""
+
     wide: bool
     scores: list[Column]
     others: list[Column]
 
 
 def is_measure(column: Column) -> bool:
-    """Fractions and negative numbers are no labels, unless the header says so: items may be 1.1 and 1.2."""
+    """Return whether a column holds fractions or negative numbers, and is not headed like a facet."""
     values = column.coded.values[:500]
     return not role(column.name) and any(re.fullmatch(r"\s*(\d*[.,]\d*[1-9]\d*|-\d.*)\s*", v) for v in values)
 
 
 def find_shape(table: Table, columns: Sequence[Column], options: Data, draft: Draft) -> Shape:
-    """`columns` are those that the user has not set aside."""
+    """Return a table's shape, from the columns that the user has not set aside."""
     scores, is_wide = _stated(table, columns, options) or _inferred(table, columns, options, draft)
     chosen = set(scores)
     return Shape(is_wide, scores, [c for c in columns if c not in chosen and c not in draft.left_out])

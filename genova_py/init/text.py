@@ -14,6 +14,7 @@ _BARE = re.compile(r"[\w/][\w./*]*( [\w./]+)*|\.\.?/[\w./-]+|[\w/][\w./-]*", re.
 
 
 def value(item: object) -> str:
+    """Return a text, a list or a mapping as YAML on one line."""
     if isinstance(item, Mapping):
         return "{" + ", ".join(f"{value(key)}: {value(one)}" for key, one in item.items()) + "}"
     if isinstance(item, list | tuple):
@@ -34,6 +35,7 @@ def _escaped(character: str, stable: bool) -> str:
 
 
 def comment(*remarks: str) -> list[str]:
+    """Return remarks as wrapped lines of comment."""
     shown = ("".join(c if c.isprintable() else "?" for c in remark) for remark in remarks)
     return [
         f"# {line}" for remark in shown for line in textwrap.wrap(remark, _WIDTH - 2, break_on_hyphens=False)

@@ -18,7 +18,7 @@ from genova_py.model.plan import Estimation, Plan
 def try_out(plan: Plan) -> tuple[Setup, list[Effect]]:
     """A G study of the first group, and the effects that must be omitted in any group."""
     assert plan.data is not None
-    groups = [group.data for group in read(plan, plan.data)]
+    groups = [group.data for group in read(plan.model, plan.data, plan.by)]
     usable = [data for data in groups if not isinstance(data, GenovaError)]
     if isinstance(groups[0], GenovaError):
         raise groups[0]

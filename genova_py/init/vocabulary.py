@@ -35,7 +35,7 @@ _INITIALS = {
 
 
 def role(header: str) -> str:
-    """One of the roles above, or nothing. "Rater ID" and "essay_rater" are both raters."""
+    """Return the role that a header names, or nothing. "Rater ID" and "essay_rater" are both raters."""
     words = re.findall(r"[^\W_]+", fold(header))
     if len(words) > 1 and words[-1] in ("id", "no", "nr", "number", "num", "code", "name"):
         words.pop()

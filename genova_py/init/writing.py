@@ -21,19 +21,22 @@ from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.sources.grid import DoubtfulHeader
 from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data, Plan
+from genova_py.report.prose.notes import word_all
 from genova_py.support.files import STDIN, read_bytes, source_name, typed
 
 _SETTING = "With genova init, give a key as in --set data.KEY=VALUE."
 
 
 def control_file(data: str, settings: list[tuple[str, object]]) -> str:
-    """`settings` are keys of a control file. They are obeyed, and written into it."""
+    """Return the text of a control file for a file of scores. `settings` are keys to obey and to write in
+    it."""
     try:
         if any(key.lower() == "design" for key, _ in settings):
             raise _not_for_init()
         return _control_file(shorthand.control(data, "", settings))
     except GenovaError as error:
-        error.remedy += f"\n{_SETTING}" * (" data." in error.remedy)
+        if " data." in error.remedy:
+            error.remedy += f"\n{_SETTING}"
         raise
 
 
@@ -58,7 +61,7 @@ def _control_file(given: dict[str, Any]) -> str:
     plan, draft = build(from_python(reading, Place()), "", Path(), given["data"]["file"]), Draft()
     assert plan.data is not None
     table = _open(plan.data, draft)
-    draft.on_data += [note.message for note in table.notes]
+    draft.on_data += [note.message for note in word_all(table.findings)]
     found = infer(table, plan.data, plan.by, draft)
     keys = _keys(given, found, draft)
     plan = build(from_python(keys, Place()), "", Path(), table)

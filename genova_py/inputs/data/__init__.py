@@ -1,4 +1,4 @@
-"""Files and frames, each read into the same coded observations."""
+"""Reads files, data frames and arrays into the same coded observations."""
 
 from genova_py.inputs.data.reading import Group, read
 

@@ -14,6 +14,8 @@ from genova_py.model.observations import renumber
 
 
 class Coded(NamedTuple):
+    """Each row's code, which is an index into the distinct `values`."""
+
     codes: Array
     values: Sequence[str]
 
@@ -28,13 +30,15 @@ def as_text(value: object) -> str:
 
 
 def encode(texts: Iterable[str]) -> Coded:
+    """Return texts as codes, numbered in the order of first appearance."""
     index: dict[str, int] = {}
     codes = [index.setdefault(text, len(index)) for text in texts]
     return Coded(np.array(codes, dtype=np.intp), list(index))
 
 
 class Column:
-    """A column without a header is called "column 3", so that a control file can name it."""
+    """One column of a table. One without a header is called "column 3", so that a control file can name
+    it."""
 
     name = ""
     named = True
@@ -130,7 +134,7 @@ def _view(chunk: Any, dtype: type) -> Array:
 
 
 def arrow_floats(array: Any) -> Array:
-    """Converted a chunk at a time, so that the numbers are never held twice."""
+    """Return a chunked Arrow array as floats. It is converted a chunk at a time, to save memory."""
     numbers, start = np.empty(len(array)), 0
     for chunk in (chunk.cast("float64") for chunk in array.chunks):
         own = chunk.to_numpy(zero_copy_only=False) if chunk.null_count else _view(chunk, np.float64)
@@ -140,6 +144,7 @@ def arrow_floats(array: Any) -> Array:
 
 
 def from_arrow(array: Any) -> Column:
+    """Return a column that holds a chunked Arrow array."""
     import pyarrow as pa
 
     if pa.types.is_dictionary(array.type):
@@ -160,7 +165,7 @@ def from_arrow(array: Any) -> Column:
 
 
 def from_values(values: Any) -> Column:
-    """A list, an array or a pandas series."""
+    """Return a column that holds a list, an array or a pandas series."""
     if isinstance(getattr(values, "dtype", None), np.dtype) and values.dtype.kind in "iuf":
         masked = np.ma.is_masked(values)
         return NumberColumn(values.astype(float).filled(np.nan) if masked else np.asarray(values))

@@ -32,28 +32,33 @@ _ROW_NUMBER = re.compile(r"unnamed: ?0(\.\d+)?|\.\.\.1|x|index|row|rownames?|row
 
 
 def names_scores(column: Column) -> bool:
+    """Return whether a column's header is a word for scores, such as rating."""
     return bool(_SCORE.fullmatch(fold(column.name)))
 
 
 def names_identifier(column: Column) -> bool:
+    """Return whether a column's header is a word for an identifier."""
     return is_identifier(column.name)
 
 
 def is_identifier(header: str) -> bool:
+    """Return whether a header is a word for an identifier, such as Student ID."""
     return bool(_IDENTIFIER.fullmatch(fold(header.strip())))
 
 
 def names_attribute(column: Column) -> bool:
+    """Return whether a column's header is a word for a fact about a person, such as age."""
     return bool(_ATTRIBUTE.fullmatch(fold(column.name)))
 
 
 def names_summary(header: str) -> bool:
+    """Return whether a header holds a word for a summary, such as total."""
     return bool(_SUMMARY.search(fold(header)))
 
 
 def _whole_numbers(column: Column, distinct: int, digits: int) -> Array | None:
-    """The numbers down a column, if it has that many distinct ones, each of fewer digits, and nothing
-    else."""
+    """Return a column's numbers if all are whole, have fewer than `digits` digits, and at least `distinct`
+    differ."""
     codes, values = column.coded
     texts = [value.strip() for value in values]
     if sum(map(bool, texts)) < distinct or not all(
@@ -78,7 +83,7 @@ def counts_rows(column: Column) -> bool:
 
 
 def row_numbers(table: Table, used: Sequence[Column]) -> list[Column]:
-    """The columns that R and pandas put in front."""
+    """Return the columns of row numbers that R and pandas put in front, unless they are `used`."""
     leading = [
         c for c in table.columns[:2] if c not in used and (not c.named or _ROW_NUMBER.fullmatch(fold(c.name)))
     ]
@@ -86,6 +91,7 @@ def row_numbers(table: Table, used: Sequence[Column]) -> list[Column]:
 
 
 def identifies_rows(column: Column) -> bool:
+    """Return whether a column could name the rows: it is headed like an identifier, or holds words."""
     return names_identifier(column) or not is_numeric(column)
 
 

@@ -1,4 +1,4 @@
-"""A column's texts as the labels of levels. Where two texts might be one level, the user decides."""
+"""Reads a column's texts as the labels of levels. Where two texts might be one level, the user decides."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, listing, shorten
+from genova_py.errors import GenovaError, shorten
+from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
@@ -26,12 +27,14 @@ _DECIMAL = re.compile(r"([-+]?)0*(\d+?)(?:[.,](\d*?)0*)?")
 
 
 def tidy(text: str) -> str:
+    """Return a label without surrounding or invisible spaces, and with its accents composed."""
     if text.isascii():
         return text.strip()
     return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", text).replace("\xa0", " ")).strip()
 
 
 def is_summary(label: str) -> bool:
+    """Return whether a label is a word for a summary, such as Total."""
     return len(label) < 24 and bool(_SUMMARY.fullmatch(fold(label)))
 
 
@@ -40,12 +43,13 @@ def _are_plain_numbers(labels: Iterable[str]) -> bool:
 
 
 def _likeness(label: str) -> str:
+    """Return what two spellings of one label share, such as 007 and 7, or a1 and A1."""
     number = _DECIMAL.fullmatch(label) if len(label) < 40 else None
     return f"{number[1].strip('+')}{number[2]}.{number[3] or ''}" if number else " ".join(fold(label).split())
 
 
 def natural_order(label: str) -> tuple[list[object], str]:
-    """Item 2 comes before item 10."""
+    """Return a key that sorts item 2 before item 10."""
     parts = re.split(r"([0-9]+)", label.casefold())
     return [
         (len(part.lstrip("0")), part.lstrip("0")) if k % 2 else part for k, part in enumerate(parts)
@@ -53,7 +57,7 @@ def natural_order(label: str) -> tuple[list[object], str]:
 
 
 def sort_labels(labels: Sequence[str | None]) -> Coded:
-    """For each label its rank among the distinct ones, or -1 for None; and those in order."""
+    """Return each label's rank among the distinct ones (-1 for None), and those in order."""
     distinct = {label for label in labels if label is not None}
     plain = _are_plain_numbers(distinct)
     ordered = sorted(sorted(distinct), key=len) if plain else sorted(distinct, key=natural_order)
@@ -80,7 +84,7 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
 
 
 class _Labels:
-    """`labels` has one entry for each distinct text, which is None once its rows are left out."""
+    """Settles one column's labels. `labels` has an entry for each distinct text: None once it is left out."""
 
     def __init__(self, table: Table, column: Column, options: Data, scored: Array) -> None:
         self.table, self.column, self.options, self.scored = table, column, options, scored
@@ -91,14 +95,11 @@ class _Labels:
         return np.flatnonzero(np.isin(self.codes, which) & self.scored) if which else np.empty(0, np.intp)
 
     def _refuse(self, which: Sequence[int], cause: str, remedy: str) -> None:
-        """If any score has one of these labels. The first such stands for each {} in the texts."""
+        """Raise an error if any score has one of these labels. The first such label replaces each {}."""
         if (rows := self._rows(which)).size:
             label = shorten(self.labels[self.codes[rows[0]]] or "")
             place = self.table.place(int(rows[0]), self.column)
             raise GenovaError(cause.replace("{}", label), remedy.replace("{}", label), place)
-
-    def _note(self, code: str, message: str) -> None:
-        self.table.notes.append(Note(code, message))
 
     def settle_absent(self) -> None:
         rule, name = self.options.unlabelled, self.column.name
@@ -107,26 +108,25 @@ class _Labels:
         if rule == "fill" and absent:
             rows = np.where(np.isin(self.codes, absent), 0, np.arange(len(self.codes)))
             self.codes = self.codes[np.maximum.accumulate(rows)]
-            self._note("filled_labels", f"Empty cells of {name} took the label above them.")
+            self.table.findings.append(findings.FilledLabels(name))
         if rule != "drop":
+            shown = ': its label is "{}"' if all(self.labels[k] for k in absent) else ""
             self._refuse(
                 absent,
-                f"this score has no {name}" + ': its label is "{}"' * all(self.labels[k] for k in absent),
+                f"this score has no {name}{shown}",
                 "Give it a label, or set data.unlabelled: drop leaves such scores out, keep takes NA as a "
                 "name, and fill repeats the label above (for merged cells).",
             )
         elif count := self._rows(absent).size:
-            self._note("unlabelled", f"Left out for want of a label under {name}: {count:,} of the rows.")
+            self.table.findings.append(findings.UnlabelledRows(name, count))
         for k in absent:
             self.labels[k] = None
 
     def leave_out_ignored(self) -> None:
         ignored = {fold(text.strip()) for text in self.options.ignore}
         if left := [k for k, label in enumerate(self.labels) if label and fold(label) in ignored]:
-            named = listing(f'"{self.labels[k]}"' for k in left)
-            self._note(
-                "ignored", f"Left out as data.ignore asks: the rows whose {self.column.name} is {named}."
-            )
+            labels = [self.labels[k] or "" for k in left]
+            self.table.findings.append(findings.IgnoredRows(self.column.name, labels))
         for k in left:
             self.labels[k] = None
 
@@ -156,5 +156,4 @@ class _Labels:
                     )
                 self.labels[k] = merged[label] = twin
         if merged and self.options.labels:
-            pairs = listing((f'"{a}" as "{b}"' for a, b in merged.items()), most=5)
-            self._note("merged_labels", f"Under {name}, labels were merged: {pairs}.")
+            self.table.findings.append(findings.MergedLabels(name, merged))

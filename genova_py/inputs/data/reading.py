@@ -1,4 +1,4 @@
-"""From a plan's data to observations, one set for each group."""
+"""Reads a run's data into observations, one set for each group."""
 
 from __future__ import annotations
 
@@ -9,17 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place, at, listing, shorten
+from genova_py.errors import GenovaError, Place, at, listing, shorten
+from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.labels import read_labels
 from genova_py.inputs.data.layouts import choice, matrix, wide
-from genova_py.inputs.data.layouts.choice import Layout
+from genova_py.inputs.data.layouts.layout import Layout
 from genova_py.inputs.data.scores import check_magnitude, read_scores, screen
 from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations, RepeatedCell, combine, numbered, observe, renumber
-from genova_py.model.plan import Data, Plan
+from genova_py.model.plan import Data, Model
 from genova_py.support import limits
 from genova_py.support.array_threads import in_threads
 from genova_py.support.files import source_name
@@ -33,33 +35,34 @@ class Group:
     label: str
     data: Observations | GenovaError
     origin: str = ""
-    notes: tuple[Note, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
-def read(plan: Plan, options: Data) -> Iterator[Group]:
+def read(model: Model, options: Data, by: Sequence[str]) -> Iterator[Group]:
+    """Return the scores that `options` describe, in one group for each level of the columns `by`."""
     try:
-        return _read(plan, options)
+        return _read(model, options, by)
     except GenovaError as error:
         if options.place and not options.place.line and (key := re.search(r" data\.(\w+): ", error.remedy)):
             error.remedy += f"\nWithout a control file: --set {key[1]}=VALUE, or {key[1]}=VALUE in Python."
         raise
 
 
-def _read(plan: Plan, options: Data) -> Iterator[Group]:
+def _read(model: Model, options: Data, by: Sequence[str]) -> Iterator[Group]:
     source = options.source
     with at(options.place if opening.is_path(source) else None):
         if isinstance(source, Observations):
             return iter([Group("", source)])
         name = Path(source_name(str(source))).name if opening.is_path(source) else "memory"
         if isinstance(source, np.ndarray | list | tuple):
-            kind, (data, found, notes) = "an array", matrix.read_array(plan, options, source)
+            kind, (data, found, notes) = "an array", matrix.read_array(model, options, by, source)
         elif opening.is_path(source) and (
-            options.layout == "matrix" or (not options.layout and len(options.order) == len(plan.facets))
+            options.layout == "matrix" or (not options.layout and len(options.order) == len(model.facets))
         ):
-            kind, (data, found, notes) = "matrix layout", matrix.read_matrix(plan, options)
+            kind, (data, found, notes) = "matrix layout", matrix.read_matrix(model, options, by)
         else:
-            return _Reader(plan, options, name).groups()
-        _check_sizes(plan, data, lenient=any(note.code == "missing_scores" for note in notes))
+            return _Reader(model, options, by, name).groups()
+        _check_sizes(model, data, lenient=any(isinstance(one, findings.MissingScores) for one in notes))
         return iter([Group("", data, _origin(name, kind, found), tuple(notes))])
 
 
@@ -67,13 +70,13 @@ def _origin(name: str, kind: str, found: Sequence[str]) -> str:
     return f"{name} ({'; '.join([kind, *found])})"
 
 
-def _check_sizes(plan: Plan, data: Observations, lenient: bool) -> None:
-    """Where sizes laid the scores out, a level with every score missing is no contradiction."""
-    for f, facet in enumerate(plan.facets):
+def _check_sizes(model: Model, data: Observations, lenient: bool) -> None:
+    """Refuse a stated size that the data contradict. With `lenient`, fewer levels are allowed."""
+    for f, facet in enumerate(model.facets):
         if facet.size is not None:
             most, stated = int(data.levels_within(f).max()), int(np.max(facet.size))
-            if most > stated or (most < stated and not lenient and not plan.by):
-                name = plan.design.facets[f]
+            if most > stated or (most < stated and not lenient):
+                name = model.design.facets[f]
                 raise GenovaError(
                     f"{name} has {most:,} levels in the data, not {stated:,}",
                     f"Correct or remove its size. To try other numbers of {name}, give sizes in a D study.",
@@ -81,8 +84,8 @@ def _check_sizes(plan: Plan, data: Observations, lenient: bool) -> None:
                 )
 
 
-def _stray_labels(data: Observations, facets: Iterable[int]) -> Iterator[Note]:
-    """A label typed wrongly makes a level with one score, among levels that are otherwise nearly full."""
+def _stray_labels(data: Observations, facets: Iterable[int]) -> Iterator[Finding]:
+    """Yield the levels that have one score among full ones, as a mistyped label has."""
     for f in () if data.balanced else facets:
         effect = data.design.main(f)
         counts = data.cells(effect).counts
@@ -90,30 +93,33 @@ def _stray_labels(data: Observations, facets: Iterable[int]) -> Iterator[Note]:
         if 0 < 4 * len(single) <= len(counts) and np.quantile(counts[counts > 1], 0.2) >= max(
             3, 0.7 * counts.max()
         ):
-            named = listing(
-                (f'"{shorten(data.names[f][k])}"' for k in data.labels[f][single].tolist()), most=5
-            )
-            yield Note(
-                "stray_labels",
-                f"These levels of {data.design.facets[f]} have one score where most have "
-                f"{np.median(counts):.0f}, so their labels may be mistyped: {named}.",
-            )
+            labels = [data.names[f][k] for k in data.labels[f][single].tolist()]
+            yield findings.StrayLabels(data.design.facets[f], labels, float(np.median(counts)))
+
+
+def _other_sheets(table: Table) -> str:
+    """Return a further line of remedy for a workbook whose wrong sheet may have been read."""
+    for one in table.findings:
+        if isinstance(one, findings.SheetChosen):
+            others = listing((f'"{other}"' for other in one.others), "or")
+            return f'\nThe sheet "{one.name}" was read, and not {others}. To choose another, set data.sheet.'
+    return ""
 
 
 class _Reader:
-    """A long or wide table. Faults of the whole file are raised at once; those of a group come in its
+    """Reads a long or wide table. Faults of the whole file are raised at once; a group's fault takes its
     place."""
 
-    def __init__(self, plan: Plan, options: Data, name: str) -> None:
-        self.plan, self.options = plan, options
+    def __init__(self, model: Model, options: Data, by: Sequence[str], name: str) -> None:
+        self.model, self.options = model, options
         self.table: Table = opening.open_table(options)
         table = self.table
         try:
-            self.layout: Layout = choice.choose(table, plan, options)
+            self.layout: Layout = choice.choose(table, model, options, by)
         except GenovaError as error:
-            error.remedy += "".join(f"\n{note.message}" for note in table.notes if note.code == "sheet")
+            error.remedy += _other_sheets(table)
             raise
-        columns, self.by = self.layout.scores, [table.column(name) for name in plan.by]
+        columns, self.by = self.layout.scores, [table.column(name) for name in by]
         labelled = [*self.layout.down.values(), *self.by]
         self.scores = self._scores(labelled)
         scored = np.asarray(~np.isnan(self.scores).all(axis=1))
@@ -128,11 +134,13 @@ class _Reader:
         if self.layout.name == "wide":
             check_magnitude(self.scores.ravel(), self._place)
             self._refuse_summaries()
-        table.notes += screen(self.scores.ravel(), options, self._place)
+        table.findings += screen(self.scores.ravel(), options, self._place)
         used = {*labelled, *columns}
         self.unused = [column for column in table.columns if column.named and column not in used]
-        found = [f'scores in "{columns[0].name}"'] * (self.layout.name == "long") + table.found
-        found += [f"not used: {listing(shorten(column.name) for column in self.unused)}"] * bool(self.unused)
+        found = [f'scores in "{columns[0].name}"'] if self.layout.name == "long" else []
+        found += table.found
+        if self.unused:
+            found.append(f"not used: {listing(shorten(column.name) for column in self.unused)}")
         self.origin = _origin(name, f"{self.layout.name} layout", found)
 
     def _refuse_summaries(self) -> None:
@@ -189,7 +197,7 @@ class _Reader:
             return Group(label, error)
 
     def _group(self, label: str, rows: Array | slice) -> Group:
-        design, scores = self.plan.design, self.scores[rows]
+        design, scores = self.model.design, self.scores[rows]
         count, width = scores.shape
         coded: dict[int, Coded] = {}
         for f, column in self.layout.down.items():
@@ -209,11 +217,9 @@ class _Reader:
             )
         missing = len(present) - np.count_nonzero(present)
         keep = present if missing else slice(None)
-        notes = [
-            *self.table.notes,
-            *matrix.missing_note(int(missing)),
-            *(self._lost_levels(coded, present) if missing else []),
-        ]
+        notes = list(self.table.findings)
+        if missing:
+            notes += [findings.MissingScores(int(missing)), *self._lost_levels(coded, present)]
         facets = range(len(design.facets))
         try:
             codes_kept = [coded[f].codes[keep] if f in coded else None for f in facets]
@@ -231,30 +237,24 @@ class _Reader:
             )
             whole = np.arange(self.table.rows)[rows][indices // width] * width + indices % width
             raise self._repeated(error, cell, *whole.tolist()) from None
-        _check_sizes(self.plan, data, lenient=bool(missing))
+        _check_sizes(self.model, data, lenient=bool(missing or self.by))
         return Group(label, data, self.origin, (*notes, *_stray_labels(data, self.layout.down)))
 
-    def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Note]:
+    def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Finding]:
         notes = []
         for f, (codes, names) in sorted(coded.items()):
             lost = (np.bincount(codes, minlength=len(names)) > 0) & (
                 np.bincount(codes, present, len(names)) == 0
             )
             if lost.any():
-                levels = listing((shorten(names[k]) for k in np.flatnonzero(lost).tolist()), most=8)
-                notes.append(
-                    Note(
-                        "empty_levels",
-                        f"Levels of {self.plan.design.facets[f]} with no score at all are left out: "
-                        f"{levels}.",
-                    )
-                )
+                labels = [names[k] for k in np.flatnonzero(lost).tolist()]
+                notes.append(findings.EmptyLevels(self.model.design.facets[f], labels))
         return notes
 
     def _repeated(self, error: RepeatedCell, cell: str, first: int, second: int) -> GenovaError:
         width, earlier = len(self.layout.scores), self._place(first)
         differing = [c.name for c in self.unused if c.text(first // width) != c.text(second // width)]
-        notation = self.plan.design.notation()
+        notation = self.model.design.notation()
         remedy = f"Delete one of them. If both are meant, add a facet for the replicates: rep:({notation})."
         if differing:
             remedy = (

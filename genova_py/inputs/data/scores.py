@@ -1,4 +1,4 @@
-"""Texts as scores. What could be read in two ways is refused, with the key that settles it."""
+"""Reads texts as scores. What could be read in two ways is refused, with the key that settles it."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from itertools import chain
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place, shorten
+from genova_py.errors import GenovaError, Place, shorten
+from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import Column, NumberColumn
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.plan import Data
 
 MISSING = {"", "na", "n/a", "nan", ".", "null", "none", "#n/a", "<na>", "#null!", "\\n", "n.a."}
@@ -29,6 +31,7 @@ _LARGEST = 1e60  # the fourth power of a score must be a number, and its recipro
 
 
 def normalise(text: str) -> str:
+    """Return a cell's text trimmed, in lower case, and with the keyboard's digits and minus sign."""
     return (text if text.isascii() else text.translate(_KEYBOARD)).strip().lower()
 
 
@@ -42,7 +45,7 @@ def parse(text: str, decimal: str = ".") -> float | None:
         whole = whole.replace(other, "")
     if other in whole + fraction:
         return None
-    text = whole + "." * len(mark) + fraction
+    text = f"{whole}.{fraction}" if mark else whole
     return float(text) if _PLAIN.fullmatch(text) else None
 
 
@@ -97,7 +100,10 @@ def _is_decimal(text: str, mark: str) -> bool:
 
 
 def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: str = "") -> Array:
-    """(rows, columns), with NaN for a missing score. `advice` is a further remedy for a column of words."""
+    """Return the columns' scores as (rows, columns), with NaN for a missing one.
+
+    `advice` is the remedy to give if a column holds words.
+    """
     quick = options.decimal or (None if table.delimiter == ";" else ".")
     found = {column: numbers for column in columns if (numbers := column.floats(quick)) is not None}
     if len(found) < len(columns):
@@ -126,8 +132,10 @@ def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: 
         if words := [k for k, text in enumerate(some) if values[text] is None]:
             raise _not_a_number(table, column, int(np.argmax(np.isin(column.coded.codes, words))), advice)
         found[column] = np.array([values[text] for text in some], dtype=float)[column.coded.codes]
-    table.found += ["decimal commas"] * (decimal == ",")
-    table.found += ["TRUE and FALSE read as 1 and 0"] * bool(_TRUTH.keys() & set(distinct))
+    if decimal == ",":
+        table.found.append("decimal commas")
+    if _TRUTH.keys() & set(distinct):
+        table.found.append("TRUE and FALSE read as 1 and 0")
     return found
 
 
@@ -148,12 +156,13 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
 
 
 def without_codes(scores: Array, options: Data) -> Array:
+    """Return the scores with NaN for each number under `missing`."""
     numbers = [value for code in options.missing if (value := parse(normalise(code))) is not None]
     return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
 
 
 def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float, float]:
-    """The lowest and the highest score, if there are any and they can be computed with."""
+    """Return the lowest and the highest score, or refuse scores that cannot be computed with."""
     low, high = float(np.fmin.reduce(scores, initial=np.nan)), float(np.fmax.reduce(scores, initial=np.nan))
     if math.isnan(low):
         raise GenovaError(
@@ -171,7 +180,7 @@ def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float
     return low, high
 
 
-def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Note]:
+def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Finding]:
     """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
 
     Without `strict`, what looks like a code for a missing score earns only a note.
@@ -193,7 +202,7 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
         if least < most and (value < 0 <= least or max(value - most, least - value) > most - least):
             cause = f"the score {value:g} lies far from the others, which run from {least:g} to {most:g}"
             if not strict:
-                return [Note("outlier", f"{cause.capitalize()}. It was analysed as a score.")]
+                return [findings.UnrefusedCode(value, least, most)]
             remedy = (
                 f"If it means that there is no score, set data.missing: [{value:g}]. If it is a score, set "
                 f"data.range: [{low:g}, {high:g}]."
@@ -202,7 +211,7 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
     return _outliers(scores, low, high, first)
 
 
-def _outliers(scores: Array, low: float, high: float, first: Callable[[float], Place]) -> list[Note]:
+def _outliers(scores: Array, low: float, high: float, first: Callable[[float], Place]) -> list[Finding]:
     if len(scores) < 20:
         return []
     sample = scores[:: max(1, len(scores) // 50_000)]
@@ -215,10 +224,5 @@ def _outliers(scores: Array, low: float, high: float, first: Callable[[float], P
             if not least < most or not (coded or max(value - most, least - value) > 2 * (most - least)):
                 break
         else:
-            message = (
-                f"The score {value:g} ({first(value).heading()}) lies apart from the others, which run from "
-                f"{least:g} to "
-                f"{most:g}. It was analysed as a score; if it stands for none, set data.missing: [{value:g}]."
-            )
-            notes.append(Note("outlier", message))
+            notes.append(findings.Outlier(value, float(least), float(most), first(value)))
     return notes

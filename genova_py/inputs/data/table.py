@@ -5,14 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from genova_py.errors import GenovaError, Note, Place, nearest, shorten
+from genova_py.errors import GenovaError, Place, nearest, shorten
 from genova_py.inputs.data.columns import Column
 from genova_py.model.design.algebra import fold
+from genova_py.model.findings import Finding
 
 
 @dataclass
 class Table:
-    """`locate` gives a row's place. `found` and `notes` gather what the readers detect and decide."""
+    """Named columns of equal length.
+
+    `locate` gives a row's place in the file. `found` gathers what the readers detect, for the report's Data
+    line, and `findings` what they have to tell the user.
+    """
 
     source: str
     columns: list[Column]
@@ -21,9 +26,10 @@ class Table:
     header: Place
     delimiter: str = ""
     found: list[str] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def find(self, name: str) -> Column | None:
+        """Return the column with this header, in any case if none matches exactly, or None."""
         name = " ".join(name.split())
         matches = [c for c in self.columns if c.name == name] or [
             c for c in self.columns if fold(c.name) == fold(name)
@@ -37,6 +43,7 @@ class Table:
         return matches[0] if matches else None
 
     def column(self, name: str, remedy: str = "") -> Column:
+        """Return the column with this header, or raise an error that ends with `remedy`."""
         if column := self.find(name):
             return column
         choices = nearest(name, (shorten(column.name) for column in self.columns), "columns")
@@ -50,7 +57,7 @@ class Table:
 
     def heading(self, column: Column) -> Place:
         """The header's place, with the mark under a column's name."""
-        return self._mark(self.header, column, column.name * column.named)
+        return self._mark(self.header, column, column.name if column.named else "")
 
     def _mark(self, place: Place, column: Column, cell: str) -> Place:
         fields = place.text.split(self.delimiter) if self.delimiter.strip(" ") else []
@@ -69,7 +76,7 @@ def assemble(
     locate: Callable[[int], Place],
     header: Place,
 ) -> Table:
-    """A table without its empty unnamed columns."""
+    """Return a table of these columns under these names, without those that are empty and unnamed."""
     if not rows:
         raise GenovaError(
             "there are no rows of scores", "Give a header, and rows of scores below it.", header

@@ -8,6 +8,7 @@ from genova_py import GenovaError
 from genova_py.inputs.control import shorthand
 from genova_py.inputs.data import read
 from genova_py.inputs.load import from_mapping
+from genova_py.report.prose.notes import word_all
 
 DESIGN = "person x item"
 SCORES = np.round(np.random.default_rng(0).normal(1, 1, (8, 4)) + np.arange(8)[:, None] % 3, 2)
@@ -37,7 +38,7 @@ def save(folder, content, name="scores.csv"):
 
 def group(source, design=DESIGN, **keys):
     plan = from_mapping(shorthand.control(source, design, keys.items()), "test")
-    (found,) = read(plan, plan.data)
+    (found,) = read(plan.model, plan.data, plan.by)
     return found
 
 
@@ -50,7 +51,7 @@ def scores(source, design=DESIGN, **keys):
 
 
 def notes(source, design=DESIGN, **keys):
-    return {note.code: note.message for note in group(source, design, **keys).notes}
+    return {note.code: note.message for note in word_all(group(source, design, **keys).findings)}
 
 
 def refusal(source, design=DESIGN, **keys):

@@ -1,39 +1,18 @@
-"""Which columns hold labels and which hold scores; the long layout."""
+"""Chooses between the long and the wide layout, and finds a long table's column of scores."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
-from genova_py.errors import GenovaError, Note, listing, shorten
-from genova_py.inputs.data import headers
-from genova_py.inputs.data.columns import Coded, Column
-from genova_py.inputs.data.layouts import patterns
+from genova_py.errors import GenovaError, listing, shorten
+from genova_py.inputs.data import findings, headers
+from genova_py.inputs.data.columns import Column
+from genova_py.inputs.data.layouts import patterns, wide
+from genova_py.inputs.data.layouts.layout import Layout, facet_column
 from genova_py.inputs.data.scores import is_numeric
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
-from genova_py.model.plan import Data, Plan
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A facet's labels come from a column (`down`), or from the score columns' headers or places (`across`).
-    One in neither numbers the rows (`by_row`), or else counts the scores in a cell."""
-
-    name: str
-    down: Mapping[int, Column]
-    scores: Sequence[Column]
-    across: Mapping[int, Coded] = field(default_factory=dict)
-    by_row: int | None = None
-
-
-def facet_column(table: Table, plan: Plan, facet: int, wide: str = "") -> Column:
-    name = plan.design.facets[facet]
-    remedy = (
-        f"Name the facet's column under facets, as in {name}: its header, or call the facet by its header "
-        "in the design."
-    )
-    return table.column(plan.facets[facet].column or name, remedy + wide)
+from genova_py.model.plan import Data, Model
 
 
 def _if_wide(left: Sequence[Column]) -> str:
@@ -49,18 +28,17 @@ def _if_wide(left: Sequence[Column]) -> str:
     return "\nIf each row holds several scores, set data.layout: wide."
 
 
-def choose(table: Table, plan: Plan, options: Data) -> Layout:
-    from genova_py.inputs.data.layouts import wide
-
-    design = plan.design
+def choose(table: Table, model: Model, options: Data, by: Sequence[str]) -> Layout:
+    """Return the table's layout: the one that `options` state, or else the one that its columns show."""
+    design = model.design
     across = set(options.order) | set(patterns.pattern_facets(design, options))
     facets = [f for f in design.order if f not in across]
     down = {
-        f: facet_column(table, plan, f)
+        f: facet_column(table, model, f)
         for f in facets
-        if plan.facets[f].column or table.find(design.facets[f])
+        if model.facets[f].column or table.find(design.facets[f])
     }
-    named = [*down.values(), *map(table.column, plan.by)]
+    named = [*down.values(), *map(table.column, by)]
     if twice := [column for column in named if named.count(column) > 1]:
         raise GenovaError(
             f'the column "{shorten(twice[0].name)}" is used twice',
@@ -69,7 +47,8 @@ def choose(table: Table, plan: Plan, options: Data) -> Layout:
         )
     ignored = _ignored(table, options, named)
     numbers = [c for c in headers.row_numbers(table, named) if c not in ignored]
-    table.found += ["a column of row numbers left out"] * bool(numbers)
+    if numbers:
+        table.found.append("a column of row numbers left out")
     left = [column for column in table.columns if column not in [*named, *ignored, *numbers]]
     lacking = [f for f in facets if f not in down]
     asks_wide = bool(across or options.scores)
@@ -79,18 +58,13 @@ def choose(table: Table, plan: Plan, options: Data) -> Layout:
         remedy = "The long layout takes score. The wide layout takes scores, pattern and order."
         raise GenovaError("these keys belong to different layouts", remedy, options.place)
     if asks_wide or options.layout == "wide":
-        return wide.layout(table, plan, options, down, left, lacking)
-    if (
-        not options.layout
-        and not options.score
-        and lacking
-        and wide.is_plain(table, plan, down, left, lacking)
-    ):
-        return wide.layout(table, plan, options, down, left, lacking)
+        return wide.layout(table, model, options, down, left, lacking)
+    if not options.layout and not options.score and lacking and wide.is_plain(table, by, down, left, lacking):
+        return wide.layout(table, model, options, down, left, lacking)
     for f in lacking:
         # A facet nested in all the others needs no column: the rows in a cell are its levels.
         if design.main(f) != design.residual:
-            facet_column(table, plan, f, _if_wide(left))
+            facet_column(table, model, f, _if_wide(left))
         table.found.append(f"the rows in a cell are the levels of {design.facets[f]}")
     return Layout("long", down, [_score_column(table, options, named, left)])
 
@@ -108,9 +82,7 @@ def _ignored(table: Table, options: Data, named: Sequence[Column]) -> list[Colum
                 for value in column.coded.values
             )
             if fold(name.strip()) not in labels:
-                table.notes.append(
-                    Note("ignored", f'data.ignore names "{name}", which is no column and no label.')
-                )
+                table.findings.append(findings.NothingToIgnore(name))
     return columns
 
 

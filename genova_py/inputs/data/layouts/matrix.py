@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place, at, listing
+from genova_py.errors import GenovaError, Place, at, listing
+from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import TextColumn, arrow_floats, encode
 from genova_py.inputs.data.layouts.wide import sizes_of
 from genova_py.inputs.data.scores import read_scores, screen, without_codes
@@ -17,8 +18,9 @@ from genova_py.inputs.data.sources.delimited import LARGE, choose_delimiter, spl
 from genova_py.inputs.data.sources.grid import Row, filled
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations, Size, count_scores, from_sequence
-from genova_py.model.plan import Data, Plan
+from genova_py.model.plan import Data, Model
 from genova_py.support.files import decode, read_bytes, source_name
 
 _TO_LINES = bytes.maketrans(b" \t\r", b"\n\n\n")
@@ -80,6 +82,7 @@ class _Numbers(NamedTuple):
 
 
 def _quickly(raw: bytes, source: str, options: Data) -> _Numbers | None:
+    """Return the numbers of a large, plain file, or None if it needs the careful reader."""
     if len(raw) <= LARGE or options.header_row or options.decimal or options.delimiter or b"\t" in raw:
         return None
     if (values := plain_numbers(raw)) is None or not len(values):
@@ -99,6 +102,7 @@ def _quickly(raw: bytes, source: str, options: Data) -> _Numbers | None:
 
 
 def _carefully(raw: bytes, source: str, options: Data) -> _Numbers:
+    """Return the numbers of any text or workbook, each with its line."""
     rows, delimiter, text_of = _cells(raw, source, options)
     if not rows:
         raise GenovaError("there are no data in this file", "Give rows of scores.", Place(source))
@@ -108,41 +112,45 @@ def _carefully(raw: bytes, source: str, options: Data) -> _Numbers:
     def locate(index: int) -> Place:
         return Place(source, int(lines[index]), text_of(int(lines[index])))
 
-    table = Table(source, [], len(lines), locate, Place(source), ";" * (delimiter == ";"))
+    table = Table(source, [], len(lines), locate, Place(source), ";" if delimiter == ";" else "")
     advice = "A matrix holds numbers only. To skip a title or a header, set data.header_row to its last line."
     values = read_scores(table, [column], options, advice)[:, 0]
     widths = {len(cells) for _, cells in rows}
-    table.found.append(f"{len(rows):,} lines" + f" of {min(widths):,} cells" * (len(widths) == 1))
+    length = f" of {min(widths):,} cells" if len(widths) == 1 else ""
+    table.found.append(f"{len(rows):,} lines{length}")
     return _Numbers(
         values, widths.pop() if len(widths) == 1 else 0, lambda k: table.place(k, column), table.found
     )
 
 
-def read_matrix(plan: Plan, options: Data) -> tuple[Observations, list[str], list[Note]]:
+def read_matrix(
+    model: Model, options: Data, by: Sequence[str]
+) -> tuple[Observations, list[str], list[Finding]]:
+    """Return a file of bare numbers as observations, with what was detected and the findings."""
     raw, source = read_bytes(str(options.source)), source_name(str(options.source))
     values, width, place, found = numbers = _quickly(raw, source, options) or _carefully(raw, source, options)
-    order = _order(plan, options)
-    if any(facet.size is None for facet in plan.facets):
+    order = _order(model, options, by)
+    if any(facet.size is None for facet in model.facets):
         _refuse_numbering(numbers)
     notes = screen(values, options, place)
-    if len(order) == 2 and width and all(facet.size is None for facet in plan.facets):
-        plan = _sized(plan, order, (len(values) // width, width))
+    if len(order) == 2 and width and all(facet.size is None for facet in model.facets):
+        model = _sized(model, order, (len(values) // width, width))
     with at(options.place):
-        sizes = sizes_of(plan, order, len(values))
-        if (wanted := count_scores(plan.design, order, sizes)) != len(values):
+        sizes = sizes_of(model, order, len(values))
+        if (wanted := count_scores(model.design, order, sizes)) != len(values):
             raise GenovaError(
                 f"the sizes call for {wanted:,} scores, and the file has {len(values):,}",
                 "Correct the sizes under facets, and write NA for a missing score.",
                 Place(source),
             )
-        notes += _check_lines(plan, order[-1], sizes, width)
-    found.append(f"in the order {', '.join(plan.design.facets[f] for f in order)}, slowest first")
-    data = from_sequence(plan.design, order, sizes, values)
-    return data, found, notes + missing_note(int(np.isnan(values).sum()))
+        notes += _check_lines(model, order[-1], sizes, width)
+    found.append(f"in the order {', '.join(model.design.facets[f] for f in order)}, slowest first")
+    data = from_sequence(model.design, order, sizes, values)
+    return data, found, notes + _missing(values)
 
 
 def _refuse_numbering(numbers: _Numbers) -> None:
-    """Where the count of numbers gives a size, a row or column of labels would pass for scores."""
+    """Refuse a first row or column that counts 1, 2, 3..., since labels would pass for scores."""
     values, width = numbers.values, numbers.width
     for what, run in (("column", values[:: width or len(values)]), ("line", values[:width])):
         if width > 1 and len(run) > 5 and run[0] in (0, 1) and (run == run[0] + np.arange(len(run))).all():
@@ -154,47 +162,49 @@ def _refuse_numbering(numbers: _Numbers) -> None:
             )
 
 
-def _check_lines(plan: Plan, fastest: int, sizes: Mapping[int, Size], width: int) -> list[Note]:
+def _check_lines(model: Model, fastest: int, sizes: Mapping[int, Size], width: int) -> list[Finding]:
     """Lines as long as another facet suggest that the order is the wrong way round."""
     last = sizes[fastest]
     if not isinstance(last, int) or width < 2 or width not in sizes.values() or not width % last:
         return []
     cause = (
-        f"line has {width} scores, but the fastest facet, {plan.design.facets[fastest]}, has {last} levels"
+        f"line has {width} scores, but the fastest facet, {model.design.facets[fastest]}, has {last} levels"
     )
     remedy = "List the facets in data.order slowest first: the one that runs along a line comes last."
     if last % width:
         raise GenovaError(f"each {cause}", remedy)
-    return [Note("matrix_order", f"Each {cause}, so it was taken to run on over several lines. {remedy}")]
+    return [findings.MatrixOrder(width, model.design.facets[fastest], last)]
 
 
-def missing_note(count: int) -> list[Note]:
-    return [
-        Note("missing_scores", f"Scores that are empty or marked missing, and so left out: {count:,}.")
-    ] * bool(count)
+def _missing(values: Array) -> list[Finding]:
+    count = int(np.isnan(values).sum())
+    return [findings.MissingScores(count)] if count else []
 
 
-def _order(plan: Plan, options: Data) -> Sequence[int]:
-    design = plan.design
+def _order(model: Model, options: Data, by: Sequence[str]) -> Sequence[int]:
+    design = model.design
     order = options.order or design.order
-    if len(order) < len(design.facets) or plan.by:
+    if len(order) < len(design.facets) or by:
         lacking = listing(name for f, name in enumerate(design.facets) if f not in order)
-        cause = (
-            "by needs a column, and these scores have none" if plan.by else f"data.order leaves out {lacking}"
-        )
+        cause = "by needs a column, and these scores have none" if by else f"data.order leaves out {lacking}"
         raise GenovaError(cause, "List every facet, slowest first, and remove by.", options.place)
     return order
 
 
-def _sized(plan: Plan, order: Sequence[int], shape: Sequence[int]) -> Plan:
-    facets = tuple(replace(one, size=shape[order.index(f)]) for f, one in enumerate(plan.facets))
-    return replace(plan, model=replace(plan.model, facets=facets))
+def _sized(model: Model, order: Sequence[int], shape: Sequence[int]) -> Model:
+    facets = tuple(replace(one, size=shape[order.index(f)]) for f, one in enumerate(model.facets))
+    return replace(model, facets=facets)
 
 
-def read_array(plan: Plan, options: Data, source: Any) -> tuple[Observations, list[str], list[Note]]:
-    """One axis for each facet, as the design writes them or as `order` lists them."""
-    design = plan.design
-    order = _order(plan, replace(options, order=options.order or tuple(range(len(design.facets)))))
+def read_array(
+    model: Model, options: Data, by: Sequence[str], source: Any
+) -> tuple[Observations, list[str], list[Finding]]:
+    """Return an array as observations, with what was detected and the findings.
+
+    It has one axis for each facet, as the design writes them or as `order` lists them.
+    """
+    design = model.design
+    order = _order(model, replace(options, order=options.order or tuple(range(len(design.facets)))), by)
     try:
         if np.iscomplexobj(source):
             raise TypeError
@@ -214,4 +224,4 @@ def read_array(plan: Plan, options: Data, source: Any) -> tuple[Observations, li
     )
     data = from_sequence(design, order, dict(zip(order, array.shape, strict=True)), values.copy())
     found = [f"axes {', '.join(design.facets[f] for f in order)}"]
-    return data, found, notes + missing_note(int(np.isnan(values).sum()))
+    return data, found, notes + _missing(values)

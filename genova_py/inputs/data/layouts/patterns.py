@@ -20,6 +20,7 @@ _EDGE = re.compile(r"(?<=[0-9])(?=[^0-9])|(?<=[^0-9])(?=[0-9])")
 
 
 def pattern_facets(design: Design, options: Data) -> list[int]:
+    """Return the facets that the pattern names, in its order."""
     with at(options.place):
         facets = [design.facet(name) for name in FIELD.findall(options.pattern or "")]
         if options.pattern is not None and (not facets or len(set(facets)) < len(facets) or options.order):
@@ -33,7 +34,7 @@ def pattern_facets(design: Design, options: Data) -> list[int]:
 def read_headers(
     table: Table, pattern: str, columns: Sequence[Column], listed: bool
 ) -> tuple[list[Column], list[Coded]]:
-    """The columns that fit, and their levels for each field. All `listed` columns must fit."""
+    """Return the columns that fit a pattern, and their levels for each field. If `listed`, all must fit."""
     parts = FIELD.split(" ".join(pattern.split()))[::2]
     matches = {column: found for column in columns if (found := _match(column.name, parts))}
     strays = [c for c in columns if c not in matches and (listed or not matches or _nearly(c.name, parts))]

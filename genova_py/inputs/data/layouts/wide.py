@@ -12,13 +12,13 @@ from genova_py.inputs.data import headers
 from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.labels import sort_labels
 from genova_py.inputs.data.layouts import patterns
-from genova_py.inputs.data.layouts.choice import Layout, facet_column
+from genova_py.inputs.data.layouts.layout import Layout, facet_column
 from genova_py.inputs.data.scores import is_numeric
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import Design
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Size, count_scores, lay_out, numbered
-from genova_py.model.plan import Data, Plan
+from genova_py.model.plan import Data, Model
 
 
 def _is_unique(columns: Sequence[Column]) -> bool:
@@ -33,30 +33,38 @@ def _is_unique(columns: Sequence[Column]) -> bool:
 
 
 def is_plain(
-    table: Table, plan: Plan, down: Mapping[int, Column], left: Sequence[Column], lacking: Sequence[int]
+    table: Table,
+    by: Sequence[str],
+    down: Mapping[int, Column],
+    left: Sequence[Column],
+    lacking: Sequence[int],
 ) -> bool:
     """Whether a table with no stated layout is plainly wide."""
     if len(left) < 2 or any(map(headers.names_scores, left)):
         return False
     family = headers.numbered_family(left)
     if down:
-        return _is_unique([*down.values(), *map(table.column, plan.by)]) or (
+        return _is_unique([*down.values(), *map(table.column, by)]) or (
             len(lacking) == 1 and len(family) == len(left)
         )
     if headers.identifies_rows(left[0]) or (not left[0].named and left[1].named):
-        return len(left) > 2 and _is_unique([left[0], *map(table.column, plan.by)])
+        return len(left) > 2 and _is_unique([left[0], *map(table.column, by)])
     return len(family) >= max(2, len(left) - 2) or not any(column.named for column in left)
 
 
 def layout(
     table: Table,
-    plan: Plan,
+    model: Model,
     options: Data,
     down: Mapping[int, Column],
     left: Sequence[Column],
     lacking: Sequence[int],
 ) -> Layout:
-    design, down, left, lacking = plan.design, dict(down), list(left), list(lacking)
+    """Return a table's wide layout.
+
+    `down` has the facets that have a column, `lacking` those that have none, and `left` the other columns.
+    """
+    design, down, left, lacking = model.design, dict(down), list(left), list(lacking)
     stated = options.pattern is not None or bool(options.order)
     chosen = [table.column(name) for name in options.scores]
     by_row = None
@@ -75,7 +83,7 @@ def layout(
     if stated:
         for f in lacking:
             if design.main(f) != design.residual:
-                facet_column(table, plan, f)
+                facet_column(table, model, f)
     elif len(lacking) != 1:
         raise _needs_pattern(table, design, lacking, left)
     if options.pattern is not None:
@@ -90,7 +98,7 @@ def layout(
             options.place,
         )
     if options.order:
-        return Layout("wide", down, columns, _by_position(table, plan, options, len(columns)), by_row)
+        return Layout("wide", down, columns, _by_position(table, model, options, len(columns)), by_row)
     for name, count in Counter(column.name for column in columns).items():
         if count > 1:
             table.find(name)
@@ -167,7 +175,7 @@ def _numbers_rows(table: Table, column: Column, related: bool) -> bool:
 
 
 def summary_row(scores: Array) -> tuple[int, str] | None:
-    """One of the last rows that is the sum or the mean of those above it, and which of the two."""
+    """Return one of the last rows that is the sum or the mean of those above it, and which of the two."""
     for row in range(max(5, len(scores) - 4), len(scores)):
         own, above = scores[row, :50], np.ma.masked_invalid(scores[:row, :50])
         spread = above.std(axis=0).filled(0.0)
@@ -184,7 +192,7 @@ def summary_row(scores: Array) -> tuple[int, str] | None:
 
 
 def misfits(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
-    """Columns whose numbers, whatever they are called, are unlike scores."""
+    """Return the columns whose numbers are unlike scores, each with the reason."""
     return _summaries(columns, scores) or _off_scale(columns, scores)
 
 
@@ -215,6 +223,7 @@ def _summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
 
 
 def refuse(table: Table, doubtful: Mapping[Column, str], row_facet: str = "") -> None:
+    """Raise an error for the first of the doubtful columns, if there is one."""
     for column, cause in doubtful.items():
         name = shorten(column.name)
         remedy = (
@@ -223,21 +232,22 @@ def refuse(table: Table, doubtful: Mapping[Column, str], row_facet: str = "") ->
         )
         if row_facet and column is table.columns[0]:
             remedy += f" If it names the rows, set facets: {{{row_facet}: {name}}}."
-        raise GenovaError(f'{"the column " * column.named}"{name}" {cause}', remedy, table.heading(column))
+        called = f'the column "{name}"' if column.named else f'"{name}"'
+        raise GenovaError(f"{called} {cause}", remedy, table.heading(column))
 
 
-def sizes_of(plan: Plan, order: Sequence[int], count: int) -> dict[int, Size]:
+def sizes_of(model: Model, order: Sequence[int], count: int) -> dict[int, Size]:
     """The facets' sizes. One that is not given follows from the count of values, if the rest are plain
     numbers."""
-    sizes = {f: size for f in order if (size := plan.facets[f].size) is not None}
+    sizes = {f: size for f in order if (size := model.facets[f].size) is not None}
     unknown = [f for f in order if f not in sizes]
     if len(unknown) == 1 and (
         unknown[0] == order[0] or all(isinstance(size, int) for size in sizes.values())
     ):
         sizes[unknown[0]] = 1
-        sizes[unknown[0]] = max(1, round(count / count_scores(plan.design, order, sizes)))
+        sizes[unknown[0]] = max(1, round(count / count_scores(model.design, order, sizes)))
     elif unknown:
-        names = [plan.design.facets[f] for f in unknown]
+        names = [model.design.facets[f] for f in unknown]
         raise GenovaError(
             f"data.order needs the sizes of {listing(names)}",
             f"Give them under facets, as in {names[-1]}: 4.",
@@ -245,15 +255,15 @@ def sizes_of(plan: Plan, order: Sequence[int], count: int) -> dict[int, Size]:
     return sizes
 
 
-def _by_position(table: Table, plan: Plan, options: Data, count: int) -> dict[int, Coded]:
+def _by_position(table: Table, model: Model, options: Data, count: int) -> dict[int, Coded]:
     with at(options.place):
-        sizes = sizes_of(plan, options.order, count)
-        if (wanted := count_scores(plan.design, options.order, sizes)) != count:
+        sizes = sizes_of(model, options.order, count)
+        if (wanted := count_scores(model.design, options.order, sizes)) != count:
             remedy = "Correct the sizes under facets, or list the columns of scores under data.scores."
             raise GenovaError(
                 f"the sizes call for {wanted:,} columns of scores, and there are {count:,}",
                 remedy,
                 table.header,
             )
-        positions = lay_out(plan.design, options.order, sizes)
+        positions = lay_out(model.design, options.order, sizes)
     return {f: Coded(codes, numbered(int(codes.max()) + 1)) for f, codes in positions.items()}

@@ -10,8 +10,8 @@ from itertools import accumulate, chain, islice
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place, listing
-from genova_py.inputs.data import headers
+from genova_py.errors import GenovaError, Place
+from genova_py.inputs.data import findings, headers
 from genova_py.inputs.data.columns import Coded, TextColumn
 from genova_py.inputs.data.table import Table, assemble
 
@@ -164,8 +164,5 @@ def from_rows(
     table = assemble(header.source, names, columns, len(lines), lambda row: place(lines[row]), header)
     table.found += title_notes(sample, index)
     if short:
-        message = (
-            f"Rows that end early were read as if their last cells were empty: line {listing(short, most=5)}."
-        )
-        table.notes.append(Note("short_rows", message))
+        table.findings.append(findings.ShortRows(short))
     return table

@@ -53,7 +53,7 @@ def format_of(raw: bytes, name: str) -> str:
 def open_table(options: Data) -> Table:
     data = options.source
     if isinstance(data, Table):
-        return replace(data, found=list(data.found), notes=list(data.notes))
+        return replace(data, found=list(data.found), findings=list(data.findings))
     return from_bytes(read_bytes(str(data)), options) if is_path(data) else _in_memory(data)
 
 
@@ -75,14 +75,14 @@ def from_bytes(raw: bytes, options: Data) -> Table:
 def _sheet(raw: bytes, source: str, options: Data) -> Table:
     from genova_py.inputs.data.sources.workbooks import read_sheet
 
-    name, rows, notes = read_sheet(raw, source, options.sheet)
+    name, rows, noted = read_sheet(raw, source, options.sheet)
     by_line = dict(rows)
     table = from_rows(
         rows, options.header_row, lambda k: Place(source, k or None, "\t".join(by_line.get(k, [])))
     )
     table.delimiter = "\t"
     table.found.insert(0, f'the sheet "{name}"')
-    table.notes += notes
+    table.findings += noted
     return table
 
 

@@ -8,9 +8,11 @@ import zipfile
 import zlib
 from typing import Any
 
-from genova_py.errors import GenovaError, Note, Place, listing, nearest, shorten
+from genova_py.errors import GenovaError, Place, nearest, shorten
+from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import as_text
 from genova_py.inputs.data.sources.grid import SAMPLE, Row, filled, is_number
+from genova_py.model.findings import Finding
 from genova_py.support import limits
 from genova_py.support.extras import require
 
@@ -57,7 +59,7 @@ def _is_table(rows: list[Row]) -> bool:
     return sum(len(filled(cells)) > 1 and any(map(is_number, cells)) for _, cells in rows[:SAMPLE]) > 1
 
 
-def read_sheet(raw: bytes, source: str, sheet: str | None) -> tuple[str, list[Row], list[Note]]:
+def read_sheet(raw: bytes, source: str, sheet: str | None) -> tuple[str, list[Row], list[Finding]]:
     """A sheet's name, and its rows that hold anything. By default it is the first that holds a table."""
     calamine = require("python_calamine", "formats", "a workbook")
     place = Place(source)
@@ -94,8 +96,5 @@ def read_sheet(raw: bytes, source: str, sheet: str | None) -> tuple[str, list[Ro
     ):
         remedy = "Save it again as .xlsx without a password, or as CSV. Unpack a zip archive first."
         raise GenovaError("this is no workbook that can be read", remedy, place) from None
-    others = [f'"{other}"' for other in names if other != name]
-    message = (
-        f'The sheet "{name}" was read, and not {listing(others, "or")}. To choose another, set data.sheet.'
-    )
-    return name, rows, [Note("sheet", message)] * bool(others)
+    others = [other for other in names if other != name]
+    return name, rows, [findings.SheetChosen(name, others)] if others else []
