@@ -32,7 +32,7 @@ def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding | N
         )
     setup = set_up(plan.model, plan.estimation, data or plan.given, [study.spec for study in plan.d_studies])
     pattern = on_pattern(data, plan.estimation.estimator) if data else ()
-    return setup, [*plan.findings, *(group.notes if group else ()), *pattern]
+    return setup, [*plan.findings, *(group.findings if group else ()), *pattern]
 
 
 def analyse(plan: Plan, group: Group | None) -> Analysis:

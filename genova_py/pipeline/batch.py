@@ -64,7 +64,7 @@ def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
             continue
         try:
             bare = replace(plan, data=None)
-            for group in read(plan, plan.data) if plan.data else [None]:
+            for group in read(plan.model, plan.data, plan.by) if plan.data else [None]:
                 yield Task(
                     replace(bare, name=f"{plan.name}: {group.label}") if group and group.label else bare,
                     group,

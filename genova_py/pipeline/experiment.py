@@ -60,12 +60,12 @@ def _prepare(plan: Plan) -> tuple[Experiment, list[Finding | Note]]:
             ]
     # The sizes under `facets` are each trial's, so the population is read without them.
     unsized = tuple(Facet(facet.column, place=facet.place) for facet in plan.model.facets)
-    group = next(read(replace(plan, model=replace(plan.model, facets=unsized)), options.population))
+    group = next(read(replace(plan.model, facets=unsized), options.population, plan.by))
     if isinstance(group.data, GenovaError):
         raise group.data
     with at(options.place or plan.place):
         experiment = from_population(plan.model, group.data, plan.procedure, options, plan.seed)
-    return experiment, [*plan.findings, *group.notes]
+    return experiment, [*plan.findings, *group.findings]
 
 
 def run_trials(plan: Plan, workers: Workers) -> Trials:

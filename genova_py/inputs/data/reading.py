@@ -241,7 +241,7 @@ class _Reader:
         return Group(label, data, self.origin, (*notes, *_stray_labels(data, self.layout.down)))
 
     def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Finding]:
-        notes = []
+        notes: list[Finding] = []
         for f, (codes, names) in sorted(coded.items()):
             lost = (np.bincount(codes, minlength=len(names)) > 0) & (
                 np.bincount(codes, present, len(names)) == 0

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -180,7 +181,7 @@ def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float
     return low, high
 
 
-def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Finding]:
+def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Any]:
     """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
 
     Without `strict`, what looks like a code for a missing score earns only a note.
@@ -215,7 +216,7 @@ def _outliers(scores: Array, low: float, high: float, first: Callable[[float], P
     if len(scores) < 20:
         return []
     sample = scores[:: max(1, len(scores) // 50_000)]
-    notes = []
+    notes: list[Finding] = []
     for value in (low, high):
         for rest in (sample, scores):  # a sample nearly always shows that nothing is amiss
             rest = rest[(rest != value) & ((rest != 8) | (value != 9))]  # 8 and 9 are often a pair of codes
