@@ -16,8 +16,9 @@ lint: .venv/dev
 	$(BIN)/lint-imports
 
 # The next three take minutes. Each rewrites the tables in its page under docs/.
+# ONLY="standard hard" runs some groups of conditions: the modules in benchmarks/coverage/.
 coverage-study: .venv/dev
-	$(BIN)/python -m benchmarks.coverage_study
+	$(BIN)/python -m benchmarks.coverage_study $(ONLY)
 
 replicate: .venv/dev
 	$(BIN)/python -m benchmarks.replicate

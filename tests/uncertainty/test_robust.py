@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import genova_py
-from benchmarks import coverage_study
 from benchmarks.conditions import COMPLETE, control
+from benchmarks.coverage import standard
 from genova_py.uncertainty import distributions
 from tests.helpers import ROOT, codes
 
@@ -53,11 +53,11 @@ def test_a_longer_test_has_a_higher_lower_bound():
 
 
 def test_it_covers_the_residual_of_binary_scores_where_normal_theory_fails():
-    rows = coverage_study.measure(control(COMPLETE["p x i, 200 x 20"], "binary"), 150, 1)
+    rows = standard.measure(control(COMPLETE["p x i, 200 x 20"], "binary"), 150, 1)
     # With 150 trials, a true coverage of 93% falls below 86% once in a thousand runs.
-    assert min(coverage_study.coverages(rows, "robust").values()) >= 86
-    assert coverage_study.coverages(rows, "satterthwaite")["pi"] < 70
-    assert "`satterthwaite`" in coverage_study.tables({("p x i", "binary", 0.0): rows})["coverage-overall"]
+    assert min(standard.coverages(rows, "robust").values()) >= 86
+    assert standard.coverages(rows, "satterthwaite")["pi"] < 70
+    assert "`satterthwaite`" in standard.summaries({("p x i", "binary", 0.0): rows})["coverage-overall"]
 
 
 @pytest.mark.parametrize("df", [1, 2, 3.5, 19, 400, 1e6])
