@@ -1,4 +1,4 @@
-"""A control file, whether YAML or a legacy deck, as plans."""
+"""Read a YAML control file, a legacy deck or a Python mapping into plans."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def _read(path: str, data: object) -> tuple[str, str, int]:
-    """A file's text, its name and its bytes."""
+    """Return a file's text, its name for messages, and its size in bytes."""
     if path == files.STDIN and isinstance(data, str) and data == files.STDIN:
         raise GenovaError("the control file and the data cannot both be standard input", "Put one in a file.")
     raw, source = files.read_bytes(path), files.source_name(path)
@@ -27,12 +27,14 @@ def _read(path: str, data: object) -> tuple[str, str, int]:
 
 
 def _deck(text: str, source: str, path: str, data: object) -> Deck:
+    """Translate a deck. The translators are imported here, so that a YAML run does not pay for them."""
     from genova_py.inputs.decks.runs import read_deck
 
     return read_deck(text, source, Path(path).parent, data)
 
 
 def load_deck(path: str, data: object = None) -> Deck:
+    """Return the translated runs of a deck, and refuse any other kind of file."""
     text, source, _ = _read(path, data)
     if not is_deck(text):
         raise GenovaError(
@@ -44,7 +46,10 @@ def load_deck(path: str, data: object = None) -> Deck:
 
 
 def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
-    """`data`, if given, replaces the data file. A deck's bad run is a failure beside its good ones."""
+    """Return a plan for each run of a control file or deck.
+
+    `data`, if given, replaces the data file. A deck's bad run is returned as a failure beside its good ones.
+    """
     text, source, size = _read(path, data)
     if is_deck(text):
         return _deck(text, source, path, data).plans(name)
@@ -61,7 +66,8 @@ def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
 
 
 def from_mapping(control: Mapping[str, object], name: str, data: object = None) -> Plan:
-    """Paths are relative to the working directory."""
+    """Return the plan for a control file's keys given in Python. Paths are relative to the working directory.
+    """
     keys = dict(control)
     if "data" in keys and not (
         isinstance(keys["data"], Mapping) and all(map(_is_option, keys["data"].items()))
@@ -71,7 +77,7 @@ def from_mapping(control: Mapping[str, object], name: str, data: object = None) 
 
 
 def _is_option(item: tuple[object, object]) -> bool:
-    """Whether an entry of `data` is one of its keys, and not a column of scores or labels."""
+    """Return whether an entry of `data` is one of its keys, and not a column of scores or labels."""
     return (
         item[0] == "file" or not hasattr(item[1], "__len__") or isinstance(item[1], str) or item[0] in _LISTS
     )

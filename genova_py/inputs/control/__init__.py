@@ -1,1 +1,1 @@
-"""Control files and legacy decks, each read into the same frozen plan."""
+"""YAML control files and loose keywords, each checked and read into a frozen plan."""

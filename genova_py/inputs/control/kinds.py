@@ -1,4 +1,4 @@
-"""Kinds of value. Each checks and converts a node, and describes itself as JSON Schema."""
+"""The kinds of value that a control file holds. Each checks a node, and describes itself as JSON Schema."""
 
 from __future__ import annotations
 
@@ -17,36 +17,45 @@ _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 def number(text: str) -> float | None:
+    """Return the value of a finite number written as text, or None if the text is not one."""
     text = re.sub(r"(?<=[0-9])_(?=[0-9])", "", text.strip().replace("−", "-").replace("–", "-"))
     return float(text) if _NUMBER.fullmatch(text) and math.isfinite(float(text)) else None
 
 
 class UnknownKey(GenovaError):
+    """The error for a key that its section does not have."""
+
     key: str
 
 
 class Kind:
+    """What a value must be. `shape` is the type that its node holds before it is converted."""
+
     shape: ClassVar[type] = str
 
     def wanted(self) -> str:
+        """Return the words that describe a right value, for an error's remedy."""
         raise NotImplementedError
 
     def schema(self) -> Schema:
         raise NotImplementedError
 
     def convert(self, node: Node, name: str) -> Any:
+        """Return the value of a node that has the right shape, or refuse it."""
         return node.value
 
     def homes(self, key: str, name: str) -> list[str]:
-        """The sections within this value, which is called `name`, that have a key."""
+        """Return the sections that have `key`, within this value, which is called `name`."""
         return []
 
     def check(self, node: Node, name: str) -> Node:
+        """Return the node with its value converted, or refuse it. Messages call the value `name`."""
         if not isinstance(node.value, self.shape):
             raise self.refusal(node, name)
         return replace(node, value=self.convert(node, name))
 
     def refusal(self, node: Node, name: str, remedy: str = "") -> GenovaError:
+        """Return the error for a node that is not of this kind."""
         shapes: dict[type, str] = {list: "a list", dict: "keys and values"}
         found = (
             "empty" if node.value is None else shapes.get(type(node.value), f'"{shorten(str(node.value))}"')
@@ -56,6 +65,8 @@ class Kind:
 
 @dataclass(frozen=True)
 class Text(Kind):
+    """Any text. `what` describes it in messages."""
+
     what: str = "text"
 
     def wanted(self) -> str:
@@ -66,13 +77,15 @@ class Text(Kind):
 
 
 class File(Text):
+    """A file's name, or data that are already in memory."""
+
     def check(self, node: Node, name: str) -> Node:
         return node if isinstance(node.value, Held) else super().check(node, name)
 
 
 @dataclass(frozen=True)
 class Number(Kind):
-    """With `inside`, the bounds themselves are not allowed."""
+    """A number within bounds. With `inside`, the bounds themselves are not allowed."""
 
     least: float = -1e100
     most: float = 1e100
@@ -116,6 +129,8 @@ class Number(Kind):
 
 
 class Truth(Kind):
+    """True or false, also written yes or no, on or off."""
+
     def wanted(self) -> str:
         return "true or false"
 
@@ -130,6 +145,8 @@ class Truth(Kind):
 
 @dataclass(frozen=True)
 class Choice(Kind):
+    """One of a few words, in any case."""
+
     choices: tuple[str, ...]
 
     def wanted(self) -> str:
@@ -212,7 +229,8 @@ class Record(Kind):
 
     def homes(self, key: str, name: str) -> list[str]:
         inner = (kind.homes(key, f"{name}.{own}".lstrip(".")) for own, (kind, _) in self.keys.items())
-        return [name] * (key in self.keys) + [home for homes in inner for home in homes]
+        deeper = [home for homes in inner for home in homes]
+        return [name, *deeper] if key in self.keys else deeper
 
     def convert(self, node: Node, name: str) -> dict[str, Node]:
         found, seen = {}, set()
@@ -238,7 +256,7 @@ class Record(Kind):
 
 @dataclass(frozen=True)
 class Either(Kind):
-    """A record, or a shorter form of it."""
+    """A value that is written either as a record or in a shorter form."""
 
     short: Kind
     record: Record

@@ -1,4 +1,4 @@
-"""YAML, or Python values, as a tree in which every value knows its place.
+"""Read YAML, or Python values, into a tree in which every value knows its place.
 
 Scalars stay text until the schema says what they are. So a facet named `no` is not false, and `1e-3` is a
 number.
@@ -21,8 +21,11 @@ _MOST_DEPTH = 32
 
 @dataclass(frozen=True)
 class Node:
-    """`value` is None, text, a list of nodes or a dict of nodes; once checked, a number or truth value too.
-    `key` is the place of the key that the value stands under."""
+    """One value of a control file, and where it was written.
+
+    `value` is None, text, a list of nodes or a dict of nodes; once checked, a number or truth value too.
+    `key` is the place of the key that the value stands under.
+    """
 
     value: Any
     place: Place
@@ -39,16 +42,19 @@ class Node:
         return node
 
     def get(self, key: str, default: Any = None) -> Any:
-        """A key's plain value."""
+        """Return the plain value under a key, or `default` if the key is absent."""
         return self[key].plain() if key in self else default
 
     def items(self, key: str) -> list[tuple[str, Node]]:
+        """Return the keys and nodes of the mapping under a key; none if the key is absent."""
         return list(self[key].value.items()) if key in self else []
 
     def each(self, key: str) -> list[Node]:
+        """Return the nodes of the list under a key; none if the key is absent."""
         return list(self[key].value) if key in self else []
 
     def plain(self) -> Any:
+        """Return the value without its places, and with lists as tuples."""
         if isinstance(self.value, list):
             return tuple(node.plain() for node in self.value)
         if isinstance(self.value, dict):
@@ -64,7 +70,7 @@ class Held:
 
 
 def from_python(value: object, place: Place, path: str = "") -> Node:
-    """Where there are no lines, a value's place is its path of keys."""
+    """Return the tree of a Python value. Where `place` has no line, a node's place is its path of keys."""
     count = 0
 
     def convert(value: object, path: str, depth: int) -> Node:
@@ -98,7 +104,7 @@ def from_python(value: object, place: Place, path: str = "") -> Node:
 
 
 def _mend(line: str) -> str:
-    """A line as its author meant it: tabs as spaces, and a word processor's quotes and dashes as typed."""
+    """Return a line with tabs as spaces, and a word processor's quotes and dashes as they were typed."""
     line = re.sub(r"^[ \t]+", lambda m: m[0].expandtabs(8), line).replace(
         "\t", " " if '"\t"' not in line and "'\t'" not in line else "\t"
     )
@@ -108,16 +114,19 @@ def _mend(line: str) -> str:
 
 
 def _advice(problem: str, text: str) -> str:
+    """Return the remedy for a problem that the YAML parser reports."""
     if re.search("escape|hexdecimal|hexadecimal", problem):
         return "A backslash has a meaning between double quotes. Use single quotes, or / in a path."
     mixed = re.search(r"^ *\t", text, re.M) and re.search(r"^ +\S", text, re.M)
-    return "Some lines are indented with tabs and some with spaces: use spaces.\n" * bool(mixed) + (
+    advice = (
         "Check the indentation, the brackets and the space after each colon. Put text in quotes if it "
         'holds ": " or starts with [, {, * or %.'
     )
+    return f"Some lines are indented with tabs and some with spaces: use spaces.\n{advice}" if mixed else advice
 
 
 def from_yaml(text: str, source: str) -> Node:
+    """Return the tree of a YAML text. `source` names the file in messages."""
     import yaml
 
     lines = [_mend(line) for line in text.split("\n")]
@@ -185,6 +194,7 @@ def from_yaml(text: str, source: str) -> Node:
 
 
 def _mapping(children: list[Node]) -> dict[str, Node]:
+    """Pair alternating keys and values into a mapping, with YAML's merges applied."""
     found: dict[str, Node] = {}
     merged: dict[str, Node] = {}
     for key, node in zip(children[::2], children[1::2], strict=True):

@@ -1,4 +1,4 @@
-"""From a tree of values to a plan. Everything that can be checked without the data is checked here."""
+"""Build a plan from a tree of values. Everything that can be checked without the data is checked here."""
 
 from __future__ import annotations
 
@@ -31,7 +31,10 @@ from genova_py.support.files import STDIN, check_encoding, locate
 
 
 def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
-    """Paths are relative to `folder`. `data`, if given, replaces the data file."""
+    """Return the plan that a control file's tree describes.
+
+    Paths are relative to `folder`. `data`, if given, replaces the data file.
+    """
     version = tree.value.get("version") if isinstance(tree.value, dict) else None
     if version and isinstance(version.value, str) and (number(version.value) or 0) > schema.VERSION:
         raise version.error(
@@ -73,7 +76,7 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
 
 
 def _checked(tree: Node) -> Node:
-    """A key that is right but in the wrong section is most often a slip of indentation."""
+    """Return the tree checked against the schema. A key in the wrong section is told where it belongs."""
     try:
         return schema.CONTROL.check(tree, "the control file")
     except UnknownKey as error:
@@ -86,6 +89,7 @@ def _checked(tree: Node) -> Node:
 
 
 def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
+    """Refuse keys that are each right, but clash or need another. `replaced` tells that --data is given."""
     sources = [key for key in ("data", "mean_squares", "components") if key in root]
     if len(sources) > 1:
         raise root[sources[1]].error(f"{sources[0]} and {sources[1]} are both given", "Keep one of them.")
@@ -161,6 +165,7 @@ def _omitted(root: Node, design: Design) -> tuple[Effect, ...]:
 
 
 def _by_effect(root: Node, key: str, design: Design, omit: tuple[Effect, ...]) -> dict[Effect, float] | None:
+    """Return the mean squares or components under a key, by effect, or None if the key is absent."""
     if key not in root:
         return None
     found = values.keyed(root.items(key), design.effect)
@@ -208,7 +213,7 @@ def _data(node: Node, design: Design, folder: Path, replacement: object = None) 
 
 
 def _check_reading(node: Node, design: Design, options: Data) -> None:
-    """Faults in the keys of data, each at its own line."""
+    """Refuse faults in the keys of data, each at its own line."""
     for item in node.each("missing"):
         if re.fullmatch(r"[-+]?[0-9]+(?:(?:[,; ]+|\.\.)[-+]?[0-9]+)+", item.value.strip()):
             raise item.error(

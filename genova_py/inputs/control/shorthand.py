@@ -1,5 +1,4 @@
-"""Loose keywords, as `genova analyze` and `genova_py.analyze` take them, sorted into a control file's
-places."""
+"""Sort the loose keywords of `genova analyze` and `genova_py.analyze` into a control file's sections."""
 
 from __future__ import annotations
 
@@ -20,7 +19,7 @@ _SECTIONS = {
 
 
 def _path(key: str) -> list[str]:
-    """A key's place: as its dots give it, or else in the first section that has it."""
+    """Return a key's path through the sections: the first section that has it, then any dotted parts."""
     parts = key.split(".", 8)
     section = next((name for name, record in _SECTIONS.items() if parts[0].lower() in record.keys), None)
     if section is None:
@@ -33,7 +32,8 @@ def _path(key: str) -> list[str]:
 
 
 def _put(section: dict[str, Any], path: list[str], value: object, key: str) -> None:
-    """No key replaces another. Sections merge, and `bootstrap=true` is an empty one."""
+    """Put a value at a path, and refuse to replace another. Sections merge; `bootstrap=true` is an empty one.
+    """
     name, given = path[0], _nested(path[1:], value)
     if name not in section:
         section[name] = given
@@ -56,8 +56,11 @@ def _nested(path: list[str], value: object) -> object:
 
 
 def control(data: object, design: str, keys: Iterable[tuple[str, object]]) -> dict[str, Any]:
-    """The keys of a D study make one. Those of `optimize` add a second, which holds single sizes and searches
-    the rest."""
+    """Return the control mapping that loose keys stand for.
+
+    The keys of a D study make one D study. Those of `optimize` add a second, which keeps each size that is a
+    single number and searches the rest.
+    """
     root: dict[str, Any] = {"design": design, "data": {"file": data}}
     for key, value in keys:
         _put(root, _path(key), value, key)

@@ -1,4 +1,4 @@
-"""A control file's D studies and requirements."""
+"""Read a control file's D studies and requirements into their parts of the plan."""
 
 from __future__ import annotations
 
@@ -26,10 +26,12 @@ _DEFAULT_REACH = {1: 1000, 2: 100, 3: 100, 4: 50}  # the largest size searched, 
 
 
 def default_object(design: Design) -> Effect:
+    """Return the object of measurement where none is named: the first facet that is nested in nothing."""
     return FacetSet([design.outermost])
 
 
 def d_studies(root: Node, design: Design) -> tuple[DStudy, ...]:
+    """Return the D studies under `d_studies`, or the default one if there are none."""
     target = values.facets(design, root.each("object")) or default_object(design)
     place = root["object"].place if "object" in root else root["design"].place
     studies: dict[str, DStudy] = {}
@@ -87,6 +89,7 @@ def _spec(node: Node, design: Design, target: Effect) -> Spec:
 
 
 def _scenarios(node: Node, design: Design) -> tuple[Mapping[int, float], ...]:
+    """Return the sizes of each scenario: every combination of the lists, or with `paired` side by side."""
     lists = {f: values.sizes(item) for f, item in values.keyed(node.items("sizes"), design.facet).items()}
     lengths = {len(sizes) for sizes in lists.values()} - {1}
     if node.get("paired") and len(lengths) > 1:
@@ -100,6 +103,7 @@ def _scenarios(node: Node, design: Design) -> tuple[Mapping[int, float], ...]:
 
 
 def _goal(node: Node) -> tuple[Measure, bool, Threshold | None]:
+    """Return what `optimize` aims at: the measure, whether higher is better, and any target."""
     if ("target" in node) == ("budget" in node):
         raise node.error(
             "optimize needs either a target or a budget", "Write target: phi >= 0.8, or budget: 500."
@@ -155,6 +159,7 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
 
 
 def requirements(root: Node, studies: Sequence[DStudy], intervals: bool) -> tuple[Threshold, ...]:
+    """Return the tests under `require`. Without `intervals`, a test or search that needs one is refused."""
     found = []
     for node in root.each("require"):
         test, name = (node["test"], node.get("study")) if isinstance(node.value, dict) else (node, None)

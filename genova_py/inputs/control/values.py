@@ -1,4 +1,4 @@
-"""The small languages inside a control file's values: sizes, universes, facets and tests."""
+"""Parse the small languages inside a control file's values: sizes, universes, facets and tests."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Key = TypeVar("Key")
 
 
 def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) -> dict[Key, Node]:
-    """Entries under the facets or effects that their keys name. Two spellings of one key are refused."""
+    """Return entries under the facets or effects that their keys name. Two spellings of one are refused."""
     found: dict[Key, Node] = {}
     for text, node in entries:
         with at(node.key or node.place):
@@ -31,6 +31,7 @@ def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) ->
 
 
 def facets(design: Design, nodes: Iterable[Node]) -> Effect:
+    """Return the set of all facets that the nodes name."""
     found = NO_FACETS
     for node in nodes:
         with at(node.place):
@@ -39,17 +40,18 @@ def facets(design: Design, nodes: Iterable[Node]) -> Effect:
 
 
 def size(node: Node, text: str | None = None, whole: bool = False) -> float:
+    """Return a node's value, or a part of its `text`, as a size of 1 or more."""
     value = number(node.value if text is None else text)
     if value is None or value < 1 or (whole and not value.is_integer()):
         kind = "a whole number" if whole else "a number"
-        hint = " Put a list in brackets, as in [1, 2, 3]." * ("," in node.value)
+        hint = " Put a list in brackets, as in [1, 2, 3]." if "," in node.value else ""
         raise node.error(f'"{shorten(node.value)}" is not a size', f"Give {kind} of 1 or more.{hint}")
     limits.SIZE.check(value, node.place)
     return value
 
 
 def span(node: Node) -> tuple[int, int] | None:
-    """The ends of a range such as 1..6."""
+    """Return the ends of a range such as 1..6, or None if the node is not a range."""
     if not (match := re.fullmatch(r"\s*([0-9]+)\s*(?:\.\.\.?|…|[-–])\s*([0-9]+)\s*", node.value)):
         return None
     low, high = (int(size(node, end)) for end in match.groups())
@@ -59,6 +61,7 @@ def span(node: Node) -> tuple[int, int] | None:
 
 
 def sizes(node: Node) -> list[float]:
+    """Return a list of sizes, with its ranges written out."""
     found: list[float] = []
     for item in node.value:
         ends = span(item)
@@ -70,6 +73,7 @@ def sizes(node: Node) -> list[float]:
 
 
 def universe(node: Node) -> float:
+    """Return a universe's size: a number, infinity, or `FIXED`."""
     word = node.value.strip().lower().lstrip(".")
     if word in ("inf", "infinite", "infinity", "random", "∞"):
         return math.inf
@@ -81,6 +85,7 @@ def universe(node: Node) -> float:
 
 
 def measure(node: Node, text: str) -> Measure:
+    """Return the quantity that text such as phi.lower names. An error points to `node`."""
     word = text.strip().lower().replace("φ", "phi").replace("eρ²", "erho2")
     quantity, _, end = word.partition(".")
     if quantity not in (*QUANTITIES, "phi_lambda"):
@@ -96,6 +101,7 @@ def measure(node: Node, text: str) -> Measure:
 
 
 def threshold(node: Node, study: str | None = None) -> Threshold:
+    """Return the test that text such as phi >= 0.8 states, for one D study or for all."""
     match = re.fullmatch(r"([^<>=]+)([<>]=?)([^<>=]+)", node.value.replace("≥", ">=").replace("≤", "<="))
     value = number(match[3]) if match else None
     if not match or value is None:

@@ -1,4 +1,4 @@
-"""A deck as cards: keywords, their parameters, and the records that follow PROCESS."""
+"""Split a deck into cards: keywords, their parameters, and the records that follow PROCESS."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from genova_py.errors import GenovaError, Note, Place, shorten
+from genova_py.errors import GenovaError, Place, shorten
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 
 STARTS = ("GSTUDY", "GMEANSQUARES", "GCOMPONENTS")
 """The cards that start a run."""
@@ -27,6 +29,7 @@ _SEQUENCE_FIELD = re.compile(r"(?<= {8})\S")
 
 
 def _abbreviations(keyword: str) -> str:
+    """Return a pattern that matches a keyword cut to four letters or more."""
     return "|".join(keyword[:k] for k in range(len(keyword), 3, -1))
 
 
@@ -40,12 +43,14 @@ _AFTER_RECORDS = re.compile(
 
 
 def number(text: str) -> float | None:
-    """A number as Fortran or C writes it."""
+    """Return the value of a number as Fortran or C writes it, or None if the text is not one."""
     text = text.replace("−", "-")
     return float(text.upper().replace("D", "E")) if _NUMBER.fullmatch(text) else None
 
 
 class Word(NamedTuple):
+    """One parameter on a card, with the line and column where it stands."""
+
     text: str
     line: Place
     column: int
@@ -56,7 +61,7 @@ class Word(NamedTuple):
 
     @property
     def key(self) -> str:
-        """Only the first four letters of a keyword count."""
+        """The word's first four letters in capitals, which are all of a keyword that counts."""
         return self.text[:4].upper()
 
     @property
@@ -65,6 +70,7 @@ class Word(NamedTuple):
 
     @property
     def bare(self) -> str:
+        """The word without its quotes."""
         return self.text.strip('"“”')
 
     @property
@@ -82,6 +88,7 @@ class Word(NamedTuple):
         return value
 
     def size(self, least: int = 0) -> int:
+        """Return the word as a whole number of at least `least`, or refuse it."""
         value = self.number()
         if not (value.is_integer() and least <= value <= 10**9):
             raise self.error(
@@ -100,6 +107,7 @@ class Block:
 
     @staticmethod
     def of(text: str, source: str, start: int = 1) -> Block:
+        """Split text into a block whose first line is line `start` of `source`."""
         lines = text.split("\n")
         while lines and not lines[-1].strip():
             lines.pop()
@@ -111,7 +119,10 @@ class Block:
 
 @dataclass
 class Card:
-    """`lines` are the card and its continuations, each with the column at which its parameters start."""
+    """A keyword with its parameters, and for PROCESS the records that follow.
+
+    `lines` are the card and its continuations, each with the column at which its parameters start.
+    """
 
     keyword: str
     lines: list[Place]
@@ -124,13 +135,20 @@ class Card:
         return Place(first.source, first.line, first.text, start, len(first.text.strip()))
 
     @property
+    def line(self) -> int:
+        return self.lines[0].line or 0
+
+    @property
     def text(self) -> str:
+        """The parameters as one line of text."""
         return " ".join(" ".join(line.text[line.column :] for line in self.lines).split())
 
     @cached_property
     def words(self) -> list[Word]:
-        """The parameters. A remark runs from # or ! to the end of its line, or stands apart past column
-        80."""
+        """The parameters, without remarks.
+
+        A remark runs from # or ! to the end of its line, or stands apart past column 80.
+        """
         found = []
         for line in self.lines:
             apart = _SEQUENCE_FIELD.search(line.text, 80) if line.text[line.column : 80].strip() else None
@@ -141,28 +159,26 @@ class Card:
     def error(self, cause: str, remedy: str) -> GenovaError:
         return GenovaError(cause, remedy, self.place)
 
-    def note(self, code: str, message: str) -> Note:
-        return Note(code, f"Line {self.lines[0].line}: {message}")
-
-    def unread(self, words: Sequence[Word]) -> list[Note]:
-        """A note for parameters that mean nothing here."""
-        text = shorten(" ".join(word.text for word in words[:20]))
-        return [self.note("deck_unread", f'"{text}" on the {self.keyword} card is not read.')] * bool(words)
+    def unread(self, words: Sequence[Word]) -> list[Finding]:
+        """Return a finding for parameters that mean nothing on this card, if there are any."""
+        return [findings.UnreadWords(self.line, self.keyword, [word.text for word in words])] if words else []
 
 
 def leading_numbers(words: Sequence[Word]) -> tuple[Sequence[Word], Sequence[Word]]:
+    """Split words into the numbers at their start and the rest."""
     count = next((k for k, word in enumerate(words) if not word.numeric), len(words))
     return words[:count], words[count:]
 
 
 def _keyword(line: str) -> tuple[str, int]:
-    """A line's keyword, if it has one, and where that ends."""
+    """Return a line's keyword, empty if it has none, and the column where it ends."""
     match = _KEYWORD.match(line)
     keyword = _KEYWORDS.get(match[0].strip()[:4].upper(), "") if match else ""
     return "GSTUDY" if keyword == "STUDY" else keyword, match.end() if match else 0
 
 
 def is_deck(text: str) -> bool:
+    """Return whether a text looks like a deck of cards, and not like YAML."""
     lines = [line for line in text[:200_000].split("\n") if line.strip() and line.lstrip()[0] != "#"]
     if lines and (_keyword(lines[0])[0] in STARTS[1:] or lines[0].split()[0].upper() == "GSTUDY"):
         return True
@@ -176,7 +192,7 @@ def _indent(line: str) -> int:
 
 
 def read_cards(text: str, source: str) -> Iterator[Card]:
-    """A line with no known keyword makes a card whose keyword is empty."""
+    """Yield a deck's cards in order. A line with no known keyword makes a card whose keyword is empty."""
     card: Card | None = None
     position = row = margin = 0
     while position < len(text):
@@ -202,7 +218,7 @@ def read_cards(text: str, source: str) -> Iterator[Card]:
 
 
 def _continues(card: Card, line: str, keyword: str, margin: int) -> int:
-    """The column from which a line continues a card, or -1 if it starts another."""
+    """Return the column from which a line continues a card, or -1 if it starts another."""
     if dash := re.match(r"\s*-\s", line):  # jGENOVA's mark
         return dash.end()
     indent = _indent(line) - margin
@@ -214,8 +230,11 @@ def _continues(card: Card, line: str, keyword: str, margin: int) -> int:
     return 0 if sizes or (indent > 0 and not keyword) else -1
 
 
-def unknown(card: Card) -> Note:
-    """GENOVA skips a card that it does not know. That is not safe for one that was meant to count."""
+def unknown(card: Card) -> Finding:
+    """Return a finding for a card with no known keyword, or refuse it if it seems meant to count.
+
+    GENOVA skips every such card, which is not safe for a misspelt keyword or a stray record.
+    """
     from difflib import get_close_matches
 
     word = card.text.split()[0]
@@ -227,4 +246,4 @@ def unknown(card: Card) -> Note:
             "numbers stand where a card should",
             "Put records straight after PROCESS, and indent a line that continues a card.",
         )
-    return card.note("deck_unread", f'"{shorten(card.text)}" is not a card, and is skipped.')
+    return findings.UnknownCard(card.line, card.text)

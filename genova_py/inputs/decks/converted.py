@@ -1,4 +1,4 @@
-"""A deck's runs as control files and long CSV."""
+"""Write a deck's runs as control files and long CSV."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import yaml
 
-from genova_py.errors import printable
+from genova_py.errors import Note, printable
 from genova_py.inputs.control.schema import VERSION
 from genova_py.inputs.decks.translation import Translation
 from genova_py.model.observations import Observations
@@ -16,26 +16,29 @@ from genova_py.model.observations import Observations
 _BEFORE_DATA = ("title", "design", "facets", "object")
 
 
-def contents(runs: Sequence[Translation]) -> dict[str, str]:
-    """The text of each file. The names are the program's own, never a deck's."""
+def contents(runs: Sequence[Translation], notes: Sequence[Sequence[Note]]) -> dict[str, str]:
+    """Return the text of each file to write, by name. No name is ever taken from the deck.
+
+    Each run's `notes` become comments at the top of its control file.
+    """
     found = {}
-    for number, run in enumerate(runs, 1):
-        suffix = f"-{number}" * (len(runs) > 1)
-        found[f"control{suffix}.yaml"] = _control_file(run, f"scores{suffix}.csv")
+    for number, (run, own_notes) in enumerate(zip(runs, notes, strict=True), 1):
+        suffix = f"-{number}" if len(runs) > 1 else ""
+        found[f"control{suffix}.yaml"] = _control_file(run, own_notes, f"scores{suffix}.csv")
         if run.data is not None:
             found[f"scores{suffix}.csv"] = _long_csv(run.data)
     return found
 
 
-def _control_file(run: Translation, scores: str) -> str:
+def _control_file(run: Translation, notes: Sequence[Note], scores: str) -> str:
     keys = run.plain()
     control = {"version": VERSION, **{key: keys.pop(key) for key in _BEFORE_DATA if key in keys}}
     if run.data is not None:
         control["data"] = {"file": scores, "layout": "long", "header_row": 1, "score": "score"}
-        if any(note.code == "outlier" for note in run.notes):  # or a score such as 99 would be refused
+        if any(note.code == "outlier" for note in notes):  # or a score such as 99 would be refused
             control["data"]["range"] = [float(run.data.scores.min()), float(run.data.scores.max())]
     control |= keys
-    remarks = [f"Converted from {run.place.heading()}.", *(note.message for note in run.notes)]
+    remarks = [f"Converted from {run.place.heading()}.", *(note.message for note in notes)]
     lines = [f"# {line}\n" for remark in remarks for line in textwrap.wrap(printable(remark), 100)]
     # The reader of control files mends typographic quotes, unless they are escaped.
     verbatim = not re.search("[“”„«»‘’‚]", repr(control))
@@ -46,7 +49,7 @@ def _control_file(run: Translation, scores: str) -> str:
 
 
 def _long_csv(data: Observations) -> str:
-    """A deck's levels are numbered from 1 within each nest. Scores keep every digit."""
+    """Return the scores as CSV, with every digit. Levels are numbered from 1 within each nest."""
     import pyarrow as pa
     from pyarrow import csv
 

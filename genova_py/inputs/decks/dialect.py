@@ -1,10 +1,11 @@
-"""Which program a deck was written for."""
+"""Tell which program a deck was written for."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from genova_py.errors import Note
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.decks.cards import Card, leading_numbers
 
 GENOVA, URGENOVA = "GENOVA", "urGENOVA"
@@ -14,8 +15,11 @@ _GENOVA_WORDS = {"RECO", "ALGO", "NEGA", "CORR", "DTAB", "ECOL", "DEFA"}
 _URGENOVA_WORDS = {"NREC", "ET", "SECI", "SAT", "TIME", "NOBA", "DSUM", "SUMM"}
 
 
-def detect(cards: Sequence[Card]) -> tuple[str, list[Note]]:
-    """GENOVA stands for jGENOVA too, whose FORMAT card is urGENOVA's."""
+def detect(cards: Sequence[Card]) -> tuple[str, list[Finding]]:
+    """Return the program that the cards are for, and a finding if that is a guess.
+
+    GENOVA stands for jGENOVA too, whose FORMAT card is urGENOVA's.
+    """
     for card in (card for card in cards if card.keyword == "MULT"):
         raise card.error(
             "this is an mGENOVA deck, and multivariate studies are not supported",
@@ -32,8 +36,11 @@ def detect(cards: Sequence[Card]) -> tuple[str, list[Note]]:
     return _from_sizes(effects, finished=any(card.keyword == "FINISH" for card in cards))
 
 
-def _from_sizes(effects: Sequence[Card], finished: bool) -> tuple[str, list[Note]]:
-    """A second number is a universe in jGENOVA, and a second nest's size in urGENOVA."""
+def _from_sizes(effects: Sequence[Card], finished: bool) -> tuple[str, list[Finding]]:
+    """Choose between jGENOVA and urGENOVA by how many numbers the EFFECT cards hold.
+
+    A second number is a universe in jGENOVA, and a second nest's size in urGENOVA.
+    """
     nested, crossed = [0], [0]
     for card in effects:
         words = card.words[card.words[0].text == "*" :]
@@ -41,12 +48,16 @@ def _from_sizes(effects: Sequence[Card], finished: bool) -> tuple[str, list[Note
             (nested if ":" in words[0].text else crossed).append(len(leading_numbers(words[1:])[0]))
     if max(nested) > 2:
         return URGENOVA, []
-    if max(crossed) > 1 or 1 in nested or (finished and max(nested) < 2):
-        dialect, remedy = GENOVA, "for urGENOVA, add the card OPTIONS NREC 0"
-    else:
-        dialect, remedy = URGENOVA, "for jGENOVA, add the card OPTIONS RECORDS NONE"
-    message = (
+    balanced = max(crossed) > 1 or 1 in nested or (finished and max(nested) < 2)
+    program = GENOVA if balanced else URGENOVA
+    return program, [findings.GuessedProgram(program)]
+
+
+def how_to_settle(program: str) -> str:
+    """Return the advice for a deck whose program was guessed. It ends errors, and is a note otherwise."""
+    other, card = (URGENOVA, "NREC 0") if program == GENOVA else ("jGENOVA", "RECORDS NONE")
+    return (
         "These cards could be urGENOVA's or jGENOVA's, which differ on negative estimates and on the second "
-        f"number of an EFFECT card. They are read as {dialect}'s; if they were written {remedy}."
+        f"number of an EFFECT card. They are read as {program}'s; if they were written for {other}, add the "
+        f"card OPTIONS {card}."
     )
-    return dialect, [Note("deck_dialect", message)]

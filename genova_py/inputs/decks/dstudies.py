@@ -1,4 +1,7 @@
-"""GENOVA's sets of D-study cards as a control file's D studies. Set 2's third study is 002, scenario 3."""
+"""Translate GENOVA's sets of D-study cards into a control file's D studies.
+
+The third study of set 2, GENOVA's 002-003, becomes scenario 3 of the study called 002.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +10,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from genova_py.errors import Note, listing
+from genova_py.errors import listing
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.decks import effects
 from genova_py.inputs.decks.cards import Card, Word, leading_numbers
 from genova_py.inputs.decks.effects import Named
@@ -19,7 +24,7 @@ _STANDARD_CUTS = [k / 10 for k in range(11)]
 
 @dataclass(frozen=True)
 class Basis:
-    """The G study, with its facets in the order of their cards."""
+    """What a D study needs of the G study, with the facets in the order of their cards."""
 
     design: Design
     sizes: Sequence[int]
@@ -30,28 +35,36 @@ class Basis:
 class _Impossible(Exception):
     """A set that is well written, but asks for what the G study cannot give."""
 
+    def __init__(self, reason: str, **facts: Any) -> None:
+        """The arguments are fields of `findings.SkippedStudy`."""
+        self.reason, self.facts = reason, facts
 
-def translate(cards: Sequence[Card], g: Basis, target: str, default: bool, notes: list[Note]) -> list[Placed]:
-    """`target` is the object of the default study, which also stands in where a deck has no other."""
+
+def translate(cards: Sequence[Card], g: Basis, target: str, default: bool, noticed: list[Finding]) -> list[Placed]:
+    """Return the control keys of each D study, and add findings to the list given.
+
+    The default study is put first if `default` asks for it, or if the deck has no other. `target` is its
+    object of measurement.
+    """
     found = []
     for number, group in enumerate(_sets(cards), 1):
-        name, own = f"{number:03}", list[Note]()
+        name, own = f"{number:03}", list[Finding]()
         try:
             found.append(Placed(_study(name, group, g, own), group[0].place))
-            notes += own
-        except _Impossible as reason:
-            notes.append(group[0].note("deck_skipped_study", f"D study {name} is skipped: {reason}."))
+            noticed += own
+        except _Impossible as why:
+            noticed.append(findings.SkippedStudy(group[0].line, name, why.reason, **why.facts))
     if default or not found:
         found.insert(0, Placed({"name": "000", "object": target}, cards[0].place))
     if default:
-        notes += _differences("000", g.design, g.design.facet(target))
+        noticed += _differences("000", g.design, g.design.facet(target))
     elif found[0].value["name"] == "000":
-        message = f"D study 000 is added, with the G study's sizes and {target} as the object of measurement."
-        notes.append(Note("deck_default", message))
+        noticed.append(findings.DefaultStudyAdded(target))
     return found
 
 
 def _sets(cards: Sequence[Card]) -> Iterator[list[Card]]:
+    """Yield the cards of each set, from DSTUDY to ENDDSTUDY."""
     group: list[Card] = []
     for card in cards:
         if card.keyword == "DSTUDY" and group:
@@ -66,19 +79,20 @@ def _sets(cards: Sequence[Card]) -> Iterator[list[Card]]:
         yield group
 
 
-def _around_slash(card: Card, words: Sequence[Word], notes: list[Note]) -> tuple[Sequence[Word], Word | None]:
-    """The numbers before a slash, and the one after it."""
+def _around_slash(card: Card, words: Sequence[Word], noticed: list[Finding]) -> tuple[Sequence[Word], Word | None]:
+    """Return the numbers before a slash, and the one after it."""
     before, rest = leading_numbers(words)
     after = None
     if rest and rest[0].text == "/":
         if len(rest) < 2 or not rest[1].numeric:
             raise rest[0].error("no number follows this slash", "Give one, or remove the slash.")
         after, rest = rest[1], rest[2:]
-    notes += card.unread(rest)
+    noticed += card.unread(rest)
     return before, after
 
 
 def _by_facet(group: Sequence[Card], g: Basis) -> dict[int, Named]:
+    """Return a set's DEFFECT cards by the facet that each names."""
     found: dict[int, Named] = {}
     for effect in (effects.named(card, "$") for card in group if card.keyword == "DEFFECT"):
         effects.check_main(effect)
@@ -92,39 +106,40 @@ def _by_facet(group: Sequence[Card], g: Basis) -> dict[int, Named]:
 
 
 def _design(named: dict[int, Named], g: Design) -> Design:
+    """Return the D study's design: the G study's, with any nesting that the cards add."""
     written = {f: effects.facets_in(g.facets, one.nests, one.word) for f, one in named.items()}
     design = Design(g.facets, tuple(written.get(f, nests) for f, nests in enumerate(g.nests)))
     for _ in g.facets:
         design = Design(g.facets, tuple(map(design.closure, design.nests)))
     for f, name in enumerate(g.facets):
         if f in design.nests[f]:
-            raise _Impossible(f"{name} is nested in itself")
+            raise _Impossible("nested_in_itself", facet=name)
         if lost := g.nests[f] - design.nests[f]:
-            raise _Impossible(f"{name} is nested in {listing(g.names(lost))}, and cannot become crossed")
+            raise _Impossible("uncrossed", facet=name, nests=g.names(lost))
     return design
 
 
-def _study(name: str, group: Sequence[Card], g: Basis, notes: list[Note]) -> dict[str, Any]:
+def _study(name: str, group: Sequence[Card], g: Basis, noticed: list[Finding]) -> dict[str, Any]:
+    """Return the control keys for one set of cards."""
     named, names = _by_facet(group, g), g.design.facets
     lists, universes = [[size] for size in g.sizes], list(g.universes)
     for f, effect in named.items():
-        sizes, universe = _around_slash(effect.card, effect.rest, notes)
+        sizes, universe = _around_slash(effect.card, effect.rest, noticed)
         lists[f] = [word.size(least=1) for word in sizes] or lists[f]
         universes[f] = (universe.size() or math.inf) if universe else universes[f]
-    cuts = _cuts(name, group, g, notes)
+    cuts = _cuts(name, group, g, noticed)
     design = _design(named, g.design)
     objects = [f for f, effect in named.items() if "$" in effect.marks]
     if len(objects) != 1:
-        raise _Impossible("one DEFFECT card, and no more, must mark the object of measurement with $")
+        raise _Impossible("no_object")
     if design.main(objects[0]) == design.residual:
-        raise _Impossible("its object of measurement is the single score, so nothing is averaged over")
+        raise _Impossible("single_score")
     for f in (f for f, universe in enumerate(universes) if universe > g.universes[f]):
-        raise _Impossible(f"the universe of {names[f]} cannot grow beyond the G study's {g.universes[f]:g}")
+        raise _Impossible("universe_grows", facet=names[f], universe=g.universes[f])
     if absent := [names[f] for f in range(len(names)) if f not in named]:
-        message = f"D study {name} has no DEFFECT card for {listing(absent)}, and takes the G study's."
-        notes.append(group[0].note("deck_default", message))
-    columns = _scenarios(name, lists, universes, notes)
-    notes += _differences(name, design, objects[0])
+        noticed.append(findings.FacetsWithoutCard(group[0].line, name, absent))
+    columns = _scenarios(name, lists, universes, noticed)
+    noticed += _differences(name, design, objects[0])
     return {
         "name": name,
         "title": group[0].text if group[0].keyword == "DSTUDY" else "",
@@ -138,67 +153,56 @@ def _study(name: str, group: Sequence[Card], g: Basis, notes: list[Note]) -> dic
 
 
 def _scenarios(
-    name: str, lists: Sequence[list[int]], universes: Sequence[float], notes: list[Note]
+    name: str, lists: Sequence[list[int]], universes: Sequence[float], noticed: list[Finding]
 ) -> list[list[int]]:
-    """Each facet's sizes. The lists are read side by side, and a short one repeats its last size."""
+    """Return each facet's size in every scenario that fits its universe.
+
+    The lists are read side by side, and a short one repeats its last size.
+    """
     rows = [[sizes[min(k, len(sizes) - 1)] for sizes in lists] for k in range(max(map(len, lists)))]
     fits = [all(n <= universe for n, universe in zip(row, universes, strict=True)) for row in rows]
     if not any(fits):
-        raise _Impossible("a sample size is larger than its universe")
-    if skipped := [f"{name}-{k:03}" for k, fit in enumerate(fits, 1) if not fit]:
-        message = (
-            f"Skipped, as in GENOVA, for a sample larger than its universe: {listing(skipped)}. The other "
-            "scenarios of the set are numbered without gaps."
-        )
-        notes.append(Note("deck_skipped_study", message))
+        raise _Impossible("sample_too_large")
+    if skipped := [k for k, fit in enumerate(fits, 1) if not fit]:
+        noticed.append(findings.SkippedScenarios(name, skipped))
     return [[row[f] for row, fit in zip(rows, fits, strict=True) if fit] for f in range(len(lists))]
 
 
-def _cuts(name: str, group: Sequence[Card], g: Basis, notes: list[Note]) -> dict[str, Any]:
-    """As in GENOVA's listing, the first cut is the mean."""
+def _cuts(name: str, group: Sequence[Card], g: Basis, noticed: list[Finding]) -> dict[str, Any]:
+    """Return a set's keys `cut_scores` and `mean`. As in GENOVA's listing, the first cut is the mean."""
     cuts: list[float] = []
     means: list[float] = []
     for card in group:
         if card.keyword == "DCUT":
             standard = bool(card.words) and card.words[0].key == "STAN"
-            numbers, word = _around_slash(card, card.words[standard:], notes)
-            cuts += _STANDARD_CUTS * (standard or not numbers) + [one.number() for one in numbers]
+            numbers, word = _around_slash(card, card.words[standard:], noticed)
+            if standard or not numbers:
+                cuts += _STANDARD_CUTS
+            cuts += [one.number() for one in numbers]
             means += [word.number()] if word else []
             if word and "." not in word.text:
-                message = f"the mean {word.text} is used. GENOVA ignores one that has no decimal point."
-                notes.append(card.note("deck_differs", message))
+                noticed.append(findings.MeanWithoutPoint(card.line, word.text))
         elif card.keyword == "ENDDSTUDY":
             numbers, rest = leading_numbers([word for word in card.words if word.text != "/"])
             means += [word.number() for word in numbers[:1]]
-            notes += card.unread([*numbers[1:], *rest])
+            noticed += card.unread([*numbers[1:], *rest])
     mean = means[-1] if means else g.mean
     if cuts and len(set(means)) > 1:
-        notes.append(group[0].note("deck_unread", f"D study {name} takes the last of its means, {mean:g}."))
+        noticed.append(findings.SeveralMeans(group[0].line, name, means[-1]))
     if cuts and mean is None:
-        message = (
-            f"D study {name} has no Φ(λ), because no grand mean is given; GENOVA would take it to be 0. Give "
-            "it after the cuts, as in DCUT 4 / 4.75."
-        )
-        notes.append(group[0].note("deck_differs", message))
+        noticed.append(findings.CutsWithoutMean(group[0].line, name))
     if not cuts or mean is None:
         return {}
-    cuts = [mean] * all(not math.isclose(mean, cut, rel_tol=1e-12) for cut in cuts) + cuts
+    if not any(math.isclose(mean, cut, rel_tol=1e-12) for cut in cuts):
+        cuts.insert(0, mean)
     return {"cut_scores": list(dict.fromkeys(cuts)), "mean": mean if means else None}
 
 
-def _differences(name: str, design: Design, target: int) -> list[Note]:
-    """Where GENOVA's listing is known to say something else."""
+def _differences(name: str, design: Design, target: int) -> list[Finding]:
+    """Return findings where GENOVA's listing of this D study is known to differ from ours."""
     if design.nests[target]:
-        message = (
-            "GENOVA does not support a nested object of measurement, so disregard what it prints for D "
-            f"study {name}. The results here hold for the spec that the report shows."
-        )
-        return [Note("deck_differs", message)]
+        return [findings.NestedObject(name)]
     # GENOVA lists the main effects first, and mixes up rows unless that order also rises in total indices.
     mains = [design.main(f) for f in design.residual]
     indices = [len(effect) for effect in (*mains, *(e for e in design.effects if e not in mains))]
-    message = (
-        f"With nesting like that of D study {name}, GENOVA 3.1 can put components or their standard errors "
-        "in each other's rows, so its listing may differ."
-    )
-    return [Note("deck_differs", message)] * (indices != sorted(indices))
+    return [] if indices == sorted(indices) else [findings.RowsMixedUp(name)]

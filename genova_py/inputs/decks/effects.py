@@ -1,4 +1,4 @@
-"""The main effects that a deck declares, and the design that they make."""
+"""Read the main effects that a deck declares, and build the design that they make."""
 
 from __future__ import annotations
 
@@ -25,14 +25,17 @@ class Named:
 
     @property
     def primary(self) -> str:
+        """The letters before the first colon."""
         return self.word.text.partition(":")[0]
 
     @property
     def nests(self) -> str:
+        """The letters after the first colon."""
         return self.word.text.partition(":")[2].replace(":", "")
 
 
 def named(card: Card, marks: str = "") -> Named:
+    """Split a card into its marks, its effect and the rest. `marks` are those that the card may have."""
     words = card.words
     count = next((k for k, word in enumerate(words) if word.text not in list(marks)), len(words))
     if count == len(words):
@@ -49,7 +52,7 @@ def named(card: Card, marks: str = "") -> Named:
 
 
 def find(letters: Sequence[str], letter: str, word: Word) -> int:
-    """A facet's index. Case counts only where two facets differ in nothing else."""
+    """Return the index of the facet with this letter. Case counts only where two differ in nothing else."""
     for candidates, wanted in ((letters, letter), ([one.casefold() for one in letters], letter.casefold())):
         if wanted in candidates:
             return candidates.index(wanted)
@@ -61,10 +64,12 @@ def find(letters: Sequence[str], letter: str, word: Word) -> int:
 
 
 def facets_in(letters: Sequence[str], text: str, word: Word) -> Effect:
+    """Return the facets whose letters are in `text`. An unknown letter is an error at `word`."""
     return FacetSet(find(letters, letter, word) for letter in text)
 
 
 def check_main(effect: Named) -> None:
+    """Refuse an interaction on a card that needs a main effect."""
     if len(effect.primary) > 1:
         raise effect.word.error(
             f'"{shorten(effect.word.text)}" is not a main effect',
@@ -73,7 +78,10 @@ def check_main(effect: Named) -> None:
 
 
 def declared(effects: Sequence[Named], cased: bool) -> Design:
-    """The facets in the order of their cards. Of two that differ only in case, the second gets a 2."""
+    """Return the design that main effects declare, with its facets in the order of their cards.
+
+    With `cased`, two facets may differ only in case, and the second gets a 2 after its letter.
+    """
     letters: list[str] = []
     design = Design((), ())
     for effect in effects:
@@ -87,12 +95,12 @@ def declared(effects: Sequence[Named], cased: bool) -> Design:
             )
         nests = design.closure(facets_in(letters, effect.nests, effect.word))
         letters.append(letter)
-        design = Design((*design.facets, letter + "2" * twin), (*design.nests, nests))
+        design = Design((*design.facets, f"{letter}2" if twin else letter), (*design.nests, nests))
     return design
 
 
 def as_written(design: Design, card: Card) -> Design:
-    """The design as a control file's notation gives it, which may list the facets in another order."""
+    """Return the design as a control file's notation gives it, which may reorder the facets."""
     if len(design.facets) < 2:
         raise card.error(
             "this run has fewer than two facets with two or more levels",
@@ -103,7 +111,7 @@ def as_written(design: Design, card: Card) -> Design:
 
 
 def starred(effects: Sequence[Named]) -> int:
-    """The effect whose levels are the records."""
+    """Return the index of the one effect marked *, whose levels are the records."""
     stars = [k for k, effect in enumerate(effects) if "*" in effect.marks]
     if len(stars) != 1:
         raise GenovaError(
@@ -115,7 +123,11 @@ def starred(effects: Sequence[Named]) -> int:
 
 
 def default_object(design: Design, facet: str) -> str:
-    """A facet, unless it is not in the design or its levels are the single scores."""
+    """Return the object of measurement for a run that names none.
+
+    It is `facet`, unless that is not in the design or its levels are the single scores. Then it is the first
+    facet that is nested in nothing.
+    """
     if facet in design.facets and design.main(design.facet(facet)) != design.residual:
         return facet
     return design.facets[design.outermost]

@@ -1,9 +1,9 @@
-"""Scores in fields of fixed width."""
+"""Read scores from fields of fixed width."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import pairwise
@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place, shorten
+from genova_py.errors import GenovaError, Place, shorten
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.data.layouts.matrix import plain_numbers
 from genova_py.inputs.decks.cards import Block
 from genova_py.model.design.expectation import Array
@@ -22,15 +24,9 @@ BULK = 50_000
 _BLANK = ord(" ")
 _REAL = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[ED]([+-]?[0-9]{1,3})|([+-][0-9]{1,3}))?", re.I)
 _FURTHER = re.compile(r"\s*[+-]?\.?[0-9]")
-_EVENTS = {
-    "deck_blank": "Blank fields are read as 0, as in GENOVA, and not as missing scores: {}.",
-    "deck_surplus": "Numbers after a line's last score are not read. Check the sizes and FORMAT. Lines: {}.",
-    "deck_split": "A number seems to stand across two fields, and is read as two. Check FORMAT. Fields: {}.",
-    "deck_cut": "The skip in FORMAT ends inside a number, whose remainder is read as a score. Lines: {}.",
-    "deck_comma": "A comma ends its field, as in GENOVA, and is no decimal mark. Fields: {}.",
-    "deck_tabs": "Tabs are taken to separate the scores, whatever the widths in FORMAT. Lines: {}.",
-    "deck_skipped": "Lines that hold no record are skipped: {}.",
-}
+Oddity = Callable[[findings.Tally], Finding]
+"""A class of finding on the records, such as `findings.BlankFields`."""
+
 NO_MISSING = (
     "A deck has no code for a missing score. Give urGENOVA cell counts of 0, as in EFFECT r:pi 1 0 1, or "
     "analyse the scores with a control file."
@@ -38,8 +34,11 @@ NO_MISSING = (
 
 
 class Field(NamedTuple):
-    """`decimals` are implied where no point is written, and `scale` is Fortran's P. With `zeros`, blanks are
-    digits (BZ). An `anchored` field keeps its column when a comma has cut an earlier one short."""
+    """Where one score stands on a line, and how Fortran reads it.
+
+    `decimals` are implied where no point is written, and `scale` is Fortran's P. With `zeros`, blanks are
+    digits (BZ). An `anchored` field keeps its column when a comma has cut an earlier one short.
+    """
 
     start: int
     width: int
@@ -55,31 +54,30 @@ class Field(NamedTuple):
 
 @dataclass
 class Events:
-    """What the reader of the results should know about the records: how often, and first where."""
+    """A tally of the oddities met in a block of records: how often each came, and on which row first."""
 
     block: Block
-    counts: dict[str, int] = field(default_factory=dict)
-    first: dict[str, int] = field(default_factory=dict)
+    counts: dict[Oddity, int] = field(default_factory=dict)
+    first: dict[Oddity, int] = field(default_factory=dict)
 
-    def add(self, code: str, row: int) -> None:
-        self.counts[code] = self.counts.get(code, 0) + 1
-        self.first[code] = min(row, self.first.get(code, row))
+    def add(self, kind: Oddity, row: int) -> None:
+        self.counts[kind] = self.counts.get(kind, 0) + 1
+        self.first[kind] = min(row, self.first.get(kind, row))
 
     def check_rest(self, row: int, rest: str) -> None:
+        """Count a line that has another number after its last score."""
         if _FURTHER.match(rest):
-            self.add("deck_surplus", row)
+            self.add(findings.SurplusNumbers, row)
 
-    def notes(self) -> list[Note]:
+    def found(self) -> list[Finding]:
         start, source = self.block.start, self.block.source
         return [
-            Note(
-                code, _EVENTS[code].format(f"{n:,}, the first on line {start + self.first[code]} of {source}")
-            )
-            for code, n in self.counts.items()
+            kind(findings.Tally(times, start + self.first[kind], source)) for kind, times in self.counts.items()
         ]
 
 
 def not_a_score(text: str, place: Place) -> GenovaError:
+    """Return the error for a field that holds no number, with the likeliest remedy."""
     if len(text.split()) > 1:
         remedy = "A field holds one number. Line the scores up with FORMAT, or correct its widths."
     elif "," in text:
@@ -91,6 +89,7 @@ def not_a_score(text: str, place: Place) -> GenovaError:
 
 @lru_cache(maxsize=2**14)
 def _value(text: str, decimals: int, scale: int) -> float | None:
+    """Return a field's number as Fortran reads it, or None if it has none."""
     if not (match := _REAL.fullmatch(text.strip().replace("−", "-"))):
         return None
     written = match[2] or match[3]
@@ -98,6 +97,7 @@ def _value(text: str, decimals: int, scale: int) -> float | None:
 
 
 def _read_line(events: Events, row: int, fields: Sequence[Field], fortran: bool) -> list[float]:
+    """Return the scores of one line, and tally its oddities."""
     line, found = events.block.lines[row], []
     last = max(one.end for one in fields)
     if "\t" in line[:last]:
@@ -110,9 +110,9 @@ def _read_line(events: Events, row: int, fields: Sequence[Field], fortran: bool)
         if fortran and "," in text:
             text = text.partition(",")[0]
             shift += one.width - len(text) - 1
-            events.add("deck_comma", row)
+            events.add(findings.CommasInFields, row)
         elif start == reached and before[:1] == text[-1] == " " and " " not in (before[-1], text[0]):
-            events.add("deck_split", row)
+            events.add(findings.SplitNumbers, row)
         before, reached = text, one.end - shift
         if not text.strip():
             if not fortran:
@@ -121,7 +121,7 @@ def _read_line(events: Events, row: int, fields: Sequence[Field], fortran: bool)
                     f"Check the sizes and FORMAT. {NO_MISSING}",
                     events.block.place(row, min(start, len(line)), one.width),
                 )
-            events.add("deck_blank", row)
+            events.add(findings.BlankFields, row)
         digits = text.lstrip().replace(" ", "0") if one.zeros else text
         if (value := _value(digits.strip() or "0", one.decimals, one.scale)) is None:
             raise not_a_score(text, events.block.place(row, start, one.width))
@@ -131,7 +131,7 @@ def _read_line(events: Events, row: int, fields: Sequence[Field], fortran: bool)
 
 
 def _read_tabbed(events: Events, row: int, fields: Sequence[Field]) -> list[float]:
-    """Tabs leave no columns, so the line must hold a word for each field and no more."""
+    """Return the scores of a line with tabs. It has no columns, so it must hold one word for each field."""
     line = events.block.lines[row]
     words = line[fields[0].start :].split()
     values = [_value(word, one.decimals, one.scale) for word, one in zip(words, fields, strict=False)]
@@ -147,7 +147,7 @@ def _read_tabbed(events: Events, row: int, fields: Sequence[Field]) -> list[floa
             f"Replace tabs with blanks, so that the line's {len(fields):,} scores stand where FORMAT says.",
             events.block.place(row, line.index("\t")),
         )
-    events.add("deck_tabs", row)
+    events.add(findings.TabbedLines, row)
     return [value for value in values if value is not None]
 
 
@@ -181,7 +181,10 @@ def _read_plain(events: Events, rows: Array, fields: Sequence[Field], scores: Ar
 
 
 def read_fields(events: Events, rows: Array, fields: Sequence[Field], fortran: bool) -> Array:
-    """(rows, fields) from lines that share a layout. Only in Fortran may a field be blank or hold a comma."""
+    """Return the (rows, fields) scores of lines that share a layout.
+
+    Only with `fortran` may a field be blank or hold a comma.
+    """
     scores = np.empty((len(rows), len(fields)))
     done = _read_plain(events, rows, fields, scores) if scores.size >= BULK else np.zeros(len(rows), bool)
     for k in np.flatnonzero(~done).tolist():

@@ -1,4 +1,4 @@
-"""A Fortran FORMAT as the places of a record's fields."""
+"""Turn a Fortran FORMAT into the places of a record's fields."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, repeat
 from typing import Any
 
-from genova_py.errors import GenovaError, Note
+from genova_py.errors import GenovaError
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.decks.cards import Card
 from genova_py.inputs.decks.fields import Field
 
@@ -20,7 +22,7 @@ _REMEDY = "Write it as in (3X,12F2.0): Fw.d reads a score, nX and Tn move along 
 
 
 def _bracketed(card: Card) -> str:
-    """The format up to its closing bracket, refused if its groups would take long to expand."""
+    """Return the format up to its closing bracket. It is refused if its groups would take long to expand."""
     text = card.text.replace(" ", "").upper()
     groups = [[1, 0]]  # for each open group, its repeat count and its steps so far
     for match in re.finditer(r"([0-9]{0,9})(\()|\)|[A-Z/]", text):
@@ -41,7 +43,7 @@ def _bracketed(card: Card) -> str:
 
 
 def _descriptors(card: Card) -> tuple[list[Any], list[Any]]:
-    """Those of the first pass, and those that are used again on each further line."""
+    """Return the format's descriptors for the first line, and those used again on each further line."""
     # The public reader hides where its fields lie, and so cannot tell a blank field from a zero.
     from fortranformat import _lexer, _parser
 
@@ -66,7 +68,7 @@ def _descriptors(card: Card) -> tuple[list[Any], list[Any]]:
 
 
 def _last_group(text: str) -> int | None:
-    """Where the format's last outermost group starts, with its repeat count."""
+    """Return where the format's last outermost group starts, with its repeat count."""
     depth, start = 0, None
     for match in re.finditer(r"[0-9]*\(|\)", text):
         depth += -1 if match[0] == ")" else 1
@@ -75,15 +77,15 @@ def _last_group(text: str) -> int | None:
 
 
 def _steps(first: Sequence[Any], again: Sequence[Any]) -> Iterator[tuple[str, Any]]:
-    """Each descriptor in turn with its kind, without end. "end" marks where the format starts again."""
+    """Yield each descriptor with its kind, without end. "end" marks where the format starts again."""
     for steps in chain([first], repeat(again)):
         for step in steps:
             yield from repeat((type(step).__name__, step), min(getattr(step, "repeat", None) or 1, 10**9))
         yield "end", None
 
 
-def lay_fields(card: Card, count: int) -> tuple[list[list[Field]], list[Note]]:
-    """The fields on each line of a record of `count` scores."""
+def lay_fields(card: Card, count: int) -> tuple[list[list[Field]], list[Finding]]:
+    """Return the fields on each line of a record of `count` scores, and any findings."""
     first, again = _descriptors(card)
     lines: list[list[Field]] = [[]]
     column = scale = placed = idle = 0
@@ -111,8 +113,8 @@ def lay_fields(card: Card, count: int) -> tuple[list[list[Field]], list[Note]]:
             scale = step.scale
         elif kind in ("BN", "BZ"):
             zeros = kind == "BZ"
-    message = "I fields are read as whole numbers. GENOVA reads every one of them as 0."
-    return lines, [card.note("deck_differs", message)] * any(type(step).__name__ == "I" for step in first)
+    integers = any(type(step).__name__ == "I" for step in first)
+    return lines, [findings.IntegerFields(card.line)] if integers else []
 
 
 def _exhausted(card: Card, placed: int, count: int) -> GenovaError:

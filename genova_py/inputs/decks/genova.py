@@ -1,5 +1,7 @@
-"""A run of GENOVA or jGENOVA: a balanced G study from scores, mean squares or components, and its D
-studies."""
+"""Translate a run of GENOVA or jGENOVA: a balanced G study and its D studies.
+
+The G study starts from scores, mean squares or components.
+"""
 
 from __future__ import annotations
 
@@ -7,7 +9,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from genova_py.errors import Note
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.decks import dstudies, effects
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.dstudies import Basis
@@ -29,12 +32,13 @@ _TABLES = ("f_ratios", "ems", "covariance", "d_components", "d_covariance")
 
 @dataclass
 class Options:
-    """They hold for the rest of the deck, until RESET."""
+    """The settings of OPTIONS cards that change results. They hold for the rest of the deck, until RESET."""
 
     algorithm: bool = False
     all_records: bool = False
 
-    def read(self, card: Card) -> list[Note]:
+    def read(self, card: Card) -> list[Finding]:
+        """Apply an OPTIONS card, and return a finding for any words that are not read."""
         words, unread = list(card.words), []
         while words:
             word = words.pop(0)
@@ -51,7 +55,10 @@ class Options:
 
 
 def _kind(cards: Sequence[Card]) -> str:
-    """What the G study starts from. Cards of another kind mean that a run's first card is missing."""
+    """Return what the G study starts from: data, mean_squares or components.
+
+    A mix of cards of several kinds means that a run's first card is missing, and is refused.
+    """
     kinds = [(kind, card) for card in cards for kind, keywords in _INPUTS.items() if card.keyword in keywords]
     kinds = [(kind, card) for kind, card in kinds if card.keyword != "GSTUDY"]
     for kind, card in kinds:
@@ -63,8 +70,8 @@ def _kind(cards: Sequence[Card]) -> str:
     return kinds[0][0] if kinds else "data"
 
 
-def _sizes(effect: Named, skip: int, notes: list[Note]) -> tuple[int, float]:
-    """A main effect's sample size and universe size."""
+def _sizes(effect: Named, skip: int, noticed: list[Finding]) -> tuple[int, float]:
+    """Return a main effect's sample size and universe size, which follow `skip` other parameters."""
     numbers, rest = leading_numbers(effect.rest[skip:])
     if not numbers:
         raise effect.card.error(
@@ -77,12 +84,12 @@ def _sizes(effect: Named, skip: int, notes: list[Note]) -> tuple[int, float]:
             f"a universe of {universe:,} is smaller than the sample of {size:,}",
             "Give 0 for an infinite universe, or the sample size for a fixed facet.",
         )
-    notes += effect.card.unread([*numbers[2:], *rest])
+    noticed += effect.card.unread([*numbers[2:], *rest])
     return size, universe or math.inf
 
 
-def _values(named: Sequence[Named], declared: Design, design: Design, notes: list[Note]) -> dict[str, Placed]:
-    """Each effect's mean square or component."""
+def _values(named: Sequence[Named], declared: Design, design: Design, noticed: list[Finding]) -> dict[str, Placed]:
+    """Return each effect's mean square or component, by the effect's name."""
     found: dict[str, Placed] = {}
     for effect in named:
         facets = effects.facets_in(declared.facets, effect.primary + effect.nests, effect.word)
@@ -94,59 +101,57 @@ def _values(named: Sequence[Named], declared: Design, design: Design, notes: lis
         if not effect.rest:
             raise effect.card.error(f"{effect.word.text} has no value", "Give it after the effect.")
         found[name] = Placed(effect.rest[0].number(), effect.rest[0].place)
-        notes += effect.card.unread(effect.rest[1:]) if len(effect.primary) > 1 else []
+        noticed += effect.card.unread(effect.rest[1:]) if len(effect.primary) > 1 else []
     return found
 
 
-def _given_mean(card: Card, notes: list[Note]) -> float | None:
+def _given_mean(card: Card, noticed: list[Finding]) -> float | None:
     numbers, rest = leading_numbers([word for word in card.words if word.key not in ("DEFA", "/")])
-    notes += card.unread([*numbers[1:], *rest])
+    noticed += card.unread([*numbers[1:], *rest])
     return numbers[0].number() if numbers else None
 
 
-def _labels(cards: Sequence[Card], declared: Design, notes: list[Note]) -> dict[str, str]:
+def _labels(cards: Sequence[Card], declared: Design, noticed: list[Finding]) -> dict[str, str]:
+    """Return the label that a NAME card gives each facet."""
     found, known = {}, {name.casefold(): name for name in declared.facets}
     for card in (card for card in cards if card.keyword == "NAME" and card.words):
         if name := known.get(card.words[0].text.partition(":")[0].casefold()):
             found[name] = " ".join(word.bare for word in card.words[1:])
         else:
-            notes += card.unread(card.words)
+            noticed += card.unread(card.words)
     return found
 
 
-def _read_options(cards: Sequence[Card], options: Options, ending: str) -> tuple[Options, list[Note]]:
-    """The options in force when the G study is done."""
-    notes: list[Note] = []
+def _read_options(cards: Sequence[Card], options: Options, ending: str) -> tuple[Options, list[Finding]]:
+    """Apply a run's OPTIONS cards, and return the options in force when its G study is done."""
+    noticed: list[Finding] = []
     settled = None
     for card in cards:
         if card.keyword == "OPTIONS":
-            notes += options.read(card)
+            noticed += options.read(card)
             if settled and settled.algorithm != options.algorithm:
-                message = (
-                    "the G study is done by now, so this choice of estimates holds from the next run on."
-                )
-                notes.append(card.note("deck_unread", message))
+                noticed.append(findings.LateOptions(card.line))
         elif card.keyword == ending:
             settled = Options(options.algorithm, options.all_records)
         elif card.keyword == "READ":
             raise card.error("cards cannot be read from another unit", "Put them all in one file.")
         elif card.keyword in ("OUTPUT", "XML"):
-            message = f"{card.keyword} is skipped. To save the results, give --out DIR."
-            notes.append(card.note("deck_output", message))
-    return settled or options, notes
+            noticed.append(findings.OutputCard(card.line, card.keyword))
+    return settled or options, noticed
 
 
 def translate(cards: Sequence[Card], sources: Sources, options: Options) -> Translation:
+    """Return one run's cards as control keys and scores. `options` are updated for the runs after it."""
     kind = _kind(cards)
     opening, naming, ending = _INPUTS[kind]
-    options, notes = _read_options(cards, options, ending)
+    options, noticed = _read_options(cards, options, ending)
     named = [effects.named(card, "*+") for card in cards if card.keyword == naming]
     if not named:
         only(cards, naming, "EFFECT * P 10" if kind == "data" else f"{naming} P 1.25 10")
     mains = [effect for effect in named if kind == "data" or len(effect.primary) == 1]
     declared = effects.declared(mains, cased=False)
     design = effects.as_written(declared, cards[0])
-    sizes, universes = zip(*(_sizes(effect, kind != "data", notes) for effect in mains), strict=True)
+    sizes, universes = zip(*(_sizes(effect, kind != "data", noticed) for effect in mains), strict=True)
     if sizes == universes:
         raise mains[-1].card.error("every facet is fixed", "Give at least one a larger universe, or 0.")
     last = only(cards, ending, "PROCESS, followed by the records" if kind == "data" else ending)
@@ -155,16 +160,16 @@ def translate(cards: Sequence[Card], sources: Sources, options: Options) -> Tran
         first = effects.starred(mains)
         arrangement = Arrangement(declared, sizes, first)
         scores = read_scores(cards, sources, arrangement, genova=True)[0]
-        notes += scores.notes + screened(scores)
+        noticed += scores.findings + screened(scores)
         data = arrangement.observe(design, scores.values)
         mean: float | None = data.mean
     else:
-        mean = _given_mean(last, notes)
-        given = {kind: Placed(_values(named, declared, design, notes), last.place), "mean": mean}
+        mean = _given_mean(last, noticed)
+        given = {kind: Placed(_values(named, declared, design, noticed), last.place), "mean": mean}
     target = effects.default_object(design, declared.facets[first])
     default = any(word.key == "DEFA" and "." not in word.text for word in last.words)
-    studies = dstudies.translate(cards, Basis(declared, sizes, universes, mean), target, default, notes)
-    labels = _labels(cards, declared, notes)
+    studies = dstudies.translate(cards, Basis(declared, sizes, universes, mean), target, default, noticed)
+    labels = _labels(cards, declared, noticed)
     facets = {
         name: Placed({"size": n, "universe": big if big < math.inf else None, "label": labels.get(name)}, at)
         for name, n, big, at in zip(
@@ -181,19 +186,14 @@ def translate(cards: Sequence[Card], sources: Sources, options: Options) -> Tran
         "facets": facets,
         **given,
         "negative": rule,
-        "uncertainty": {"methods": ["normal", *["robust"] * bool(data)], "df_plus_2": True},
+        "uncertainty": {"methods": ["normal", "robust"] if data else ["normal"], "df_plus_2": True},
         "d_studies": studies,
-        "diagnostics": ["means"] * bool(own),
-        "show": [*["cell_means"] * bool(means), *_TABLES],
+        "diagnostics": ["means"] if own else [],
+        "show": ["cell_means", *_TABLES] if means else list(_TABLES),
     }
-    reading = Note(
-        "deck",
-        "Read as a GENOVA deck: negative estimates "
-        f"{'follow its EMS rule' if rule == 'ems' else 'become 0'}, "
-        "and normal-theory standard errors divide by df + 2.",
-    )
-    return Translation(keys, data, (reading, *notes), cards[0].place)
+    return Translation(keys, data, (findings.ReadAsGenova(rule), *noticed), cards[0].place)
 
 
 def _holds(design: Design, name: str, study: Placed) -> bool:
+    """Return whether a facet is a D study's object of measurement, or is nested in it."""
     return design.facet(study.value["object"]) in design.main(design.facet(name))

@@ -1,4 +1,4 @@
-"""The PROCESS card: where a run's records are, and the observations that they make."""
+"""Find a run's records from its PROCESS card, and turn them into observations."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place, at, shorten
+from genova_py.errors import GenovaError, Place, at, shorten
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.data.scores import screen
 from genova_py.inputs.decks.cards import Block, Card
 from genova_py.inputs.decks.records import Scores, read_records, too_few
@@ -43,7 +45,8 @@ class Sources:
     def paths(self) -> tuple[Path, ...]:
         return tuple(Path(name) for name in self.blocks if name != files.STDIN)
 
-    def records(self, card: Card) -> tuple[Block, list[Note]]:
+    def records(self, card: Card) -> tuple[Block, list[Finding]]:
+        """Return the lines of records that a PROCESS card points to, and any findings."""
         words = [word for word in card.words if word.key != "DEFA" or "." in word.text]
         unit, name = _DECK_UNIT, ""
         if words and words[0].text.isascii() and words[0].text.isdecimal():
@@ -53,7 +56,7 @@ class Sources:
         elif words and not card.records.lines:  # jGENOVA's file name, which may hold slashes
             name = words[0].line.text[words[0].column :].split()[0]
             words = [word for word in words if word.column > words[0].column + len(name)]
-        notes = card.unread(words)
+        noticed = card.unread(words)
         if self.replacement is not None:
             block = self._replace(card, name or (f"unit {unit}" if unit != _DECK_UNIT else f"{card.place}"))
         elif unit != _DECK_UNIT:
@@ -61,16 +64,16 @@ class Sources:
         else:
             block = self._read(card, self._path(name)) if name else card.records
         if block is not card.records and card.records.lines:
-            message = f"the records come from {block.source}, so the lines after PROCESS are not read."
-            notes.append(card.note("deck_unread", message))
+            noticed.append(findings.RecordsElsewhere(card.line, block.source))
         if not block.lines:
             raise card.error(
                 "no records follow" if block is card.records else f"{block.source} is empty",
                 "Put the records straight after PROCESS, or give their file with --data FILE.",
             )
-        return block, notes
+        return block, noticed
 
     def _replace(self, card: Card, original: str) -> Block:
+        """Return the lines of --data, which may stand in for only one source of records."""
         if not isinstance(self.replacement, str | os.PathLike):
             raise card.error("a deck reads its records from text", "Give data as the path of a file.")
         if self.replaced not in (None, original):
@@ -82,7 +85,7 @@ class Sources:
         return self._read(card, os.fspath(self.replacement))
 
     def _path(self, name: str) -> str:
-        """A name on a card is never standard input."""
+        """Return the path of a file named on a card. It is never standard input."""
         path = os.fspath(files.locate(self.folder, name))
         return f".{os.sep}{path}" if path == files.STDIN else path
 
@@ -97,14 +100,17 @@ class Sources:
 
 @dataclass(frozen=True)
 class Arrangement:
-    """The facets in the order of their cards, slowest first. Each level of `star` starts a record."""
+    """How a deck's scores are ordered: by its facets in the order of their cards, slowest first.
+
+    Each level of the facet `star` starts a record.
+    """
 
     design: Design
     sizes: Sequence[Size]
     star: int
 
     def counts(self, block: Block) -> Array:
-        """The number of scores in each record."""
+        """Return the number of scores in each record."""
         sizes, outer = dict(enumerate(self.sizes)), range(self.star + 1)
         total = count_scores(self.design, range(len(sizes)), sizes)
         limits.GENERATED.check(total)
@@ -123,7 +129,10 @@ class Arrangement:
         return np.asarray(found * (total // len(cells[0])))
 
     def observe(self, design: Design, values: Array) -> Observations:
-        """`design` may leave out facets with one level. A score that is NaN is left out too."""
+        """Return the observations that these values make, leaving out any that is NaN.
+
+        `design` may leave out facets with one level.
+        """
         cards = [self.design.facet(name) for name in design.facets]
         if all(size == 1 for f, size in enumerate(self.sizes) if f not in cards):
             sizes = {f: self.sizes[card] for f, card in enumerate(cards)}
@@ -133,10 +142,10 @@ class Arrangement:
 
 
 def only(cards: Sequence[Card], keyword: str, example: str) -> Card:
-    """The one card of a kind that a run needs."""
+    """Return the one card of a kind that a run needs, and refuse a run with none or several."""
     found = [card for card in cards if card.keyword == keyword]
     if not found:
-        title = f' "{shorten(cards[0].text)}"' * (cards[0].keyword == "GSTUDY" and bool(cards[0].text))
+        title = f' "{shorten(cards[0].text)}"' if cards[0].keyword == "GSTUDY" and cards[0].text else ""
         raise cards[0].error(f"the run{title} has no {keyword} card", f"Add one, as in {example}.")
     if len(found) > 1:
         raise found[1].error(
@@ -149,20 +158,21 @@ def only(cards: Sequence[Card], keyword: str, example: str) -> Card:
 def read_scores(
     cards: Sequence[Card], sources: Sources, arrangement: Arrangement, genova: bool
 ) -> tuple[Scores, Array]:
-    """A run's scores, and how many of them each record holds."""
+    """Return a run's scores, and how many of them each record holds."""
     process = only(cards, "PROCESS", "PROCESS, followed by the records")
     form = only(cards, "FORMAT", "FORMAT (12F2.0)" if genova else "FORMAT 0 0")
     for card in cards:
-        if card.keyword in ("EFFECT", "FORMAT") and (card.place.line or 0) > (process.place.line or 0):
+        if card.keyword in ("EFFECT", "FORMAT") and card.line > process.line:
             raise card.error(
                 f"this {card.keyword} card comes after PROCESS", "Move it up, or start a run with GSTUDY."
             )
-    block, notes = sources.records(process)
+    block, noticed = sources.records(process)
     with at(process.place):
         counts = arrangement.counts(block)
     scores = read_records(block, form, counts, genova)
-    return Scores(scores.values, scores.place, notes + scores.notes), counts
+    return Scores(scores.values, scores.place, noticed + scores.findings), counts
 
 
-def screened(scores: Scores) -> list[Note]:
+def screened(scores: Scores) -> list[Finding]:
+    """Return findings on scores that look wrong, such as a code for a missing score."""
     return screen(scores.values, Data(), scores.place, strict=False)

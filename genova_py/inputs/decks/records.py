@@ -1,4 +1,4 @@
-"""Records as one sequence of scores, in the three layouts that a FORMAT card can ask for."""
+"""Read records into one sequence of scores, in the three layouts that a FORMAT card can ask for."""
 
 from __future__ import annotations
 
@@ -9,7 +9,9 @@ from itertools import islice
 
 import numpy as np
 
-from genova_py.errors import GenovaError, Note, Place
+from genova_py.errors import GenovaError, Place
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.data.layouts.matrix import plain_numbers
 from genova_py.inputs.decks import fields
 from genova_py.inputs.decks.cards import Block, Card, leading_numbers, number
@@ -22,20 +24,23 @@ _COUNT_REMEDY = "Check the records against the sizes on the EFFECT cards, the pl
 
 @dataclass(frozen=True)
 class Scores:
-    """`place` locates a score by its index in `values`."""
+    """The scores of all records in turn. `place` locates a score by its index in `values`."""
 
     values: Array
     place: Callable[[int], Place]
-    notes: list[Note]
+    findings: list[Finding]
 
 
 def read_records(block: Block, card: Card, counts: Array, genova: bool) -> Scores:
-    """`card` is the FORMAT card, and `counts` has the number of scores in each record."""
+    """Return the scores of a block, read as the FORMAT `card` says.
+
+    `counts` has the number of scores in each record.
+    """
     events = Events(block)
     if card.text.startswith("("):
-        lines, notes = _fortran_layout(block, card, counts)
+        lines, noticed = _fortran_layout(block, card, counts)
         values, place = _fortran(events, lines, len(counts))
-        return Scores(values, place, notes + events.notes())
+        return Scores(values, place, noticed + events.found())
     numbers, rest = leading_numbers(card.words)
     if len(numbers) < 2:
         raise card.error(
@@ -47,10 +52,11 @@ def read_records(block: Block, card: Card, counts: Array, genova: bool) -> Score
     if width > 100 or skip > 10**6:
         raise card.error("this skip or width is too large", "Give the skip, then a width of at most 100.")
     values, place = _fixed(events, counts, skip, width) if width else _free(events, counts, skip, genova)
-    return Scores(values, place, card.unread([*numbers[2:], *rest]) + events.notes())
+    return Scores(values, place, card.unread([*numbers[2:], *rest]) + events.found())
 
 
 def too_few(block: Block, found: int, wanted: int, hint: str = "") -> GenovaError:
+    """Return the error for data that end before the last record."""
     return GenovaError(
         f"the data end after {found:,} of the {wanted:,} records",
         hint or _COUNT_REMEDY,
@@ -59,7 +65,7 @@ def too_few(block: Block, found: int, wanted: int, hint: str = "") -> GenovaErro
 
 
 def _check_end(events: Events, row: int, records: int) -> None:
-    """After the last record, only remarks may follow."""
+    """Refuse any line from `row` on that holds a digit: only remarks may follow the last record."""
     for k, line in enumerate(islice(events.block.lines, row, None), row):
         if re.search("[0-9]", line):
             raise GenovaError(
@@ -68,11 +74,11 @@ def _check_end(events: Events, row: int, records: int) -> None:
                 events.block.place(k, 0, len(line)),
             )
         if line.strip():
-            events.add("deck_skipped", k)
+            events.add(findings.SkippedLines, k)
 
 
 def _rows(events: Events, needed: Array, records: int) -> Array:
-    """The row of each line of the records, given which of those lines hold scores."""
+    """Return the row of each line of the records, given which of those lines hold scores."""
     lines, count = events.block.lines, int(np.flatnonzero(needed)[-1]) + 1
     if len(lines) < count:
         raise too_few(events.block, len(lines) * records // len(needed), records)
@@ -80,7 +86,7 @@ def _rows(events: Events, needed: Array, records: int) -> Array:
         filled = np.array([bool(line.strip()) for line in lines])
         if filled.sum() == len(needed):
             for row in np.flatnonzero(~filled).tolist():
-                events.add("deck_skipped", row)
+                events.add(findings.SkippedLines, row)
             return np.flatnonzero(filled)
     _check_end(events, len(needed), records)
     return np.arange(len(needed))
@@ -96,16 +102,17 @@ def _check_room(block: Block, card: Card, counts: Array) -> None:
         )
 
 
-def _fortran_layout(block: Block, card: Card, counts: Array) -> tuple[list[list[Field]], list[Note]]:
+def _fortran_layout(block: Block, card: Card, counts: Array) -> tuple[list[list[Field]], list[Finding]]:
     _check_room(block, card, counts)
-    lines, notes = lay_fields(card, int(counts[0]))
+    lines, noticed = lay_fields(card, int(counts[0]))
     if len(block.lines) <= len(lines) * (len(counts) - 1):
-        hint = f"{_COUNT_REMEDY} With this format a record takes {len(lines):,} lines." * (len(lines) > 1)
-        raise too_few(block, len(block.lines) // len(lines), len(counts), hint)
-    return lines, notes
+        hint = f"{_COUNT_REMEDY} With this format a record takes {len(lines):,} lines."
+        raise too_few(block, len(block.lines) // len(lines), len(counts), hint if len(lines) > 1 else "")
+    return lines, noticed
 
 
 def _fortran(events: Events, lines: list[list[Field]], records: int) -> tuple[Array, Callable[[int], Place]]:
+    """Read records laid out by a Fortran format. Return the scores, and a function that locates one."""
     rows = _rows(events, np.tile([bool(line) for line in lines], records), records).reshape(records, -1)
     parts = [read_fields(events, rows[:, k], line, fortran=True) for k, line in enumerate(lines) if line]
     slots = [(k, one) for k, line in enumerate(lines) for one in line]
@@ -118,6 +125,7 @@ def _fortran(events: Events, lines: list[list[Field]], records: int) -> tuple[Ar
 
 
 def _fixed(events: Events, counts: Array, skip: int, width: int) -> tuple[Array, Callable[[int], Place]]:
+    """Read records of one line each, in fields of one width. Return as `_fortran` does."""
     rows, starts = _rows(events, counts > 0, len(counts)), np.cumsum(counts) - counts
     lines = events.block.lines
     for row in rows[(counts == 0) & (rows < len(lines))].tolist():
@@ -141,8 +149,11 @@ def _fixed(events: Events, counts: Array, skip: int, width: int) -> tuple[Array,
 
 
 def _free(events: Events, counts: Array, skip: int, every_line: bool) -> tuple[Array, Callable[[int], Place]]:
-    """A record starts on a new line and may run over several. jGENOVA skips on each, urGENOVA on the
-    first."""
+    """Read scores that are separated by blanks. Return as `_fortran` does.
+
+    A record starts on a new line and may run over several. jGENOVA skips characters on `every_line` of a
+    record, and urGENOVA only on the first.
+    """
     block, lines = events.block, events.block.lines
     pieces: list[str] = []  # for each line, the part that holds scores
     skips: list[int] = []
@@ -156,7 +167,7 @@ def _free(events: Events, counts: Array, skip: int, every_line: bool) -> tuple[A
             text = lines[row][start:]
             words = text.split(None, left)
             if start and left and text[:1].strip() and lines[row][start - 1] in "0123456789.-":
-                events.add("deck_cut", row)
+                events.add(findings.CutNumbers, row)
             if len(words) > left:
                 rest = words.pop()
                 text = text[: -len(rest)]

@@ -1,11 +1,13 @@
-"""A whole deck: its runs, each translated or refused on its own."""
+"""Split a deck into runs, and translate or refuse each on its own."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from genova_py.errors import GenovaError, Note, Place
+from genova_py.errors import GenovaError, Place
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.decks import dialect, genova, urgenova
 from genova_py.inputs.decks.cards import STARTS, Card, read_cards, unknown
 from genova_py.inputs.decks.process import Sources
@@ -18,12 +20,13 @@ _PREAMBLE = ("", "OPTIONS", "NAME", "SUBHEADING", "OUTPUT", "REWIND", "REVERT", 
 
 @dataclass(frozen=True)
 class Deck:
-    """`inputs` are the data files that were read."""
+    """A deck's runs, each translated or refused. `inputs` are the data files that were read."""
 
     runs: list[Translation | GenovaError]
     inputs: tuple[Path, ...]
 
     def plans(self, name: str) -> list[Plan | Failure]:
+        """Return a plan or a failure for each run. With several runs, `name` gets their numbers."""
         found: list[Plan | Failure] = []
         for number, run in enumerate(self.runs, 1):
             own = f"{name}-{number}" if len(self.runs) > 1 else name
@@ -36,7 +39,7 @@ class Deck:
         return found
 
     def checked(self) -> list[Translation]:
-        """Every run, or the first error among them."""
+        """Return every run, or raise the first error among them."""
         found = []
         for run in self.runs:
             if isinstance(run, GenovaError):
@@ -46,15 +49,15 @@ class Deck:
         return found
 
 
-def _split(cards: list[Card]) -> tuple[list[list[Card]], list[Note]]:
-    """Each run's cards, without comments. Settings before the first title card go after it."""
+def _split(cards: list[Card]) -> tuple[list[list[Card]], list[Finding]]:
+    """Return each run's cards without comments, and a finding if cards follow FINISH.
+
+    Settings that stand before the first title card are moved after it.
+    """
     runs: list[list[Card]] = [[]]
     for k, card in enumerate(cards):
         if card.keyword == "FINISH":
-            after = [
-                one.note("deck_unread", "what follows FINISH is not read.") for one in cards[k + 1 : k + 2]
-            ]
-            return runs, after
+            return runs, [findings.CardsAfterFinish(one.line) for one in cards[k + 1 : k + 2]]
         if card.keyword in STARTS and all(one.keyword in _PREAMBLE for one in runs[-1]):
             runs[-1].insert(0, card)
         elif card.keyword in STARTS:
@@ -65,7 +68,10 @@ def _split(cards: list[Card]) -> tuple[list[list[Card]], list[Note]]:
 
 
 def read_deck(text: str, source: str, folder: Path, data: object = None) -> Deck:
-    """Files named on cards are relative to `folder`. `data`, if given, replaces the records."""
+    """Translate every run of a deck.
+
+    Files named on cards are relative to `folder`. `data`, if given, replaces the records.
+    """
     cards = list(read_cards(text, source))
     runs, shared = _split(cards)
     if not any(card.keyword for card in runs[0]):
@@ -80,9 +86,10 @@ def read_deck(text: str, source: str, folder: Path, data: object = None) -> Deck
                 one = genova.translate(known, sources, options)
             else:
                 one = urgenova.translate(known, sources)
-            found.append(replace(one, notes=(*one.notes, *doubts, *skipped, *shared)))
+            found.append(replace(one, findings=(*one.findings, *doubts, *skipped, *shared)))
         except GenovaError as error:
-            error.remedy += "".join(f"\n{note.message}" for note in doubts)
+            if doubts:
+                error.remedy += f"\n{dialect.how_to_settle(program)}"
             found.append(error)
     if data is not None and not any(card.keyword == "PROCESS" for card in cards):
         raise GenovaError(

@@ -1,4 +1,4 @@
-"""One run of a deck in a control file's terms."""
+"""The record of one run of a deck, in a control file's terms."""
 
 from __future__ import annotations
 
@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from genova_py.errors import Note, Place
+from genova_py.errors import Place
+from genova_py.model.findings import Finding
 from genova_py.inputs.control.nodes import Held, from_python
 from genova_py.inputs.control.plans import build
 from genova_py.model.observations import Observations
@@ -23,26 +24,28 @@ class Placed:
 
 @dataclass(frozen=True)
 class Translation:
-    """`keys` are a control file's, apart from data. Running and converting both start from here."""
+    """One run as a control file's `keys`, with its scores apart. Running and converting start here."""
 
     keys: dict[str, Any]
     data: Observations | None
-    notes: tuple[Note, ...]
+    findings: tuple[Finding, ...]
     place: Place
 
     def plan(self, name: str) -> Plan:
+        """Return the run's plan, checked as a control file's would be."""
         keys = _unwrapped(self.keys, placed=True)
         if self.data is not None:
             keys["data"] = {"file": Held(self.data)}
         plan = build(from_python(keys, self.place), name, Path())
-        return replace(plan, findings=self.notes, place=self.place)
+        return replace(plan, findings=self.findings, place=self.place)
 
     def plain(self) -> dict[str, Any]:
+        """Return the keys as plain values, ready to write as YAML."""
         return dict(_unwrapped(self.keys, placed=False))
 
 
 def _unwrapped(value: object, placed: bool) -> Any:
-    """Keys with nothing to say are left out."""
+    """Return a value with each `Placed` as a node if `placed`, or else bare. Empty keys are left out."""
     if isinstance(value, Placed):
         inner = _unwrapped(value.value, placed)
         return from_python(inner, value.place) if placed else inner

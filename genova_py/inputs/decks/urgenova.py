@@ -1,4 +1,4 @@
-"""A run of urGENOVA: unbalanced designs, random facets, and a G study only."""
+"""Translate a run of urGENOVA: unbalanced designs, random facets, and a G study only."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from genova_py.errors import Note, at, listing, shorten
+from genova_py.errors import at, listing, shorten
+from genova_py.inputs.decks import findings
+from genova_py.model.findings import Finding
 from genova_py.inputs.decks import effects
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.effects import Named
@@ -24,15 +26,16 @@ _LARGE_OFFSET = 40  # standard deviations; from here, single precision costs a v
 
 @dataclass
 class _Options:
+    """The settings of a run's OPTIONS cards. `given` has each one's number, or 1 for a switch."""
+
     given: dict[str, float] = field(default_factory=dict)
-    notes: list[Note] = field(default_factory=list)
+    noticed: list[Finding] = field(default_factory=list)
 
     def read(self, card: Card) -> None:
         words, unread = iter(card.words), []
         for word in words:
             if word.quoted:
-                message = f'"{shorten(word.bare)}" is not written. To save the results, give --out DIR.'
-                self.notes.append(card.note("deck_output", message))
+                self.noticed.append(findings.OutputFile(card.line, word.bare))
             elif word.key in _TAKE_A_NUMBER:
                 if (value := next(words, None)) is None:
                     raise word.error(
@@ -45,18 +48,20 @@ class _Options:
                 self.given[word.key] = 1
             else:
                 unread.append(word)
-        self.notes += card.unread(unread)
+        self.noticed += card.unread(unread)
 
     def uncertainty(self, balanced: bool) -> dict[str, object]:
+        """Return the control key `uncertainty` that SECI and SAT ask for."""
         if "SECI" not in self.given:
             return {}
         if not balanced:
             return {"level": self.given["SECI"]}
-        methods = ["ting", *["satterthwaite"] * ("SAT" in self.given), "robust"]
+        methods = ["ting", "satterthwaite", "robust"] if "SAT" in self.given else ["ting", "robust"]
         return {"level": self.given["SECI"], "methods": methods, "df_plus_2": True}
 
 
-def _sizes(design: Design, mains: Sequence[Named], notes: list[Note]) -> list[Size]:
+def _sizes(design: Design, mains: Sequence[Named], noticed: list[Finding]) -> list[Size]:
+    """Return each facet's number of levels, or that number in each of its nests."""
     found: list[Size] = []
     for f, effect in enumerate(mains):
         numbers, rest = leading_numbers(effect.rest)
@@ -75,7 +80,7 @@ def _sizes(design: Design, mains: Sequence[Named], notes: list[Note]) -> list[Si
                 f"{effect.word.text} has {len(numbers):,} sizes for {nests:,} nests",
                 "Give one size for each nest, in the order of the data.",
             )
-        notes += effect.card.unread([*numbers[nests:], *rest])
+        noticed += effect.card.unread([*numbers[nests:], *rest])
         sizes = tuple(word.size(least=not design.nests[f]) for word in numbers[:nests])
         if not max(sizes):
             raise effect.card.error(f"{effect.word.text} has no levels", "Give sizes above 0.")
@@ -84,12 +89,12 @@ def _sizes(design: Design, mains: Sequence[Named], notes: list[Note]) -> list[Si
 
 
 def _nests(design: Design, sizes: Sequence[Size], facet: int) -> int:
-    """How many cells a facet's nests have."""
+    """Return how many cells a facet's nests have."""
     outer = [f for f in range(facet) if f in design.nests[facet]]
     return count_scores(design, outer, dict(enumerate(sizes))) if outer else 1
 
 
-def _delete(values: Array, counts: Array, total: float, card: Card) -> Note:
+def _delete(values: Array, counts: Array, total: float, card: Card) -> Finding:
     """DSUM: mark as missing the scores of each record that has this sum."""
     record = np.repeat(np.arange(len(counts)), counts)
     sums, sizes = (np.bincount(record, one, len(counts)) for one in (values, np.abs(values)))
@@ -97,61 +102,50 @@ def _delete(values: Array, counts: Array, total: float, card: Card) -> Note:
     if deleted[record].all():
         raise card.error(f"every record sums to {total:g}, so DSUM leaves no scores", "Remove DSUM.")
     values[deleted[record]] = np.nan
-    which = listing((np.flatnonzero(deleted) + 1).tolist()) or "none"
-    return Note("deck_dsum", f"DSUM leaves out the records that sum to {total:g}: {which}.")
+    return findings.RecordsWithSum(total, (np.flatnonzero(deleted) + 1).tolist())
 
 
-def _differences(data: Observations, options: _Options) -> list[Note]:
-    """Where urGENOVA's listing is known to say something else."""
-    design, found = data.design, []
+def _differences(data: Observations, options: _Options) -> list[Finding]:
+    """Return findings where urGENOVA's listing is known to differ from ours."""
+    design, found = data.design, list[Finding]()
     replicated = any(design.main(f) == design.residual for f in design.order)
     if replicated and data.empty_cells:
-        found.append(
-            "urGENOVA counts an empty cell as filled when other cells hold replicates. Here it is empty, so "
-            "the degrees of freedom and the components differ from urGENOVA's."
-        )
+        found.append(findings.EmptyAmongReplicates())
     if abs(data.mean) > _LARGE_OFFSET * data.centred.std() > 0:
-        found.append(
-            "The scores lie far from 0 for their spread. urGENOVA works in single precision and loses digits "
-            "on such scores, so its components may differ from these."
-        )
+        found.append(findings.LargeOffset())
     if data.mean < -5e-6:
-        found.append("The grand mean is negative. urGENOVA prints it without its sign.")
+        found.append(findings.NegativeMean())
     if "SECI" in options.given and not data.balanced:
-        found.append("urGENOVA gives no standard errors or intervals for unbalanced data; these are robust.")
-    return [Note("deck_differs", message) for message in found]
+        found.append(findings.UnbalancedIntervals())
+    return found
 
 
 def translate(cards: Sequence[Card], sources: Sources) -> Translation:
+    """Return one run's cards as control keys and scores."""
     options = _Options()
     for card in cards:
         if card.keyword == "OPTIONS":
             options.read(card)
         elif card.keyword not in ("GSTUDY", "EFFECT", "FORMAT", "PROCESS"):
-            options.notes.append(card.note("deck_unread", f"urGENOVA has no {card.keyword} card; skipped."))
-    notes = options.notes
+            options.noticed.append(findings.ForeignCard(card.line, card.keyword, "urGENOVA"))
+    noticed = options.noticed
     mains = [effects.named(card, "*") for card in cards if card.keyword == "EFFECT"]
     if not mains:
         only(cards, "EFFECT", "EFFECT * p 10")
     declared = effects.declared(mains, cased=True)
     for effect, name in zip(mains, declared.facets, strict=True):
         if name != effect.primary:
-            message = f"{effect.primary} is called {name} here, since facets must differ in more than case."
-            notes.append(effect.card.note("deck_renamed", message))
-    arrangement = Arrangement(declared, _sizes(declared, mains, notes), effects.starred(mains))
+            noticed.append(findings.RenamedFacet(effect.card.line, effect.primary, name))
+    arrangement = Arrangement(declared, _sizes(declared, mains, noticed), effects.starred(mains))
     single = FacetSet(f for f, size in enumerate(arrangement.sizes) if np.max(size) == 1)
     design = effects.as_written(declared.without(single), cards[0])
     if single:
-        message = (
-            "Left out of the design, as in urGENOVA, for having no more than one level in any nest: "
-            f"{listing(declared.names(single))}."
-        )
-        notes.append(Note("deck_dropped", message))
+        noticed.append(findings.DroppedFacets(declared.names(single)))
     scores, counts = read_scores(cards, sources, arrangement, genova=False)
-    notes += scores.notes
+    noticed += scores.findings
     if "DSUM" in options.given:
-        notes.append(_delete(scores.values, counts, options.given["DSUM"], cards[0]))
-    notes += screened(scores)
+        noticed.append(_delete(scores.values, counts, options.given["DSUM"], cards[0]))
+    noticed += screened(scores)
     data = arrangement.observe(design, scores.values)
     target = effects.default_object(design, declared.facets[arrangement.star])
     keys = {
@@ -163,9 +157,5 @@ def translate(cards: Sequence[Card], sources: Sources) -> Translation:
         "diagnostics": ["means"],
         "show": [table for key, table in (("ET", "expected_t"), ("EMS", "ems")) if key in options.given],
     }
-    reading = Note(
-        "deck",
-        "Read as a urGENOVA deck, so negative estimates are kept. urGENOVA has no D study: the one shown has "
-        f"the observed design, with {target} as the object of measurement.",
-    )
-    return Translation(keys, data, (reading, *notes, *_differences(data, options)), cards[0].place)
+    reading = findings.ReadAsUrgenova(target)
+    return Translation(keys, data, (reading, *noticed, *_differences(data, options)), cards[0].place)
