@@ -23,15 +23,17 @@ def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
     """
     from genova_py.inputs.decks.converted import contents
     from genova_py.inputs.load import load_deck
+    from genova_py.report.prose.notes import word
     from genova_py.support.files import check_folder, write_all
 
     check_folder(out)
     found = load_deck(deck, data)
     runs = found.checked()
-    files = contents(runs)
+    notes = [[word(finding) for finding in run.findings] for run in runs]
+    files = contents(runs, notes)
     write_all(Path(out), files, [Path(deck), *found.inputs])
-    for number, run in enumerate(runs, 1):
+    for number, own in enumerate(notes, 1):
         prefix = f"run {number}: " if len(runs) > 1 else ""
-        for note in () if quiet else run.notes:
+        for note in () if quiet else own:
             warn(printable(f"note: {prefix}{note.message}"))
     emit("".join(f"{Path(out) / name}\n" for name in files))

@@ -66,8 +66,7 @@ def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
 
 
 def from_mapping(control: Mapping[str, object], name: str, data: object = None) -> Plan:
-    """Return the plan for a control file's keys given in Python. Paths are relative to the working directory.
-    """
+    """Return the plan for control keys given in Python. Paths are relative to the working directory."""
     keys = dict(control)
     if "data" in keys and not (
         isinstance(keys["data"], Mapping) and all(map(_is_option, keys["data"].items()))

@@ -122,7 +122,9 @@ def _advice(problem: str, text: str) -> str:
         "Check the indentation, the brackets and the space after each colon. Put text in quotes if it "
         'holds ": " or starts with [, {, * or %.'
     )
-    return f"Some lines are indented with tabs and some with spaces: use spaces.\n{advice}" if mixed else advice
+    return (
+        f"Some lines are indented with tabs and some with spaces: use spaces.\n{advice}" if mixed else advice
+    )
 
 
 def from_yaml(text: str, source: str) -> Node:

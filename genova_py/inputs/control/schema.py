@@ -211,6 +211,7 @@ CONTROL = Record(
 
 
 def json_schema() -> Schema:
+    """Return the JSON Schema of a control file, for editors."""
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "genova control file",

@@ -32,8 +32,7 @@ def _path(key: str) -> list[str]:
 
 
 def _put(section: dict[str, Any], path: list[str], value: object, key: str) -> None:
-    """Put a value at a path, and refuse to replace another. Sections merge; `bootstrap=true` is an empty one.
-    """
+    """Put a value at a path, never replacing another. Sections merge; `bootstrap=true` is an empty one."""
     name, given = path[0], _nested(path[1:], value)
     if name not in section:
         section[name] = given

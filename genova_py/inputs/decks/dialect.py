@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
 from genova_py.inputs.decks.cards import Card, leading_numbers
+from genova_py.model.findings import Finding
 
 GENOVA, URGENOVA = "GENOVA", "urGENOVA"
 

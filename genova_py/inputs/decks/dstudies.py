@@ -10,14 +10,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from genova_py.errors import listing
-from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
-from genova_py.inputs.decks import effects
+from genova_py.inputs.decks import effects, findings
 from genova_py.inputs.decks.cards import Card, Word, leading_numbers
 from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.translation import Placed
 from genova_py.model.design import Design
+from genova_py.model.findings import Finding
 
 _STANDARD_CUTS = [k / 10 for k in range(11)]
 
@@ -40,7 +38,9 @@ class _Impossible(Exception):
         self.reason, self.facts = reason, facts
 
 
-def translate(cards: Sequence[Card], g: Basis, target: str, default: bool, noticed: list[Finding]) -> list[Placed]:
+def translate(
+    cards: Sequence[Card], g: Basis, target: str, default: bool, noticed: list[Finding]
+) -> list[Placed]:
     """Return the control keys of each D study, and add findings to the list given.
 
     The default study is put first if `default` asks for it, or if the deck has no other. `target` is its
@@ -79,7 +79,9 @@ def _sets(cards: Sequence[Card]) -> Iterator[list[Card]]:
         yield group
 
 
-def _around_slash(card: Card, words: Sequence[Word], noticed: list[Finding]) -> tuple[Sequence[Word], Word | None]:
+def _around_slash(
+    card: Card, words: Sequence[Word], noticed: list[Finding]
+) -> tuple[Sequence[Word], Word | None]:
     """Return the numbers before a slash, and the one after it."""
     before, rest = leading_numbers(words)
     after = None

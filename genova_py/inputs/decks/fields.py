@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from genova_py.errors import GenovaError, Place, shorten
-from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
 from genova_py.inputs.data.layouts.matrix import plain_numbers
+from genova_py.inputs.decks import findings
 from genova_py.inputs.decks.cards import Block
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 
 BULK = 50_000
 """From this many scores, it pays to import pyarrow."""
@@ -72,7 +72,8 @@ class Events:
     def found(self) -> list[Finding]:
         start, source = self.block.start, self.block.source
         return [
-            kind(findings.Tally(times, start + self.first[kind], source)) for kind, times in self.counts.items()
+            kind(findings.Tally(times, start + self.first[kind], source))
+            for kind, times in self.counts.items()
         ]
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from genova_py.errors import GenovaError
 from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
 from genova_py.inputs.decks.cards import Card
 from genova_py.inputs.decks.fields import Field
+from genova_py.model.findings import Finding
 
 _NUMERIC = ("F", "E", "D", "G", "EN", "ES", "I")
 _MOVES = ("X", "TR", "TL", "T", "Slash")

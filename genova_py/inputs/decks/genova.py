@@ -9,15 +9,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
-from genova_py.inputs.decks import dstudies, effects
+from genova_py.inputs.decks import dstudies, effects, findings
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.dstudies import Basis
 from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.process import Arrangement, Sources, only, read_scores, screened
 from genova_py.inputs.decks.translation import Placed, Translation
 from genova_py.model.design import Design
+from genova_py.model.findings import Finding
 
 # For each kind of input: the card that starts it, the one that names an effect, and the one that ends it.
 _INPUTS = {
@@ -88,7 +87,9 @@ def _sizes(effect: Named, skip: int, noticed: list[Finding]) -> tuple[int, float
     return size, universe or math.inf
 
 
-def _values(named: Sequence[Named], declared: Design, design: Design, noticed: list[Finding]) -> dict[str, Placed]:
+def _values(
+    named: Sequence[Named], declared: Design, design: Design, noticed: list[Finding]
+) -> dict[str, Placed]:
     """Return each effect's mean square or component, by the effect's name."""
     found: dict[str, Placed] = {}
     for effect in named:

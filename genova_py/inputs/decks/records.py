@@ -10,14 +10,13 @@ from itertools import islice
 import numpy as np
 
 from genova_py.errors import GenovaError, Place
-from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
 from genova_py.inputs.data.layouts.matrix import plain_numbers
-from genova_py.inputs.decks import fields
+from genova_py.inputs.decks import fields, findings
 from genova_py.inputs.decks.cards import Block, Card, leading_numbers, number
 from genova_py.inputs.decks.fields import Events, Field, not_a_score, read_fields
 from genova_py.inputs.decks.fortran import lay_fields
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 
 _COUNT_REMEDY = "Check the records against the sizes on the EFFECT cards, the place of the *, and FORMAT."
 

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from genova_py.errors import GenovaError, Place
-from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
-from genova_py.inputs.decks import dialect, genova, urgenova
+from genova_py.inputs.decks import dialect, findings, genova, urgenova
 from genova_py.inputs.decks.cards import STARTS, Card, read_cards, unknown
 from genova_py.inputs.decks.process import Sources
 from genova_py.inputs.decks.translation import Translation
+from genova_py.model.findings import Finding
 from genova_py.model.plan import Plan
 from genova_py.results import Failure, failure
 

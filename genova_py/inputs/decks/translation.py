@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from genova_py.errors import Place
-from genova_py.model.findings import Finding
 from genova_py.inputs.control.nodes import Held, from_python
 from genova_py.inputs.control.plans import build
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Plan
 

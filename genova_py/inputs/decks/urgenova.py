@@ -7,16 +7,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from genova_py.errors import at, listing, shorten
-from genova_py.inputs.decks import findings
-from genova_py.model.findings import Finding
-from genova_py.inputs.decks import effects
+from genova_py.errors import at
+from genova_py.inputs.decks import effects, findings
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.process import Arrangement, Sources, only, read_scores, screened
 from genova_py.inputs.decks.translation import Translation
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations, Size, count_scores
 
 _TAKE_A_NUMBER = ("NREC", "SECI", "DSUM")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import genova_py
 from genova_py.inputs.decks.runs import read_deck
+from genova_py.report.prose.notes import word_all
 from tests.helpers import genova
 
 RECORDS = " 5 6 4 7\n 2 3 3 1\n 8 6 9 7\n"
@@ -33,7 +34,7 @@ def scores(text):
 
 
 def note_codes(text):
-    return {note.code for note in translated(text).notes} - {"deck", "deck_default"}
+    return {note.code for note in word_all(translated(text).findings)} - {"deck", "deck_default"}
 
 
 def run(text, folder, **options):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from genova_py import GenovaError
 from genova_py.inputs.decks import fields
 from genova_py.inputs.load import load
+from genova_py.report.prose.notes import word_all
 from tests.inputs.decks.support import (
     RECORDS,
     SCORES,
@@ -165,7 +166,7 @@ def outcome(deck):
         found = translated(deck)
     except GenovaError as error:
         return str(error)
-    return found.data.scores.tolist(), sorted(note.message for note in found.notes)
+    return found.data.scores.tolist(), sorted(note.message for note in word_all(found.findings))
 
 
 @settings(max_examples=200)
