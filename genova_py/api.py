@@ -21,8 +21,10 @@ from genova_py.support.workers import Workers
 
 @dataclass(frozen=True)
 class Results:
-    """One run for each control file, deck section or group. `failures` is empty unless `keep_going` was
-    set."""
+    """What `run` and `analyze` return: one run for each control file, deck section or group.
+
+    `failures` is empty unless `keep_going` was set.
+    """
 
     runs: tuple[Run, ...]
     failures: tuple[Failure, ...] = ()
@@ -33,11 +35,11 @@ class Results:
         return not self.failures and not any(map(failed_requirements, self.runs))
 
     def table(self, name: str) -> list[Row]:
-        """A table's rows over all runs, each with its `run`: what `pandas.DataFrame` takes."""
+        """Return a table's rows over all runs, each with its `run`: what `pandas.DataFrame` takes."""
         return formats.table(self.runs, name)
 
     def report(self, format: str = "text") -> str:
-        """The report as "text", "json" or "html", or the components as "csv"."""
+        """Return the report as "text", "json" or "html", or the components as "csv"."""
         return formats.render(self.runs, self.failures, format)
 
     def __str__(self) -> str:

@@ -71,8 +71,11 @@ def _weights_of(g: GStudy, one: Scenario, effect: Effect) -> Array:
 
 
 def _on_confounding(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
-    """An effect that was omitted because the data confound it is still there, within its twin's component. A
-    study that weighs the two differently rests on how that component divides, which nobody knows."""
+    """Yield where the results depend on an effect that the data confound with another.
+
+    An effect that was omitted because the data confound it is still there, within its twin's component. A
+    study that weighs the two differently rests on how that component divides, which nobody knows.
+    """
     if g.data is None or g.effects == g.design.effects:
         return
     random = g.to_random @ g.used

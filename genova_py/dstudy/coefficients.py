@@ -13,12 +13,13 @@ _SLACK = 1e-12  # a value this close to a threshold is on it, whatever rounding 
 
 
 def ratio(above: Array, below: Array) -> Array:
-    """Undefined unless the denominator is positive."""
+    """Return the quotient, or NaN where the denominator is not positive."""
     positive = np.real(below) > 0
     return np.where(positive, above / np.where(positive, below, 1.0), np.nan)
 
 
 def root(variance: Array) -> Array:
+    """Return the square root, or NaN where the variance is negative."""
     possible = np.real(variance) >= 0
     return np.where(possible, np.sqrt(np.where(possible, variance, 0.0)), np.nan)
 
@@ -41,13 +42,13 @@ FORMULAS: dict[str, Callable[[Array], Array]] = {
 
 
 def phi_lambda(variances: Array, distance: Array) -> Array:
-    """Φ(λ) for a cut at this distance from the observed mean."""
+    """Return Φ(λ) for a cut at this distance from the observed mean."""
     signal = variances[0] + distance**2 - variances[3]
     return ratio(signal, signal + variances[2])
 
 
 def meets(values: Array | float, threshold: Threshold) -> Array:
-    """An undefined value meets nothing."""
+    """Return whether each value passes a test. An undefined value passes none."""
     margin = np.subtract(values, threshold.value) * (1 if ">" in threshold.operator else -1)
     slack = _SLACK * abs(threshold.value)
     return np.asarray(margin >= -slack if "=" in threshold.operator else margin > slack)

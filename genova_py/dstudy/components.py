@@ -20,7 +20,9 @@ VARIANCES = ("tau", "delta", "Delta")
 
 @dataclass(frozen=True)
 class Parts:
-    """The arrays are linear forms, (D effects, G effects), in the G study's components.
+    """A scenario's variance components, one for each effect of the D study's design.
+
+    The arrays are linear forms, (D effects, G effects), in the G study's components.
 
     `forms` are Brennan's (1977): the interaction of the object with a facet that only the D study fixes keeps
     its own row. `single` and `mean_score` are GENOVA's, for the D study's universe, where it joins the
@@ -36,6 +38,7 @@ class Parts:
 
 
 def parts(g: GStudy, scenario: Scenario) -> Parts:
+    """Return a scenario's components as linear forms in the G study's."""
     spec, squared = scenario.spec, scenario.scale**2
     if scenario.observed and g.data:
         tau, delta, absolute, _ = scenario.weights

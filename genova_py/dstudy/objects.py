@@ -18,7 +18,7 @@ from genova_py.model.observations import Observations
 
 @dataclass(frozen=True)
 class ObjectScores:
-    """One value for each cell of the object's effect."""
+    """Each object's number of scores, mean, absolute SEM and regressed universe score."""
 
     counts: Array
     means: Array
@@ -27,7 +27,10 @@ class ObjectScores:
 
 
 def object_scores(g: GStudy, data: Observations, scenario: Scenario) -> ObjectScores:
-    """`scenario` is at the G study's own sizes, since those are what the observed means rest on."""
+    """Return each object's mean, its own error, and its regressed universe score.
+
+    `scenario` is at the G study's own sizes, since those are what the observed means rest on.
+    """
     spec = scenario.spec
     counts = data.cells(spec.object).counts
     means = cell_totals(data, spec.object) / counts
@@ -44,7 +47,7 @@ def object_scores(g: GStudy, data: Observations, scenario: Scenario) -> ObjectSc
 
 
 def _own_error_variances(data: Observations, scenario: Scenario, means: Array) -> Array:
-    """The error variance of each object's mean, by Henderson's Method 1 on its scores alone."""
+    """Return the error variance of each object's mean, by Henderson's Method 1 on its scores alone."""
     spec, target = scenario.spec, scenario.spec.object
     inner = [e for e in data.design.effects if target < e]
     within = data.with_scores(data.centred - means[data.cells(target).of])

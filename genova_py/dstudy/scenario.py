@@ -17,8 +17,13 @@ from genova_py.model.plan import FIXED, DStudy
 
 @dataclass(frozen=True)
 class Scenario:
-    """`weights` (4, effects) are those of `dstudy.weights`, in the mean metric. `forms` are the same for the
-    G study's own components, in the study's metric. `scale` turns a mean score into that metric."""
+    """One D study at one set of sizes, with each of its variances as a linear form in the components.
+
+    `weights` has a row for each of σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean, and a column for
+    each component with every facet random, in the mean metric. `forms` are the same for the G study's own
+    components, in the study's metric. `scale` turns a mean score into that metric. `observed` says that the
+    pattern of scores is the one in the data.
+    """
 
     study: DStudy
     number: int
@@ -31,18 +36,22 @@ class Scenario:
     scale: float
 
     def variances(self, components: Array) -> Array:
+        """Return σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean for these components."""
         variances = self.forms @ components
         variances[abs(variances) < 1e-14 * (abs(self.forms) @ abs(components))] = 0.0
         return variances
 
     def mean(self, g: Setup) -> float:
-        """The mean in the study's metric; undefined when nobody gave one."""
+        """Return the mean in the study's metric; undefined when nobody gave one."""
         mean = g.mean if self.study.mean is None else self.study.mean
         return math.nan if mean is None else mean * self.scale
 
 
 def default_sizes(g: Setup, spec: Spec) -> tuple[float, ...]:
-    """The G study's sizes; with unbalanced data, the harmonic mean of the levels that an object meets."""
+    """Return the sizes that a D study takes where it gives none.
+
+    They are the G study's; with unbalanced data, the harmonic mean of the levels that an object meets.
+    """
     data, design = g.data, g.design
     if data is None or data.balanced:
         return g.sizes
@@ -56,7 +65,10 @@ def default_sizes(g: Setup, spec: Spec) -> tuple[float, ...]:
 
 
 def settle(g: Setup, study: DStudy) -> Spec:
-    """The study's spec, given what the G study fixed. Objects are compared within a nest that is fixed."""
+    """Return the study's spec, given what the G study fixed.
+
+    Objects are compared within a nest that is fixed.
+    """
     spec, design = study.spec, study.spec.design
     sized = {f for sizes in study.sizes for f in sizes} | set(study.search.limits if study.search else ())
     if study.stated:
@@ -73,6 +85,7 @@ def settle(g: Setup, study: DStudy) -> Spec:
 
 
 def universes_for(g: Setup, study: DStudy, spec: Spec, sizes: tuple[float, ...]) -> tuple[float, ...]:
+    """Return each facet's universe size in a scenario. A fixed facet's is its size."""
     given = (study.universes.get(f, size) for f, size in enumerate(g.universes))
     return tuple(sizes[f] if size == FIXED or f in spec.fixed else size for f, size in enumerate(given))
 
@@ -95,6 +108,7 @@ def _check(g: Setup, sizes: Mapping[int, float], universes: tuple[float, ...], s
 
 
 def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 1) -> Scenario:
+    """Return a D study's scenario for these sizes, and the G study's sizes for the other facets."""
     with at(study.place):
         spec = settle(g, study)
         sizes = tuple(given.get(f, size) for f, size in enumerate(default_sizes(g, spec)))
@@ -116,4 +130,5 @@ def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 
 
 
 def scenarios(g: Setup, study: DStudy) -> list[Scenario]:
+    """Return a scenario for each set of sizes that a D study lists."""
     return [scenario(g, study, given, number) for number, given in enumerate(study.sizes, 1)]

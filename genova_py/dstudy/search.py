@@ -29,8 +29,9 @@ Judge = Callable[[Scenario], float]
 
 @dataclass(frozen=True)
 class Optimum:
-    """`frontier` is in order of cost. `chosen` indexes it, and is None when nothing meets the target or
-    budget.
+    """What a search found.
+
+    `frontier` is in order of cost. `chosen` indexes it, and is None when nothing meets the target or budget.
 
     `best` is the chosen design, or else the nearest miss, and has `cost` and `value`. `limit` is the measure
     when all searched facets grow without bound, and `culprit` the effect that holds it back.
@@ -48,6 +49,7 @@ class Optimum:
 
 
 def _by_estimate(space: Space) -> tuple[list[Point], Point | None]:
+    """Return the cost frontier and the chosen design, for a search that aims at an estimate."""
     budget = space.search.budget
     chosen = space.cheapest() if budget is None else space.best_within(budget)
     if space.size <= _WHOLE_FRONTIER:
@@ -66,8 +68,10 @@ def _by_estimate(space: Space) -> tuple[list[Point], Point | None]:
 
 
 def _by_interval(space: Space, judge: Judge) -> tuple[dict[Point, float], Point | None]:
-    """An interval holds its estimate, so only designs whose estimate would do need their interval
-    computed."""
+    """Return the interval's end for each design tried, and the chosen design.
+
+    An interval holds its estimate, so only designs whose estimate would do need their interval computed.
+    """
     target, budget, known = space.search.target, space.search.budget or 0.0, dict[Point, float]()
 
     def judge_all(designs: Sequence[Point], enough: Callable[[Point], bool] = lambda _: False) -> None:
@@ -109,8 +113,9 @@ def _points(rows: Array, last: Array) -> list[Point]:
 
 
 def _ceiling(space: Space, best: Scenario) -> tuple[float, Effect | None]:
-    """The measure as the searched facets grow without bound, and the effect that holds it back: there if even
-    that would not do, or else within the limits."""
+    """Return the measure as the searched facets grow without bound, and the effect that holds it back: there
+    if even that would not do, or else within the limits.
+    """
     g, quantity, target = space.g, space.search.measure.quantity, space.search.target
     random = g.to_random @ g.used
     unscaled = space.scales is None or quantity in ("erho2", "phi") or quantity.endswith("noise")
@@ -123,6 +128,7 @@ def _ceiling(space: Space, best: Scenario) -> tuple[float, Effect | None]:
 
 
 def optimize(g: GStudy, study: DStudy, search: Search, judge: Judge) -> Optimum:
+    """Search for the cheapest design that meets its target, or the best within its budget."""
     with at(study.place):
         space = Space(g, study, search)
         if not np.isfinite(space.costs).all():

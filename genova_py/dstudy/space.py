@@ -1,4 +1,4 @@
-"""Every design that a search may choose, with its cost and its merit, and none of them listed.
+"""The designs that a search may choose, with formulas for their cost and merit so that none need be listed.
 
 Each variance is linear in 1/n of each facet, and the cost in n. So for given sizes of the other facets, any
 measure moves one way with the size of the last, and that size needs no enumeration.
@@ -67,35 +67,40 @@ class Space:
         self.size = self.rows * (self.high - self.low + 1)
 
     def cost(self, rows: Array | slice, last: Array | int) -> Array:
+        """Return the cost of the designs in these rows, at these sizes of the last facet."""
         return np.asarray(self.costs[0, rows] + self.costs[1, rows] * last)
 
     def value(self, rows: Array | slice, last: Array | int) -> Array:
+        """Return the measure that the search aims at, for the same designs."""
         variances = self.variances[0][:, rows] + self.variances[1][:, rows] / last
         if self.scales is not None:
             variances *= (self.scales[0, rows] + self.scales[1, rows] * last) ** 2
         return FORMULAS[self.search.measure.quantity](variances)
 
     def merit(self, values: Array) -> Array:
-        """Larger is better, and undefined is worst."""
+        """Return the values so that larger is better, and undefined is worst."""
         return np.where(np.isnan(values), -np.inf, values if self.search.maximize else -values)
 
     def blocks(self) -> list[slice]:
+        """Return the rows in blocks that are small enough to compute at once."""
         return [slice(start, start + _BLOCK) for start in range(0, self.rows, _BLOCK)]
 
     def top(self, rows: Array | slice, budget: float) -> Array:
-        """The largest size of the last facet within a budget; below `low` where there is none."""
+        """Return the largest size of the last facet within a budget; below `low` where there is none."""
         spare = budget * (1 + 1e-12) - self.costs[0, rows]
         room = np.where(spare >= 0, np.inf, 0.0)
         np.divide(spare, self.costs[1, rows], out=room, where=self.costs[1, rows] > 0)
         return np.minimum(np.floor(room), self.high)
 
     def designs(self, budget: float) -> tuple[Array, Array]:
+        """Return the row and the last facet's size of every design within a budget."""
         counts = np.maximum(self.top(slice(None), budget) - self.low + 1, 0).astype(np.intp)
         limits.SEARCH.check(counts.sum())
         rows = np.repeat(np.arange(self.rows), counts)
         return rows, self.low + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 
     def best_within(self, budget: float) -> Point | None:
+        """Return the best design within a budget, if any is within it."""
         found = []
         for block in self.blocks():
             top = self.top(block, budget)
@@ -109,7 +114,10 @@ class Space:
         return self.front(found)[-1] if found else None
 
     def cheapest(self) -> Point | None:
-        """By bisection on the last facet, in the rows that could still beat the best so far."""
+        """Return the cheapest design that meets the target, if any does.
+
+        It bisects on the last facet, in the rows that could still beat the best so far.
+        """
         target, best, bound = self.search.target, [], math.inf
         assert target is not None
         for block in self.blocks():
@@ -137,7 +145,7 @@ class Space:
         return self.front(best)[0] if best else None
 
     def front(self, designs: Sequence[Point] | Array, values: Array | None = None) -> list[Point]:
-        """The designs that no other matches at no more cost, cheapest first."""
+        """Return the designs that no other matches at no more cost, cheapest first."""
         rows, last = np.array(designs).T
         merit = self.merit(self.value(rows, last) if values is None else values)
         costs = self.cost(rows, last)
@@ -147,6 +155,7 @@ class Space:
         return [(int(rows[k]), int(last[k])) for k in order[better]]
 
     def scenario(self, design: Point) -> Scenario:
+        """Return a design as a scenario."""
         index = np.unravel_index(design[0], [len(axis) for axis in self.axes] or [1])
         sizes = [*(float(axis[k]) for axis, k in zip(self.axes, index, strict=False)), float(design[1])]
         return scenario(
@@ -155,8 +164,10 @@ class Space:
 
 
 def _lines(corners: Array, points: Sequence[Array]) -> Array:
-    """(2, values, rows): intercept and slope in the last variable of a multilinear function known at 0 and
-    1."""
+    """Return the intercept and slope, in its last variable, of a multilinear function known at 0 and 1.
+
+    The result is (2, values, rows), with a row for each combination of `points` of the other variables.
+    """
     table = np.moveaxis(corners, -1, 0)
     table = np.stack([table[..., 0], table[..., 1] - table[..., 0]])
     for x in points:

@@ -14,14 +14,17 @@ from genova_py.model.observations import Observations
 
 
 def _own_facets(spec: Spec) -> Effect:
-    """The facets over which objects vary, and those nested in them."""
+    """Return the facets over which objects vary, and those nested in them."""
     return FacetSet(f for f in spec.design.residual if spec.design.main(f).meets(spec.varying))
 
 
 def at_sizes(
     spec: Spec, effects: Sequence[Effect], sizes: Sequence[float], universes: Sequence[float]
 ) -> Array:
-    """(4, effects) for a balanced D study. One formula for Brennan's (1977) equations 13-34.
+    """Return each component's weight in the four variances of a balanced D study.
+
+    The rows are σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean; the columns are `effects` (Brennan,
+    1977, equations 13-34).
 
     A fixed facet has a universe equal to its size. Closing each effect under the D study's nesting adds up
     the components that the design confounds. In a finite population, equation 27 adds a share of each
@@ -48,7 +51,10 @@ def at_sizes(
 
 
 class Overlap(NamedTuple):
-    """With w(o, c) the share of object o's scores in cell c of an effect: Σ_c w(o, c) w(o', c)."""
+    """The chance that a score of object o and a score of object o' lie in the same cell of an effect.
+
+    With w(o, c) the share of o's scores in cell c, that is Σ_c w(o, c) w(o', c).
+    """
 
     own: Array  # (objects,) for o' = o
     pairs: float  # its mean over the pairs o ≠ o' that are compared
@@ -56,6 +62,7 @@ class Overlap(NamedTuple):
 
 
 def overlap(data: Observations, spec: Spec, effect: Effect) -> Overlap:
+    """Return how far the scores of objects share the cells of an effect."""
     context, both = spec.object - spec.varying, effect | spec.object
     owner = data.parents(both, spec.object)
     shares = data.cells(both).counts / data.cells(spec.object).counts[owner]
@@ -68,7 +75,7 @@ def overlap(data: Observations, spec: Spec, effect: Effect) -> Overlap:
 
 
 def observed(data: Observations, spec: Spec, effects: Sequence[Effect], universes: Sequence[float]) -> Array:
-    """(4, effects) for the pattern of scores that was observed.
+    """Return the same weights as `at_sizes` does, for the pattern of scores that was observed.
 
     An effect is relative error as far as two objects meet different cells of it. Of an effect that averages
     over fixed facets only, what two objects have in common is no error.

@@ -24,7 +24,9 @@ _ROUNDING = 1e-28  # a sum of squares this far below the total is the square of 
 
 @dataclass(frozen=True)
 class Anova:
-    """`df` and `ss` follow `design.effects`.
+    """Degrees of freedom, sums of squares, and what the T terms are expected to be.
+
+    `df` and `ss` follow `design.effects`.
 
     `expected[a, b]` is the coefficient of σ²(b) in E T(a) over the model's effects, with the mean as row 0.
     """
@@ -38,6 +40,7 @@ class Anova:
 
     @property
     def ms(self) -> Array:
+        """The mean squares; NaN for an effect with no degrees of freedom."""
         return np.asarray(self.ss / np.where(self.df > 0, self.df, np.nan))
 
     @property
@@ -47,14 +50,17 @@ class Anova:
 
 
 def sum_axis(table: Array, axis: int) -> Array:
-    """A sum that keeps its axis. `einsum` is several times as fast as `sum` when the last axis is short."""
+    """Return the sum along an axis, keeping that axis with length 1.
+
+    `einsum` is several times as fast as `sum` when the last axis is short.
+    """
     axes = list(range(table.ndim))
     total = np.einsum(table, axes, axes[:axis] + axes[axis + 1 :])
     return np.asarray(total).reshape(*table.shape[:axis], 1, *table.shape[axis + 1 :])
 
 
 def margins(design: Design, table: Array) -> dict[Effect, Array]:
-    """Totals for the mean and every effect, each from the smallest margin that contains it.
+    """Return totals for the mean and every effect, each from the smallest margin that contains it.
 
     The last axes of `table` are the facets; any before them are carried along.
     """
@@ -67,7 +73,7 @@ def margins(design: Design, table: Array) -> dict[Effect, Array]:
 
 
 def score_effect(design: Design, totals: Array, effect: Effect, overwrite: bool = False) -> Array:
-    """An effect's margin, centred along each primary facet."""
+    """Return an effect's margin, centred along each primary facet."""
     lead = totals.ndim - len(design.facets)
     centred = totals
     for f in design.primary(effect):
@@ -77,7 +83,10 @@ def score_effect(design: Design, totals: Array, effect: Effect, overwrite: bool 
 
 
 def dense_sums_of_squares(design: Design, table: Array) -> Array:
-    """(..., effects) from the score effects, so that a small sum is not the difference of large ones."""
+    """Return each effect's sum of squares from a complete table, along a last axis.
+
+    They come from the score effects, so that a small sum is not the difference of large ones.
+    """
     lead = table.ndim - len(design.facets)
     totals = margins(design, table)
     axes = list(range(table.ndim))
@@ -91,29 +100,32 @@ def dense_sums_of_squares(design: Design, table: Array) -> Array:
 def from_sums_of_squares(
     design: Design, effects: Sequence[Effect], sizes: Sequence[float], ss: Array
 ) -> Anova:
+    """Return the ANOVA of a balanced design that has these sums of squares."""
     df = degrees_of_freedom(design, sizes)
     return Anova(design, round(math.prod(sizes)), df, ss, expected_t_terms(design, effects, sizes), True)
 
 
 def dense_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
+    """Return the ANOVA of balanced data."""
     ss = dense_sums_of_squares(data.design, data.table())
     ss[ss < _ROUNDING * ss.sum()] = 0.0
     return from_sums_of_squares(data.design, effects, data.shape, ss)
 
 
 def cell_totals(data: Observations, effect: Effect) -> Array:
+    """Return the total of the centred scores in each cell of an effect."""
     return np.bincount(data.cells(effect).of, data.centred)
 
 
 def squared_counts(data: Observations, outer: Effect, inner: Effect) -> Array:
-    """For each cell of `outer`, the sum of the squared counts of the `inner` cells in it."""
+    """Return, for each cell of `outer`, the sum of the squared counts of the `inner` cells in it."""
     if inner == data.design.residual:
         return data.cells(outer).counts
     return np.bincount(data.parents(inner, outer), data.cells(inner).counts ** 2)
 
 
 def general_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
-    """T terms and their expectations for Henderson's Method 1."""
+    """Return the ANOVA of any data, from the T terms of Henderson's Method 1."""
     design = data.design
     limits.UNBALANCED_WORK.check(len(data.scores) * contains(design.effects).sum())
     t_terms = np.array([(cell_totals(data, e) ** 2 / data.cells(e).counts).sum() for e in design.effects])
@@ -130,4 +142,5 @@ def general_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
 
 
 def analyse(data: Observations, effects: Sequence[Effect]) -> Anova:
+    """Return the ANOVA of these scores, with expectations for a model of these effects."""
     return dense_anova(data, effects) if data.balanced else general_anova(data, effects)

@@ -11,11 +11,14 @@ from genova_py.model.observations import Observations
 
 
 class Crosstabs:
+    """The cross-tables of one data set, each made when first asked for."""
+
     def __init__(self, data: Observations) -> None:
         self.data = data
         self._tables: dict[tuple[Effect, Effect], Any] = {}
 
     def counts(self, rows: Effect, columns: Effect) -> Any:
+        """Return a sparse matrix of the number of scores in each pair of cells."""
         if rows.sort_key() > columns.sort_key():
             return self.counts(columns, rows).T
         if (rows, columns) not in self._tables:

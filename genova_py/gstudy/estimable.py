@@ -18,7 +18,7 @@ _SPARSE = 0.5  # the share of empty cells from which REML is clearly more effici
 
 
 def unstated_nesting(data: Observations) -> list[tuple[int, int]]:
-    """Pairs (f, g) where the design crosses f with g, yet each level of f meets one level of g."""
+    """Return pairs (f, g) where the design crosses f with g, yet each level of f meets one level of g."""
     design = data.design
     return [
         (f, g)
@@ -73,7 +73,7 @@ def _remedy(data: Observations, effect: Effect, effects: Sequence[Effect], objec
 
 
 def twin(data: Observations, effect: Effect, effects: Sequence[Effect]) -> Effect | None:
-    """A higher effect that divides the scores into the same cells."""
+    """Return a higher effect that divides the scores into the same cells as this one, if there is one."""
     higher = (e for e in effects if effect < e)
     return next((e for e in higher if data.count(e) == data.count(effect)), None)
 
@@ -96,7 +96,7 @@ def _single_level(design: Design, facet: int) -> GenovaError:
 
 
 def dependent_effects(matrix: Array, effects: Sequence[Effect]) -> list[Effect]:
-    """The effects whose coefficients are linearly dependent; none when the equations can be solved."""
+    """Return the effects whose coefficients are linearly dependent; none when the equations can be solved."""
     tiny = np.finfo(float).tiny
     scaled = matrix / np.maximum(np.abs(matrix).max(axis=0), tiny)
     _, values, vectors = np.linalg.svd(scaled)
@@ -105,6 +105,7 @@ def dependent_effects(matrix: Array, effects: Sequence[Effect]) -> list[Effect]:
 
 
 def check_equations(design: Design, matrix: Array, effects: Sequence[Effect]) -> None:
+    """Raise unless the equations of unbalanced data can be solved for every component."""
     if dependent := dependent_effects(matrix, effects):
         lower = [e for e in dependent if e != design.residual] or dependent
         raise GenovaError(

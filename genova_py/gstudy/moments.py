@@ -18,7 +18,10 @@ Form = tuple[Effect, Effect]
 
 @dataclass(frozen=True)
 class Equations:
-    """One sum of squares for each effect: `weights` @ forms, with expectation `matrix` @ components."""
+    """The equations of a moment estimator.
+
+    One sum of squares for each effect: `weights` @ forms, with expectation `matrix` @ components.
+    """
 
     forms: tuple[Form, ...]
     weights: Array
@@ -26,23 +29,28 @@ class Equations:
     sums: Array
 
     def solve(self) -> Array:
+        """Return the components, with those that are only rounding error as exactly 0."""
         solution = self.inverse() @ self.sums
         noise = 4e-15 * (np.abs(self.inverse()) @ np.abs(self.sums))
         return np.where(np.abs(solution) <= noise, 0.0, solution)
 
     def inverse(self) -> Array:
+        """Return the matrix that turns the sums of squares into components."""
         scale = np.abs(self.matrix).max(axis=1)
         return np.asarray(np.linalg.inv(self.matrix / scale[:, None]) / scale)
 
 
 def pooling(anova: Anova, effects: Sequence[Effect]) -> Array:
-    """From the design's sums of squares to those of the model's effects."""
+    """Return the matrix that turns the design's sums of squares into those of the model's effects."""
     every = anova.design.effects
     return np.asarray(differences(effects) @ contains(every).T[[every.index(e) for e in effects]])
 
 
 def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
-    """Henderson's Method 1. Leaving out an effect's T term pools its sum of squares with those above it."""
+    """Return the equations of Henderson's Method 1, which on balanced data are the ANOVA's.
+
+    Leaving out an effect's T term pools its sum of squares with those above it.
+    """
     weights = from_t_terms(effects)
     return Equations(
         tuple((e, e) for e in (NO_FACETS, *effects)),
@@ -53,7 +61,10 @@ def henderson(anova: Anova, effects: Sequence[Effect]) -> Equations:
 
 
 def apply_negative_rule(rule: str, estimate: Array, matrix: Array) -> Array:
-    """The components to use. `matrix` has one expected sum of squares for each of them."""
+    """Return the components to use, after the rule for negative estimates: zero, ems or keep.
+
+    `matrix` has one expected sum of squares for each component.
+    """
     if rule != "ems":
         return estimate if rule == "keep" else np.maximum(estimate, 0.0)
     # Zero the highest negative, drop its equation and solve again. With balanced data this is solving
@@ -68,8 +79,10 @@ def apply_negative_rule(rule: str, estimate: Array, matrix: Array) -> Array:
 
 
 def _solve_rest(matrix: Array, sums: Array, kept: Array, scale: float) -> Array:
-    """On very sparse data the equations that are kept can be singular. Then all are met as nearly as can
-    be."""
+    """Solve the equations that are kept.
+
+    On very sparse data the equations that are kept can be singular. Then all are met as nearly as can be.
+    """
     with suppress(np.linalg.LinAlgError):
         solution = np.linalg.solve(matrix[kept], sums[kept])
         if np.abs(solution).max(initial=0.0) < 1e8 * scale:

@@ -20,6 +20,7 @@ _DENSE = 2**18  # cells in a cross-table; below it, sparse matrices take longer 
 
 
 def check_design(design: Design, effects: Sequence[Effect], drop: str) -> None:
+    """Raise unless Verhelst's estimators apply to this design and this value of `drop`."""
     if any(design.nests) or len(design.facets) > 3:
         raise GenovaError(
             f"Verhelst's estimators are for two or three crossed facets, not {design.notation()}",
@@ -32,7 +33,7 @@ def check_design(design: Design, effects: Sequence[Effect], drop: str) -> None:
 
 
 def _sum_of_squares(effect: Effect, interaction: bool) -> dict[Form, int]:
-    """Equations 9-12 and 29-32."""
+    """Return the weight of each form in one of Verhelst's sums of squares (equations 9-12 and 29-32)."""
     if not interaction:
         return {(effect, effect): 1, (NO_FACETS, NO_FACETS): -1}
     a, b = (FacetSet([f]) for f in effect)
@@ -40,8 +41,11 @@ def _sum_of_squares(effect: Effect, interaction: bool) -> dict[Form, int]:
 
 
 def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equations:
-    """The total sum of squares stands for the highest effect. In a two-way table, `drop` names the sum
-    that the residual sum of squares replaces."""
+    """Return Verhelst's equations for these scores.
+
+    The total sum of squares stands for the highest effect. In a two-way table, `drop` names the sum that the
+    residual sum of squares replaces.
+    """
     top = data.design.residual
     sums = [_sum_of_squares(e, len(e) == 2 and e != top) for e in effects]
     if drop != "residual":
@@ -58,13 +62,13 @@ def equations(data: Observations, effects: Sequence[Effect], drop: str) -> Equat
 
 
 def _dense(rows: Cells, columns: Cells) -> Array:
-    """The number of scores in each pair of cells."""
+    """Return the number of scores in each pair of cells."""
     height, width = len(rows.counts), len(columns.counts)
     return np.bincount(rows.of * width + columns.of, np.ones(len(rows.of)), height * width).reshape(-1, width)
 
 
 def expectation(tables: Crosstabs, form: Form, effect: Effect) -> float:
-    """The coefficient of σ²(effect) in a form's expectation: an entry of Table 6."""
+    """Return the coefficient of σ²(effect) in a form's expectation: an entry of Table 6."""
     a, b = form
     cells = tables.data.cells
     if a == b:

@@ -60,6 +60,7 @@ class Observations:
 
     @property
     def centred(self) -> Array:
+        """The scores less their mean."""
         return self._centring[1]
 
     @cached_property
@@ -72,17 +73,19 @@ class Observations:
 
     @cached_property
     def binary(self) -> bool:
+        """Whether the scores take exactly two values."""
         low, high = self.scores.min(), self.scores.max()
         return bool(
             low < high and all(((s == low) | (s == high)).all() for s in (self.scores[:99], self.scores))
         )
 
     def table(self) -> Array:
-        """Balanced, centred scores with one axis for each facet, in the design's order."""
+        """Return balanced, centred scores with one axis for each facet, in the design's order."""
         order = self.design.order
         return self.centred.reshape([self.shape[f] for f in order]).transpose(np.argsort(order))
 
     def positions(self, facet: int) -> Array:
+        """Return, for each score, the position of its level of a facet within its nest."""
         if self.stored is not None:
             return self.stored[facet]
         order = self.design.order
@@ -90,6 +93,7 @@ class Observations:
         return np.broadcast_to(axis, [self.shape[f] for f in order]).ravel()
 
     def cells(self, effect: Effect) -> Cells:
+        """Return which cell of an effect each score is in, and how many scores each cell holds."""
         if effect not in self._cells:
             self._cells[effect] = self._find_cells(effect)
         return self._cells[effect]
@@ -110,13 +114,13 @@ class Observations:
         return Cells(codes, counts, sample)
 
     def count(self, effect: Effect) -> int:
-        """How many cells of an effect hold a score."""
+        """Return how many cells of an effect hold a score."""
         if self.balanced:
             return effect.product(self.shape)
         return len(self.cells(effect).counts)
 
     def parents(self, inner: Effect, outer: Effect) -> Array:
-        """For each cell of `inner`, the cell of `outer` that it lies in."""
+        """Return, for each cell of `inner`, the cell of `outer` that it lies in."""
         if self.balanced and outer <= inner:
             axes = [f for f in self.design.order if f in inner]
             sizes = [self.shape[f] if f in outer else 1 for f in axes]
@@ -126,7 +130,7 @@ class Observations:
         return of if inner == self.design.residual else np.asarray(of[self.cells(inner).sample])
 
     def levels_within(self, facet: int, context: FacetSet = NO_FACETS) -> Array:
-        """How many levels of a facet each cell of its nests and of the context holds."""
+        """Return how many levels of a facet each cell of its nests and of the context holds."""
         outer = self.design.nests[facet] | context
         if self.balanced:
             return np.array([self.shape[facet]])
@@ -157,11 +161,11 @@ class Observations:
         return int(possible.sum()) - filled
 
     def level_codes(self, facet: int) -> Array:
-        """For each score, the index of its label in `names[facet]`."""
+        """Return, for each score, the index of its label in `names[facet]`."""
         return np.asarray(self.labels[facet][self.cells(self.design.main(facet)).of])
 
     def cell_labels(self, effect: Effect, facets: Effect) -> list[str]:
-        """For each cell of an effect, the labels of some of its facets, outermost first."""
+        """Return, for each cell of an effect, the labels of some of its facets, outermost first."""
         columns = [
             [self.names[f][k] for k in self.labels[f][self.parents(effect, self.design.main(f))].tolist()]
             for f in self.design.order
@@ -170,24 +174,28 @@ class Observations:
         return ["/".join(row) for row in zip(*columns, strict=True)] if columns else [""] * self.count(effect)
 
     def select(self, keep: Array | slice = slice(None), dropped: FacetSet = NO_FACETS) -> Observations:
-        """Some of the scores, perhaps without facets that tell none of them apart."""
+        """Return some of the scores, perhaps without facets that tell none of them apart."""
         kept = self.design.residual - dropped
         codes = [self.level_codes(f)[keep] for f in kept]
         return observe(self.design.without(dropped), self.scores[keep], codes, [self.names[f] for f in kept])
 
     def with_scores(self, scores: Array) -> Observations:
+        """Return other scores in the same cells."""
         return Observations(
             self.design, scores, self.shape, self.stored, self.labels, self.names, self._cells
         )
 
 
 def blocks(size: int) -> list[slice]:
-    """Indexing first copies narrow indices to wide ones. Done in blocks, that copy stays in the cache."""
+    """Return slices that cover an array of this size in blocks that fit the processor's cache.
+
+    Indexing first copies narrow indices to wide ones. Done in blocks, that copy stays in the cache.
+    """
     return [slice(start, start + 2**16) for start in range(0, size, 2**16)]
 
 
 def renumber(keys: Array, bound: int) -> tuple[Array, Array]:
-    """Keys in [0, bound) as consecutive codes in the same order, and the key of each code."""
+    """Return keys in [0, bound) as consecutive codes in the same order, and the key of each code."""
     if bound > 8 * len(keys) + 1024:
         values, codes = np.unique(keys, return_inverse=True)
         return codes, values
@@ -203,7 +211,7 @@ def renumber(keys: Array, bound: int) -> tuple[Array, Array]:
 def combine(
     codes: Sequence[Array], bounds: Sequence[int], size: int, narrow: bool = False
 ) -> tuple[Array, int]:
-    """One key for each combination of codes, in lexicographic order, and a bound on the keys."""
+    """Return one key for each combination of codes, in lexicographic order, and a bound on the keys."""
     keys: Array = np.zeros(size, dtype=np.int32 if narrow and math.prod(bounds) < 2**31 else np.int64)
     bound = 1
     for code, width in zip(codes, bounds, strict=True):
@@ -217,7 +225,10 @@ def combine(
 
 
 def _sorted(keys: Array, bound: int) -> tuple[Array, Array]:
-    """The order of the keys, and the keys in it. Sorting numbers that carry their index beats `argsort`."""
+    """Return the order of the keys, and the keys in it.
+
+    Sorting numbers that carry their index beats `argsort`.
+    """
     bits = len(keys).bit_length()
     if bound << bits >= 2**63:
         order = np.argsort(keys)
@@ -230,14 +241,17 @@ def _sorted(keys: Array, bound: int) -> tuple[Array, Array]:
 
 
 def rank_within(groups: Array) -> Array:
-    """0, 1, 2... within each run of equal values in a sorted array."""
+    """Return 0, 1, 2... within each run of equal values in a sorted array."""
     return np.asarray(np.arange(len(groups)) - np.searchsorted(groups, groups))
 
 
 def observe(
     design: Design, scores: Array, codes: Sequence[Array | None], names: Sequence[Sequence[str]]
 ) -> Observations:
-    """Observations from each score's label codes. A facet without codes counts the scores in a cell."""
+    """Return observations from each score's label codes, or raise `RepeatedCell`.
+
+    A facet without codes counts the scores in a cell.
+    """
     size = len(scores)
     positions: dict[int, Array] = {}
     shape: dict[int, int] = {}
@@ -282,11 +296,12 @@ def observe(
 
 
 def numbered(count: int) -> list[str]:
+    """Return the labels "1", "2"... for this many levels."""
     return [str(k) for k in range(1, count + 1)]
 
 
 def from_array(design: Design, table: Array) -> Observations:
-    """A complete table with one axis for each facet, in the design's order."""
+    """Return observations from a complete table with one axis for each facet, in the design's order."""
     labels = tuple(
         np.tile(np.arange(n), math.prod(table.shape[g] for g in design.nests[f]))
         for f, n in enumerate(table.shape)
@@ -296,7 +311,7 @@ def from_array(design: Design, table: Array) -> Observations:
 
 
 def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> dict[int, Array]:
-    """Each facet's position for every score of a file that lists them in `order`, slowest first.
+    """Return each facet's position for every score of a file that lists them in `order`, slowest first.
 
     A list of sizes gives one for each cell of the facet's nests, in the order of their first appearance.
     """
@@ -327,7 +342,7 @@ def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> 
 def from_sequence(
     design: Design, order: Sequence[int], sizes: Mapping[int, Size], values: Array
 ) -> Observations:
-    """Values listed in `order`, slowest first, with NaN for a missing score."""
+    """Return observations from values listed in `order`, slowest first, with NaN for a missing score."""
     distinct = [{size} if isinstance(size, int) else set(size) for size in map(sizes.__getitem__, order)]
     if all(len(d) == 1 for d in distinct) and not np.isnan(values).any():
         return from_array(design, values.reshape([min(d) for d in distinct]).transpose(np.argsort(order)))
@@ -336,14 +351,14 @@ def from_sequence(
 
 
 def from_positions(design: Design, positions: Sequence[Array], values: Array) -> Observations:
-    """Values with each facet's position, and NaN for a missing score. Levels are numbered from 1."""
+    """Return observations from values and each facet's positions, with NaN for a missing score."""
     present = ~np.isnan(values)
     codes = [own[present] for own in positions]
     return observe(design, values[present], codes, [numbered(int(code.max()) + 1) for code in codes])
 
 
 def count_scores(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> int:
-    """How many scores the sizes call for."""
+    """Return how many scores the sizes call for."""
     listed = [k for k, f in enumerate(order) if not isinstance(sizes[f], int)]
     split = listed[-1] + 1 if listed else 0
     rows = len(lay_out(design, order[:split], sizes)[order[0]]) if split else 1

@@ -37,6 +37,8 @@ COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
 
 @dataclass(frozen=True)
 class Facet:
+    """What the control file says of one facet."""
+
     column: str | None = None
     size: Size | None = None
     universe: float = math.inf
@@ -101,6 +103,8 @@ class Data:
 
 @dataclass(frozen=True)
 class Uncertainty:
+    """Which standard errors and intervals are wanted. With no methods, there are none."""
+
     methods: tuple[str, ...] = ("robust",)
     level: float = 0.95
     joint: bool = False
@@ -109,7 +113,10 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Bootstrap:
-    """Each plan is a set of facets to resample, or "auto", "all" or "residual"."""
+    """Which bootstraps are wanted.
+
+    Each plan is a set of facets to resample, or "auto", "all" or "residual".
+    """
 
     plans: tuple[Effect | str, ...] = ("auto",)
     replications: int = 1000
@@ -129,6 +136,8 @@ class Measure:
 
 @dataclass(frozen=True)
 class Threshold:
+    """A test such as phi >= 0.8, for one D study or for all."""
+
     measure: Measure
     operator: str
     value: float
@@ -140,7 +149,10 @@ class Threshold:
 
 @dataclass(frozen=True)
 class Search:
-    """Meet `target` at least cost, or do best on `measure` within `budget`."""
+    """What `optimize` aims at, what designs cost, and the sizes that it may try.
+
+    Meet `target` at least cost, or do best on `measure` within `budget`.
+    """
 
     measure: Measure
     maximize: bool
@@ -152,7 +164,10 @@ class Search:
 
 @dataclass(frozen=True)
 class DStudy:
-    """`sizes` has one mapping for each scenario. `stated` tells a spec that the user wrote out."""
+    """One D study as the user asked for it.
+
+    `sizes` has one mapping for each scenario. `stated` tells a spec that the user wrote out.
+    """
 
     name: str
     spec: Spec
@@ -168,7 +183,7 @@ class DStudy:
 
     @property
     def first_sizes(self) -> Mapping[int, float]:
-        """Those of the first scenario, with each facet that is searched at its lower limit."""
+        """The sizes of the first scenario, with each facet that is searched at its lower limit."""
         limits = self.search.limits if self.search else {}
         return {**self.sizes[0], **{f: low for f, (low, _) in limits.items()}}
 
@@ -178,6 +193,8 @@ class DStudy:
 
 @dataclass(frozen=True)
 class Simulation:
+    """What kind of scores to simulate, and in how many trials."""
+
     scores: str = "normal"
     thresholds: tuple[float, ...] = ()
     skewness: float = 1.0

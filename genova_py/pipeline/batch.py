@@ -34,18 +34,19 @@ class Task:
 
 
 def run_names(paths: Sequence[str]) -> list[str]:
-    """Each file's stem; its whole path where two have the same, and a number where that is not enough."""
+    """Return a name for each file's run: its stem, or where two are alike, its path and perhaps a number."""
     stems = ["stdin" if path == STDIN else Path(path).stem for path in paths]
     names = [stem if stems.count(stem) == 1 else path for stem, path in zip(stems, paths, strict=True)]
     return [f"{name} ({n + 1})" if (n := names[:k].count(name)) else name for k, name in enumerate(names)]
 
 
 def data_name(data: object) -> str:
-    """The name of a run that has no control file."""
+    """Return the name of a run that has no control file."""
     return run_names([os.fspath(data)])[0] if isinstance(data, str | os.PathLike) else "analysis"
 
 
 def load_all(paths: Sequence[str], data: object = None, seed: int | None = None) -> list[Plan | Failure]:
+    """Return the plans of these control files and decks, with a failure in the place of each bad one."""
     found: list[Plan | Failure] = []
     for path, name in zip(paths, run_names(paths), strict=True):
         try:
@@ -57,7 +58,10 @@ def load_all(paths: Sequence[str], data: object = None, seed: int | None = None)
 
 
 def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
-    """Data are read here, one file at a time, as the workers ask for more."""
+    """Yield a task for each group of each plan.
+
+    Data are read one file at a time, as the workers ask for more.
+    """
     for plan in plans:
         if isinstance(plan, Failure):
             yield plan
@@ -90,7 +94,10 @@ def _lost(task: Task | Failure, error: WorkerDied) -> Run | Failure:
 def run_all(
     plans: Iterable[Plan | Failure], workers: Workers, stage: Stage[Found], present: Present[Found]
 ) -> Iterator[Run | Failure]:
-    """Results in order. A lone run stays in this process, where BLAS may use every core."""
+    """Return the results of every run of these plans, in order.
+
+    A lone run stays in this process, where BLAS may use every core.
+    """
     waiting = tasks(plans)
     first = list(islice(waiting, 2))
     if len(first) < 2 and not workers.scheduler:

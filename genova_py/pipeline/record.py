@@ -30,7 +30,7 @@ class Estimates:
         return self.targets.scenario
 
     def part(self, end: str) -> Array:
-        """The estimates for "", or else the first method's "se", "lower" or "upper"."""
+        """Return the estimates for "", or else the first method's "se", "lower" or "upper"."""
         if not end:
             return self.targets.estimates
         found: Array = (
@@ -39,6 +39,7 @@ class Estimates:
         return found
 
     def value(self, quantity: str, end: str = "") -> float:
+        """Return one quantity's estimate, or its "se", "lower" or "upper"."""
         return float(self.part(end)[self.targets.names.index(quantity)])
 
 

@@ -23,7 +23,10 @@ _HELD = 2**18  # scores and replicates of the trials that are in hand at one tim
 
 @dataclass(frozen=True)
 class Outcome:
-    """`lines[line]` is (trials, 4, quantities), the quantities being those of `targets` in turn."""
+    """The true values, and what every trial estimated.
+
+    `lines[line]` is (trials, 4, quantities), the quantities being those of `targets` in turn.
+    """
 
     targets: list[Targets]
     truth: Array
@@ -61,7 +64,10 @@ def _trials(task: tuple[Experiment, range]) -> _Batch:
 
 
 def _true_values(targets: list[Targets]) -> Array:
-    """The true Φ(λ) has the true distance from the cut, with no estimation error to subtract."""
+    """Return the true value of every quantity.
+
+    The true Φ(λ) has the true distance from the cut, with no estimation error to subtract.
+    """
     found = []
     for one in targets:
         found.append(one.estimates.copy())
@@ -71,7 +77,7 @@ def _true_values(targets: list[Targets]) -> Array:
 
 
 def _count_lines(study: Experiment) -> int:
-    """At most."""
+    """Return the most lines, each an estimator and a method, that a trial can give."""
     procedure, facets = study.procedure, len(study.truth.sizes)
     asked = procedure.bootstrap.plans if procedure.bootstrap else ()
     plans = sum({"all": 2**facets - 1, "auto": facets + 1}.get(str(one), 1) for one in asked)
@@ -80,8 +86,11 @@ def _count_lines(study: Experiment) -> int:
 
 
 def monte_carlo(study: Experiment, trials: int, workers: Workers) -> Outcome:
-    """Trial k's scores and resamples depend on the seed and on k alone. The tasks do not depend on the
-    workers, so neither does rounding."""
+    """Run the trials of an experiment, and gather their results.
+
+    Trial k's scores and resamples depend on the seed and on k alone. The tasks do not depend on the workers,
+    so neither does rounding.
+    """
     targets = study.targets(study.truth)
     true = _true_values(targets)
     limits.TRIAL_VALUES.check(trials * len(true) * _count_lines(study), study.options.place)

@@ -30,6 +30,7 @@ class Population:
     table: Array
 
     def draw(self, random: np.random.Generator) -> Array:
+        """Return a sample with one axis for each facet."""
         index: dict[int, Array] = {}
         for f in self.design.order:
             shape = [n if g in self.design.main(f) else 1 for g, n in enumerate(self.sizes)]
@@ -62,6 +63,7 @@ class ScoreModel:
     lowest: float
 
     def draw(self, random: np.random.Generator) -> Array:
+        """Return a table of scores with one axis for each facet."""
         scores = np.zeros(self.sizes) + self.universe.draw(random)
         for effect, variance in self.drawn:
             finite = [f for f in self.design.primary(effect) if math.isfinite(self.universes[f])]
@@ -79,7 +81,7 @@ class ScoreModel:
 
 
 def _standard(random: np.random.Generator, shape: Sequence[int], skewness: float) -> Array:
-    """Mean 0 and variance 1: normal, or gamma with the given skewness."""
+    """Return draws with mean 0 and variance 1: normal, or gamma with the given skewness."""
     if abs(skewness) < 1e-6:
         return random.standard_normal(shape)
     k = 4 / skewness**2
@@ -87,6 +89,7 @@ def _standard(random: np.random.Generator, shape: Sequence[int], skewness: float
 
 
 def score_model(g: GStudy, options: Simulation, seed: int) -> ScoreModel:
+    """Return the model that generates scores with a G study's components."""
     design, sizes = g.design, tuple(map(round, g.sizes))
     limits.GENERATED.check(math.prod(sizes))
     if g.used.min() < 0 or not g.used.any():

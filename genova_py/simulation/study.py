@@ -25,6 +25,8 @@ from genova_py.uncertainty.distributions import quantiles
 
 
 class Line(NamedTuple):
+    """An estimator and a method of uncertainty, whose results a study reports together."""
+
     estimator: str
     method: str
 
@@ -67,17 +69,18 @@ class Experiment:
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
-        """At the planned sizes, so that the true values are the same whichever cells a trial loses."""
+        """The scenarios at the planned sizes, so that the true values are the same in every trial."""
         studies = (study for study in self.procedure.d_studies if study.search is None)
         return [scenario(self.truth, s, sizes, k) for s in studies for k, sizes in enumerate(s.sizes, 1)]
 
     def targets(self, g: GStudy) -> list[Targets]:
+        """Return the components and each scenario's quantities, as a trial's G study estimates them."""
         # A trial's effective sizes may differ from the planned ones, but the same facets are fixed.
         components = replace(component_targets(g), sampled=component_targets(self.truth).sampled)
         return [components, *(scenario_targets(g, one) for one in self.scenarios)]
 
     def draw(self, trial: int) -> tuple[Array, Array, int]:
-        """A trial's table of scores, which of them are present, and the seed for its resampling."""
+        """Return a trial's table of scores, which of them are present, and the seed for its resampling."""
         random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(trial,)))
         table = self.source.draw(random)
         return (
@@ -92,7 +95,7 @@ class Experiment:
         return from_array(self.truth.design, np.zeros(self.source.sizes))
 
     def data(self, trial: int) -> tuple[Observations, int]:
-        """A trial's scores, and the seed for its resampling."""
+        """Return a trial's scores, and the seed for its resampling."""
         table, present, seed = self.draw(trial)
         data = self._layout.with_scores(table.transpose(self.truth.design.order).astype(float).ravel())
         if not present.any():
@@ -109,13 +112,14 @@ class Experiment:
         return found
 
     def trial(self, number: int) -> Lines:
+        """Return one trial's results, or raise why it has none."""
         [found] = self.trials([number])
         if isinstance(found, GenovaError):
             raise found
         return found
 
     def trials(self, numbers: Sequence[int]) -> list[Lines | GenovaError]:
-        """Each trial's results, or why it has none. Their bootstraps are computed together."""
+        """Return each trial's results, or why it has none. Their bootstraps are computed together."""
         found: list[Lines | GenovaError] = []
         done: list[_Analysed] = []
         for number in numbers:
@@ -155,7 +159,10 @@ class Experiment:
     def bootstrap_lines(
         self, resamples: Resamples, targets: list[Targets], level: float
     ) -> Iterator[tuple[Line, Array]]:
-        """A bootstrap's estimate of a component is the mean of its replicates."""
+        """Yield each bootstrap plan's results, corrected and then raw.
+
+        A bootstrap's estimate of a component is the mean of its replicates.
+        """
         count, estimates = len(targets[0].names), np.concatenate([one.estimates for one in targets])
         if methods := resamples.methods:
             levels = [level, *[self.procedure.uncertainty.level] * (len(targets) - 1)]

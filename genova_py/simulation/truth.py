@@ -22,8 +22,10 @@ _NODES = 48
 
 
 def _covariance(first: Array, second: Array, correlation: float) -> Array:
-    """Of the indicators that two standard normal scores exceed these cuts: Plackett's integral over asin
-    ρ."""
+    """Return the covariance of the indicators that two standard normal scores exceed these cuts.
+
+    It is Plackett's integral over asin ρ.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     end = math.asin(max(-1.0, min(1.0, correlation)))
     total = np.zeros(np.broadcast(first, second).shape)
@@ -35,7 +37,7 @@ def _covariance(first: Array, second: Array, correlation: float) -> Array:
 
 
 def of_cut_scores(model: ScoreModel) -> tuple[Array, float]:
-    """The components of every effect of the design, for its universes, and the mean."""
+    """Return the components of every effect of the design, for its universes, and the mean."""
     design, effects, universe = model.design, model.design.effects, model.universe.table
     limits.UNIVERSE_CELLS.check(universe.size)
     drawn = np.array([dict(model.drawn).get(e, 0.0) for e in effects])
@@ -67,7 +69,9 @@ def of_cut_scores(model: ScoreModel) -> tuple[Array, float]:
 
 
 def _pairs(model: ScoreModel, index: Array, agreed: Effect) -> Array:
-    """Pairs of the universe's cells that agree on these facets, and differ on each that could come next."""
+    """Return which pairs of the universe's cells agree on these facets, and differ on each that could come
+    next.
+    """
     chosen = np.ones((index.shape[1],) * 2, dtype=bool)
     for f in agreed | model.design.above(agreed):
         if index[f].any():

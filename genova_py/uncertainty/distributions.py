@@ -1,5 +1,8 @@
-"""Quantiles and draws for the default method, by quadrature: scipy.special takes longer to import than a
-small run takes in all. They are good to about 1e-5; methods with closed formulas use scipy's."""
+"""Quantiles and random streams for the default method, without scipy.
+
+They come from quadrature, since scipy.special takes longer to import than a small run takes in all. They are
+good to about 1e-5; methods with closed formulas use scipy's.
+"""
 
 from __future__ import annotations
 
@@ -25,7 +28,7 @@ def _invert(grid: Array, log_density: Array, probabilities: Array | float) -> Ar
 
 @lru_cache(maxsize=256)
 def chi_square_ratios(df: float) -> Array:
-    """df / χ²(df) at equally spaced probabilities."""
+    """Return df / χ²(df) at equally spaced probabilities."""
     shape = df / 2
     reach = 7 / math.sqrt(shape)
     logs = np.linspace(-reach - 12 / shape, math.log1p(reach + 12 / shape), 6000)
@@ -34,25 +37,30 @@ def chi_square_ratios(df: float) -> Array:
 
 @lru_cache(maxsize=256)
 def student(probability: float, df: float) -> float:
-    """A quantile of t, which is √df · sinh(u) for u with density proportional to cosh(u)^-df."""
+    """Return a quantile of t, which is √df · sinh(u) for u with density proportional to cosh(u)^-df."""
     reach = 8 / math.sqrt(df) + 20 / df
     grid = np.linspace(-reach, reach, 20_001)
     return math.sqrt(df) * math.sinh(_invert(grid, -df * np.log1p(2 * np.sinh(grid / 2) ** 2), probability))
 
 
 def normal(probability: float) -> float:
+    """Return a quantile of the standard normal distribution."""
     return NormalDist().inv_cdf(probability)
 
 
 @cache
 def normal_draws() -> Array:
+    """Return the standard normal's quantiles at equally spaced probabilities."""
     return np.array([normal(p) for p in _MIDPOINTS.tolist()])
 
 
 @cache
 def shuffle(dimension: int) -> Array:
-    """An order for one dimension's quantiles. Together the first dimensions fill space evenly (a Kronecker
-    sequence), which makes the draws far more exact than random ones, and the same in every run."""
+    """Return an order for one dimension's quantiles.
+
+    Together the first dimensions fill space evenly (a Kronecker sequence), which makes the draws far more
+    exact than random ones, and the same in every run.
+    """
     if dimension == 0:
         return np.arange(DRAWS)
     if dimension > len(_PRIMES):
@@ -61,7 +69,7 @@ def shuffle(dimension: int) -> Array:
 
 
 def quantiles(draws: Array, level: float) -> tuple[Array, Array]:
-    """The central interval of each row, leaving out undefined draws."""
+    """Return the central interval of each row, leaving out undefined draws."""
     ordered = np.sort(draws, axis=1)
     count = np.count_nonzero(~np.isnan(ordered), axis=1)[:, None]
     last = np.maximum(count - 1, 0)
@@ -73,7 +81,9 @@ def quantiles(draws: Array, level: float) -> tuple[Array, Array]:
 
 
 def stream(seed: int, *names: str) -> np.random.Generator:
-    """A random stream of its own for each purpose and facet, so that none depends on what else is drawn."""
+    """Return a random stream of its own for each purpose and facet, so that none depends on what else is
+    drawn.
+    """
     return np.random.default_rng(
         [seed, *(zlib.crc32(name.casefold().encode("utf-8", "replace")) for name in names)]
     )

@@ -1,4 +1,4 @@
-"""The methods by name, each built once for any targets."""
+"""Standard errors and intervals by each method that a control file can name, for any targets."""
 
 from __future__ import annotations
 
@@ -32,6 +32,7 @@ class Methods:
 
     @cached_property
     def normal(self) -> Normal:
+        """Normal theory for this G study."""
         return normal_theory(self.g, self.seed)
 
     @cached_property
@@ -42,6 +43,7 @@ class Methods:
 
     @cached_property
     def jackknife(self) -> Jackknife | None:
+        """The jackknife, or None without scores."""
         return None if self.g.data is None else Jackknife(self.g.by_henderson, self.g.data, self.seed)
 
     @cached_property
@@ -59,13 +61,17 @@ class Methods:
         return (self.normal if moments is self.g else normal_theory(moments, self.seed)).covariance
 
     def level(self, targets: Targets) -> float:
-        """Joint intervals each have a higher level (Brennan, Harris and Hanson, 1987, footnote 2)."""
+        """Return the level of each of these targets' intervals.
+
+        It is higher where they are to hold jointly (Brennan, Harris and Hanson, 1987, footnote 2).
+        """
         joint = self.options.joint and targets.scenario is None
         return float(
             self.options.level ** (1 / max(targets.sampled.sum(), 1)) if joint else self.options.level
         )
 
     def interval(self, targets: Targets, method: str) -> Interval:
+        """Return the targets' standard errors and intervals by the method of this name."""
         level = self.level(targets)
         if method.startswith("jackknife"):
             se, ends = self._by_jackknife(targets, method, level)
@@ -78,8 +84,10 @@ class Methods:
         return targets.interval(method, level, se, *ends)
 
     def _jackknife_terms(self, targets: Targets) -> Array | None:
-        """(terms, quantities): the parts of the jackknife variance. Another estimator's is taken to exceed
-        its normal-theory variance as Henderson's does."""
+        """Return the parts of the jackknife variance, (terms, quantities), or None if there is no jackknife.
+
+        Another estimator's is taken to exceed its normal-theory variance as Henderson's does.
+        """
         if self.jackknife is None or not self.jackknife.covariances:
             return None
         parts = np.array([targets.variances(covariance) for covariance in self.jackknife.covariances])
@@ -98,7 +106,7 @@ class Methods:
         return se, self._finite_pivot.interval(targets, level, margin)
 
     def _by_jackknife(self, targets: Targets, method: str, level: float) -> tuple[Array, tuple[Array, Array]]:
-        """Equation B4, on the scale that the method names."""
+        """Return the errors and the intervals of equation B4, on the scale that the method names."""
         parts, jackknife = self._jackknife_terms(targets), self.jackknife
         if parts is None or jackknife is None:
             nothing = np.full(len(targets.names), np.nan)
@@ -150,7 +158,7 @@ class Methods:
 
 
 def _quotient(above: Array, below: Array) -> Array:
-    """1 where the denominator is not positive."""
+    """Return the quotient, or 1 where the denominator is not positive."""
     return np.where(below > 0, above / np.where(below > 0, below, 1.0), 1.0)
 
 

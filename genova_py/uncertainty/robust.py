@@ -19,8 +19,11 @@ from genova_py.uncertainty.targets import Targets, component_targets
 
 
 def finite_df(g: GStudy, normal: Normal) -> Array:
-    """A mean square varies less as the sample takes in more of a finite universe. Only half of that is
-    credited, since the universe may have heavier tails than a normal one."""
+    """Return the mean squares' degrees of freedom, raised for finite universes.
+
+    A mean square varies less as the sample takes in more of a finite universe. Only half of that is credited,
+    since the universe may have heavier tails than a normal one.
+    """
     share = product(g.effects, np.array(g.sizes) / g.universes) * component_targets(g).sampled
     own = np.maximum(g.estimate, 0.0) / np.diag(normal.to_components)
     signal = np.minimum(np.nan_to_num(ratio(own, normal.ms)), 1.0)
@@ -28,8 +31,11 @@ def finite_df(g: GStudy, normal: Normal) -> Array:
 
 
 def _through_the_mean(jackknife: Jackknife, normal: Normal, targets: Targets) -> Array | float:
-    """The components of binary scores move with their mean. A facet too small to jackknife still moves the
-    mean, so its share of the mean's error is carried over by the slope that the other facets show."""
+    """Return the variance that binary scores' components take from the error of their mean.
+
+    The components of binary scores move with their mean. A facet too small to jackknife still moves the mean,
+    so its share of the mean's error is carried over by the slope that the other facets show.
+    """
     covariance = np.sum(jackknife.covariances, axis=0)
     seen = covariance[-1, -1]
     if not jackknife.data.binary or seen <= 1e-12 * normal.covariance[-1, -1]:
@@ -39,7 +45,8 @@ def _through_the_mean(jackknife: Jackknife, normal: Normal, targets: Targets) ->
 
 
 def margin(jackknife: Jackknife, parts: Array, normal: Normal, targets: Targets, level: float) -> Array:
-    """The half-width that the jackknife's excess variance calls for; `parts` are its (terms, quantities).
+    """Return the half-width that the jackknife's excess variance calls for; `parts` are its (terms,
+    quantities).
 
     Each term has its own degrees of freedom, so t is their weighted mean, as in Cochran and Cox's test.
     """

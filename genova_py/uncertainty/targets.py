@@ -39,7 +39,7 @@ class Targets:
         return self.scenario.study.cut_scores if self.scenario else ()
 
     def values(self, basics: Array) -> Array:
-        """(quantities, ...) from (basics, ...)."""
+        """Return the quantities, (quantities, ...), for these values of the basics, (basics, ...)."""
         if self.scenario is None:
             return basics
         at_cuts = [phi_lambda(basics, basics[4] - cut) for cut in self.cuts]
@@ -51,7 +51,9 @@ class Targets:
 
     @cached_property
     def gradient(self) -> Array:
-        """(quantities, parameters), by complex steps, which are exact to rounding error."""
+        """Each quantity's derivatives by the parameters, from complex steps, which are exact to rounding
+        error.
+        """
         if self.scenario is None:
             return self.forms
         size = np.abs(self.centre[:4]).max() or 1.0
@@ -60,22 +62,25 @@ class Targets:
         return np.where(np.isnan(self.estimates)[:, None], np.nan, moved.imag / steps @ self.forms)
 
     def variances(self, covariance: Array) -> Array:
-        """The delta method, which is exact for linear quantities."""
+        """Return each quantity's variance by the delta method, given the parameters' covariance."""
         return np.asarray(((self.gradient @ covariance) * self.gradient).sum(axis=1))
 
     def errors(self, covariance: Array) -> Array:
+        """Return the standard errors for the same."""
         return np.sqrt(np.maximum(self.variances(covariance), 0.0))
 
     @cached_property
     def linear(self) -> Array:
+        """Which quantities are linear in the components."""
         return np.array([self.scenario is None or name in _LINEAR for name in self.names])
 
     @cached_property
     def coefficient(self) -> Array:
+        """Which quantities lie between 0 and 1."""
         return np.array([self.scenario is not None and name in _COEFFICIENTS for name in self.names])
 
     def possible(self, basics: Array) -> Array:
-        """Drawn basics, with a scenario's variances no lower than zero."""
+        """Return drawn basics with a scenario's variances no lower than zero."""
         if self.scenario is None or self.keep_negative:
             return basics
         return np.concatenate([np.maximum(basics[:4], 0.0), basics[4:]])
@@ -109,12 +114,14 @@ class Interval:
 
 
 def component_targets(g: GStudy) -> Targets:
+    """Return a G study's components as targets."""
     count, names = len(g.effects), tuple(map(g.design.name, g.effects))
     sampled = np.array([not effect <= g.fixed for effect in g.effects])
     return Targets(names, np.eye(count, count + 1), g.estimate, g.negative == "keep", sampled)
 
 
 def scenario_targets(g: GStudy, scenario: Scenario) -> Targets:
+    """Return a scenario's variances and coefficients as targets."""
     names = (*_NAMES, *["phi_lambda"] * len(scenario.study.cut_scores))
     forms = np.zeros((5, len(g.effects) + 1))
     forms[:4, :-1], forms[4, -1] = scenario.forms, scenario.scale

@@ -14,7 +14,10 @@ from genova_py.model.design.expectation import Array, contains
 
 
 class Balanced:
-    """The covariance of balanced data has the expected mean squares as its eigenvalues."""
+    """The likelihood of balanced data.
+
+    The covariance of balanced data has the expected mean squares as its eigenvalues.
+    """
 
     least_residual = 0.0
 

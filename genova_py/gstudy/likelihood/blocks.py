@@ -35,6 +35,8 @@ class Stack:
 
 @dataclass(frozen=True)
 class Blocks:
+    """The cross-products of one data set, ready for the likelihood."""
+
     stacks: list[Stack]
     z_local: Any  # (scores, local cells) indicators
     z_shared: Any  # (scores, shared columns) indicators; the last column is the mean
@@ -43,7 +45,7 @@ class Blocks:
 
 
 def _cost(data: Observations, effects: Sequence[Effect], facet: int) -> tuple[float, float]:
-    """Rough operations for one evaluation, and bytes, with this facet's levels as the blocks."""
+    """Return rough operations for one evaluation, and bytes, with this facet's levels as the blocks."""
     main = data.design.main(facet)
     local, touched, shared = np.zeros(data.count(main)), np.ones(data.count(main)), 1.0
     for effect in effects[:-1]:
@@ -65,7 +67,7 @@ def _indicators(columns: Sequence[Array], size: int, width: int) -> Any:
 
 
 def _columns(data: Observations, chosen: Sequence[tuple[int, Effect]]) -> tuple[list[Array], Array]:
-    """Each score's column for each chosen effect, and the effect of each column."""
+    """Return each score's column for each chosen effect, and the effect of each column."""
     counts = [data.count(effect) for _, effect in chosen]
     starts = np.cumsum([0, *counts])
     columns = [data.cells(effect).of + start for (_, effect), start in zip(chosen, starts, strict=False)]
@@ -73,6 +75,7 @@ def _columns(data: Observations, chosen: Sequence[tuple[int, Effect]]) -> tuple[
 
 
 def arrange(data: Observations, effects: Sequence[Effect]) -> Blocks:
+    """Return the cross-products in blocks, by the facet that makes the likelihood cheapest to compute."""
     costs = [_cost(data, effects, f) for f in range(len(data.design.facets))]
     fitting = [f for f, cost in enumerate(costs) if cost[1] <= limits.FIT_MB.most * 2**20]
     limits.FIT_MB.check(min(cost[1] for cost in costs) / 2**20)
@@ -90,7 +93,9 @@ def arrange(data: Observations, effects: Sequence[Effect]) -> Blocks:
 
 
 def _within_blocks(block: Array, columns: Array, width: int) -> tuple[Array, Array, Array]:
-    """Each score's columns renumbered within its block; every block's columns in turn; how many each has."""
+    """Return each score's columns renumbered within its block; every block's columns in turn; how many each
+    has.
+    """
     codes, keys = renumber((block * width + columns).ravel(), (int(block.max()) + 1) * width)
     return rank_within(keys // width)[codes].reshape(columns.shape), keys % width, np.bincount(keys // width)
 

@@ -36,18 +36,22 @@ class Point(NamedTuple):
 
 
 class Likelihood(Protocol):
+    """What `maximise` needs of a likelihood."""
+
     least_residual: float
     """The smallest share of the total variance that can be told from zero."""
 
     def at(self, components: Array) -> Point:
-        """The point with these ratios of components; their common scale may be profiled out."""
+        """Return the point with these ratios of components; their common scale may be profiled out."""
 
     def information(self, components: Array) -> Array:
-        """The expected information matrix."""
+        """Return the expected information matrix."""
 
 
 @dataclass(frozen=True)
 class Fit:
+    """Where the search for the maximum ended."""
+
     likelihood: Likelihood
     point: Point
     iterations: int
@@ -64,6 +68,7 @@ class Fit:
 
     @cached_property
     def covariance(self) -> Array:
+        """The covariance of the estimates: the inverse of the expected information."""
         values = self.point.components
         if self.point.residual_at_zero:
             # The information changes little this near zero, and nearer it is lost to rounding.
@@ -86,7 +91,7 @@ def _inverse(matrix: Array) -> Array:
 
 
 def _step(point: Point) -> Array:
-    """The Newton step, with components that it would take past their bounds held there."""
+    """Return the Newton step, with components that it would take past their bounds held there."""
     reach, gradient, curvature = point.reach, point.gradient, point.curvature
     held = (reach == 0) & (gradient > 0)
     for _ in reach:
@@ -121,7 +126,7 @@ def maximise(likelihood: Likelihood, start: Array, tolerance: float) -> Fit:
 
 
 def _descend(likelihood: Likelihood, point: Point, step: Array) -> Point | None:
-    """The first of ever shorter steps that gains a fair part of what it promises."""
+    """Return the first of ever shorter steps that gains a fair part of what it promises."""
     for halvings in range(30 if point.gradient @ step < 0 else 0):
         trial = point.components + np.maximum(step / 2**halvings, -point.reach)
         try:

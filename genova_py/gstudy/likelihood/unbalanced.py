@@ -89,6 +89,7 @@ class _Factor:
 
     @cached_property
     def q(self) -> Array:
+        """Q of the module's docstring."""
         return np.asarray(self.inverse * self.root * self.root[:, None])
 
     def traces(self) -> Array:
@@ -134,6 +135,8 @@ class _Factor:
 
 
 class Unbalanced:
+    """The likelihood of unbalanced data, with the residual variance profiled out."""
+
     least_residual = 1e-11
 
     def __init__(self, data: Observations, effects: Sequence[Effect], restricted: bool) -> None:

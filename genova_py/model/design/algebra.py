@@ -13,12 +13,16 @@ from genova_py.model.design.facets import NO_FACETS, Effect, FacetSet, union
 
 
 def fold(name: str) -> str:
+    """Return a name in the form in which names are compared: without regard to case or typography."""
     return unicodedata.normalize("NFKC", name).casefold()
 
 
 @dataclass(frozen=True)
 class Design:
-    """`nests[f]` is the set of all facets that facet f is nested in, directly or not."""
+    """Facets, and how they are crossed and nested.
+
+    `nests[f]` is the set of all facets that facet f is nested in, directly or not.
+    """
 
     facets: tuple[str, ...]
     nests: tuple[FacetSet, ...]
@@ -69,10 +73,14 @@ class Design:
         return FacetSet(f for f in self.residual - effect if self.nests[f] <= effect)
 
     def names(self, facets: Effect) -> list[str]:
+        """Return the names of these facets, in the design's order."""
         return [self.facets[f] for f in facets]
 
     def name(self, effect: Effect, averaged: Effect | None = None) -> str:
-        """Primary facets, then each layer of nesting. In a D study, facets averaged over are capitals."""
+        """Return an effect's name, such as pi:h: its primary facets, then each layer of nesting.
+
+        With `averaged`, it is a D study's name, which has those facets in capitals.
+        """
         layers = []
         while effect:
             layer = self.primary(effect)
@@ -81,19 +89,21 @@ class Design:
         return ":".join(layers)
 
     def join(self, facets: Effect, averaged: Effect | None = None) -> str:
+        """Return the names of these facets as one word, such as pi or person*item."""
         joint = "" if all(len(name) == 1 for name in self.facets) else "*"
         return joint.join(self.spell(f, averaged) for f in facets)
 
     def spell(self, facet: int, averaged: Effect | None) -> str:
+        """Return a facet's name; in a D study, in capitals if it is averaged over."""
         name = self.facets[facet]
         return name if averaged is None else name.upper() if facet in averaged else name.lower()
 
     def notation(self, averaged: Effect | None = None) -> str:
-        """The design in full brackets."""
+        """Return the design in full brackets."""
         return self._write(self.residual, averaged)[0]
 
     def _write(self, facets: Effect, averaged: Effect | None) -> tuple[str, str]:
-        """The notation of some of the facets, and its outermost operator."""
+        """Return the notation of some of the facets, and its outermost operator."""
         if len(facets) == 1:
             return self.spell(min(facets), averaged), ""
         mains = [self.main(f) & facets for f in self.primary(facets)]
@@ -110,6 +120,7 @@ class Design:
         return all(outer <= self.nests[f] for f in inner)
 
     def facet(self, name: str, place: Place | None = None) -> int:
+        """Return the index of the facet with this name, or raise with the nearest name."""
         for f, facet in enumerate(self.facets):
             if fold(facet) == fold(name.strip()):
                 return f
@@ -120,7 +131,7 @@ class Design:
         )
 
     def facet_set(self, text: str, start: int = 0, end: int | None = None) -> Effect:
-        """The facets named in text[start:end], in any order and with any separators."""
+        """Return the facets named in text[start:end], in any order and with any separators."""
         known = {fold(name) for name in self.facets}
         found = NO_FACETS
         for word in re.compile(r"[^\s*×:,;()\[\]]+").finditer(text, start, len(text) if end is None else end):
@@ -133,6 +144,7 @@ class Design:
         return found
 
     def effect(self, text: str) -> Effect:
+        """Return the effect that a user's text names, with its nests added."""
         if fold(text.strip()) == "residual" and "residual" not in map(fold, self.facets):
             return self.residual
         facets = self.facet_set(text)
@@ -143,6 +155,7 @@ class Design:
         return self.closure(facets)
 
     def without(self, dropped: Effect) -> Design:
+        """Return this design with some facets left out."""
         kept = self.residual - dropped
         return Design(
             tuple(self.facets[f] for f in kept),
@@ -150,21 +163,21 @@ class Design:
         )
 
     def nested(self, facet: int, nest: Effect) -> Design:
-        """This design with one facet, and all that it holds, nested in further facets."""
+        """Return this design with one facet, and all that it holds, nested in further facets."""
         nest = self.closure(nest)
         return Design(
             self.facets, tuple(n | nest if facet in self.main(f) else n for f, n in enumerate(self.nests))
         )
 
     def in_order_of(self, other: Design) -> Design:
-        """This design with the facets of `other`, in its order and spelling."""
+        """Return this design with the facets of `other`, in its order and spelling."""
         index = [other.facet(name) for name in self.facets]
         nests = {index[f]: FacetSet(index[g] for g in n) for f, n in enumerate(self.nests)}
         return Design(other.facets, tuple(nests[f] for f in range(len(other.facets))))
 
 
 def _connected(sets: Iterable[Effect]) -> list[Effect]:
-    """Unions of the sets that overlap, in the order of their first facets."""
+    """Return unions of the sets that overlap, in the order of their first facets."""
     groups: list[Effect] = []
     for one in sets:
         groups = [g for g in groups if not g & one] + [one | union(g for g in groups if g.meets(one))]

@@ -27,6 +27,7 @@ def is_word_character(character: str) -> bool:
 
 
 def parse_design(text: str) -> Design:
+    """Return the design that a text such as "p x (i:h)" describes, or raise with the place of its fault."""
     limits.NOTATION.check(len(text))
     parser = _Parser(text)
     parser.crossing(0, nest=False)
@@ -58,6 +59,11 @@ def _tokens(text: str) -> list[_Token]:
 
 
 class _Parser:
+    """A recursive-descent parser.
+
+    `crossing`, `nesting` and `operand` each read one level of the grammar, and return the facets in it.
+    """
+
     def __init__(self, text: str) -> None:
         self.text = text
         self.tokens = [_Token("", len(text.rstrip())), *reversed(_tokens(text))]

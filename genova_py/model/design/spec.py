@@ -14,7 +14,10 @@ _FORM = "Write D(object|varying|fixed|random), as in D(p|p|-|I) or D(p:c|p|c|I,O
 
 @dataclass(frozen=True)
 class Spec:
-    """`design` is the D study's. `varying` (V) holds the facets of the object over which objects differ."""
+    """Which facets a D study takes as its object of measurement, as fixed and as random.
+
+    `design` is the D study's. `varying` (V) holds the facets of the object over which objects differ.
+    """
 
     design: Design
     object: Effect
@@ -23,6 +26,7 @@ class Spec:
 
     @property
     def averaged(self) -> Effect:
+        """The facets that an object's score is averaged over."""
         return self.design.residual - self.object
 
     @property
@@ -30,7 +34,7 @@ class Spec:
         return self.averaged - self.fixed
 
     def enters(self, effect: Effect) -> tuple[str, ...]:
-        """The variances that a component enters, by Brennan's notational procedure."""
+        """Return the variances that a component enters, by Brennan's notational procedure."""
         if effect & self.random:
             return ("delta", "Delta") if effect & self.varying else ("Delta",)
         return ("tau",) if effect & self.varying else ()
@@ -44,8 +48,10 @@ class Spec:
 
 
 def spec_for(design: Design, facets: Effect, fixed: Effect) -> Spec:
-    """The spec for an object and fixed facets. A nested object varies over its nests unless they are
-    fixed."""
+    """Return the spec for an object and fixed facets.
+
+    A nested object varies over its nests unless they are fixed.
+    """
     target = design.closure(facets)
     if held := fixed & design.primary(target):
         raise GenovaError(
@@ -69,6 +75,7 @@ def spec_for(design: Design, facets: Effect, fixed: Effect) -> Spec:
 
 
 def parse_spec(design: Design, text: str) -> Spec:
+    """Return the spec that a text such as "D(p|p|-|I)" describes, or raise with the place of its fault."""
     whole = Place(text=text, width=len(text))
     match = re.fullmatch(r"\s*[Dd]?\s*\(([^|]*)\|([^|]*)\|([^|]*)\|([^|]*)\)\s*", text)
     if not match:
@@ -98,7 +105,7 @@ def parse_spec(design: Design, text: str) -> Spec:
 
 
 def nested_design(design: Design, other: Design) -> Design:
-    """A D study's design, checked to have the G study's facets and at least its nesting."""
+    """Return a D study's design, checked to have the G study's facets and at least its nesting."""
     for name in other.facets:
         design.facet(name)
     if len(other.facets) < len(design.facets):

@@ -12,13 +12,17 @@ Powers = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Ratio:
-    """Σ coefficient · Π n^power over `terms`, times Π (n - 1)^power over `less`. Powers may be negative."""
+    """A formula in the sample sizes n.
+
+    Σ coefficient · Π n^power over `terms`, times Π (n - 1)^power over `less`. Powers may be negative.
+    """
 
     terms: Mapping[Powers, int]
     less: Powers
 
     @staticmethod
     def of(powers: Iterable[int], less: Iterable[int] | None = None, coefficient: int = 1) -> Ratio:
+        """Return a single term with these powers of each n and each n - 1."""
         powers = tuple(powers)
         return Ratio({powers: coefficient}, (0,) * len(powers) if less is None else tuple(less))
 
@@ -39,7 +43,7 @@ class Ratio:
         return Ratio({p: -c for p, c in self.terms.items()}, self.less)
 
     def inverse(self) -> Ratio:
-        """The reciprocal of a single term with coefficient 1."""
+        """Return the reciprocal of a single term with coefficient 1."""
         (powers,) = self.terms
         return Ratio.of((-p for p in powers), (-p for p in self.less))
 
@@ -52,7 +56,7 @@ class Ratio:
         return expanded.terms
 
     def _factored(self) -> Ratio:
-        """The same value with every factor n - 1 taken out of the sum."""
+        """Return the same value with every factor n - 1 taken out of the sum."""
         for f in range(len(self.less)):
             remainder: Counter[Powers] = Counter()
             quotient: Counter[Powers] = Counter()
@@ -66,7 +70,9 @@ class Ratio:
         return self
 
     def write(self, names: Sequence[str], sizes: Sequence[int | None]) -> tuple[int, str, str]:
-        """Sign, numerator and denominator, with numbers for the sizes that are known. 1 is left empty."""
+        """Return the sign, numerator and denominator as text, with numbers for the known sizes. 1 is left
+        empty.
+        """
         known = [(f, n) for f, n in enumerate(sizes) if n is not None]
         terms: dict[Powers, Fraction] = {}
         for powers, coefficient in self.terms.items():
@@ -95,6 +101,7 @@ class Ratio:
 
 
 def signed_sum(parts: Iterable[tuple[int, str]]) -> str:
+    """Return (sign, text) pairs written as a sum, such as "a - b + c"."""
     text = " ".join(f"{'+' if sign > 0 else '-'} {part}" for sign, part in parts)
     return text.removeprefix("+ ")
 

@@ -71,7 +71,7 @@ def of_analysis(found: Analysis, procedure: Procedure, seed: int) -> list[str]:
 
 
 def of_study(g: GStudy, scenario: Scenario) -> tuple[str, str]:
-    """A D study's heading, and what it assumes."""
+    """Return a D study's heading, and what it assumes."""
     spec, study = scenario.spec, scenario.study
     design = spec.design
     parts = [f"The object of measurement is {design.name(spec.object)}"]

@@ -20,7 +20,10 @@ def _forms(form: int, signal: float, error: float, sizes: dict[str, float]) -> s
 
 
 def equivalents(g: GStudy, target: Effect) -> list[str]:
-    """They are defined on the estimates as solved, negative ones too."""
+    """Return the sentence that names a one-facet design's intraclass correlations, or none for other designs.
+
+    They are defined on the estimates as solved, negative ones too.
+    """
     design, balanced = g.design, g.anova.balanced
     if (
         len(design.facets) != 2

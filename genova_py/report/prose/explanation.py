@@ -18,10 +18,13 @@ _MOST_CORRECTED = 127  # effects; past this the corrections take minutes to deri
 
 @dataclass(frozen=True)
 class Explanation:
+    """The formulas of one design. `sizes` has None for a facet whose size stays a symbol."""
+
     design: Design
     sizes: Sequence[int | None]
 
     def sections(self, resampled: FacetSet = NO_FACETS, spec: Spec | None = None) -> list[Section]:
+        """Return the formulas under their headings, with those of a bootstrap plan and a D study if given."""
         design = self.design
         effects, name = design.effects, design.name
         sections: list[Section] = [
@@ -70,7 +73,7 @@ class Explanation:
         )
 
     def _estimator(self, effect: Effect) -> str:
-        """Brennan (1977), Algorithm 2."""
+        """Return a component in terms of mean squares (Brennan, 1977, Algorithm 2)."""
         design = self.design
         added = sorted(design.above(effect).subsets(), key=len)
         total = signed_sum(((-1) ** len(s), f"MS({design.name(effect | s)})") for s in added)
@@ -84,7 +87,7 @@ class Explanation:
         return self._term(self._ratio(sizes), " ".join([*factors, f"σ²({self.design.name(effect)})"]))
 
     def _ems(self, effect: Effect, resampled: Effect) -> str:
-        """Brennan (2007), equation 44 and the EMS rule."""
+        """Return an expected mean square (Brennan, 2007, equation 44 and the EMS rule)."""
         design = self.design
         t = resampled & design.primary(effect)
         return signed_sum(
@@ -94,7 +97,7 @@ class Explanation:
         )
 
     def _et(self, effect: Effect, resampled: Effect) -> str:
-        """Brennan (2007), equation 43."""
+        """Return an expected T term (Brennan, 2007, equation 43)."""
         design = self.design
         terms = [
             self._weighted(effect | design.residual - other, resampled & other - effect, NO_FACETS, other)
@@ -139,10 +142,12 @@ class Explanation:
         return self._ratio() + self._t(FacetSet([facet]))
 
     def corrections(self, resampled: Effect) -> dict[Effect, dict[Effect, Ratio]]:
-        """[a][b] is the coefficient of the raw bootstrap estimate of σ²(b) in the unbiased σ²(a).
+        """Return the bootstrap's bias corrections as formulas.
 
-        A replicate's MS(a) is a sum of its raw components; equate that to EMS(a) under the plan, and
-        solve from the highest effect down.
+        [a][b] is the coefficient of the raw bootstrap estimate of σ²(b) in the unbiased σ²(a).
+
+        A replicate's MS(a) is a sum of its raw components; equate that to EMS(a) under the plan, and solve
+        from the highest effect down.
         """
         design = self.design
         solved: dict[Effect, dict[Effect, Ratio]] = {}

@@ -11,28 +11,31 @@ from genova_py.model.plan import Model
 
 
 def figure(value: float) -> str:
+    """Return a number with four significant digits, or as a whole number from 1,000 up."""
     if not math.isfinite(value):
         return "undefined"
     return f"{value:,.0f}" if 1e3 <= abs(value) < 1e15 else f"{value + 0.0:.4g}"
 
 
 def coefficient(value: float) -> str:
+    """Return a coefficient with three decimals."""
     return f"{value:z.3f}" if math.isfinite(value) else "undefined"
 
 
 def called(model: Model, facets: Effect) -> list[str]:
-    """Each facet's label, or else its column's name, or else its own."""
+    """Return each facet's label, or else its column's name, or else its own."""
     return [model.facets[f].label or model.facets[f].column or model.design.facets[f] for f in facets]
 
 
 def sizes(model: Model, scenario: Scenario) -> str:
+    """Return a scenario's sizes as a phrase, such as "n(rater) = 2 and n(task) = 4"."""
     averaged = scenario.spec.averaged
     pairs = zip(called(model, averaged), averaged, strict=True)
     return listing(f"n({name}) = {figure(scenario.sizes[f])}" for name, f in pairs)
 
 
 def effect(model: Model, which: Effect) -> str:
-    """An effect's name, with its meaning in words where that says more."""
+    """Return an effect's name, with its meaning in words where that says more."""
     design = model.design
     primary = design.primary(which)
     meaning = " by ".join(called(model, primary))

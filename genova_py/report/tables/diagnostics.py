@@ -41,18 +41,19 @@ def _means(data: Observations, effect: Effect) -> Row:
 
 
 def _facets(data: Observations) -> list[int]:
-    """All but one that only counts the scores in a cell."""
+    """Return the facets, less one that only counts the scores in a cell."""
     design = data.design
     return [f for f in design.residual if design.main(f) != design.residual]
 
 
 def means(found: Analysis, data: Observations) -> list[Row]:
+    """Return a row for each level of each facet, with its mean."""
     main = data.design.main
     return [row for f in _facets(data) for row in rows(**_level_keys(data, f), **_means(data, main(f)))]
 
 
 def cell_means(found: Analysis, data: Observations) -> list[Row]:
-    """The cells of each effect that does not hold the object of measurement."""
+    """Return a row for each cell of each effect without the object of measurement, with its mean."""
     design = data.design
     objects = design.primary(found.studies[0].spec.object)
     return [
@@ -66,7 +67,9 @@ def cell_means(found: Analysis, data: Observations) -> list[Row]:
 
 
 def as_observed(found: Analysis) -> Scenario:
-    """The first D study's object and fixed facets, with the G study's design, sizes and universes."""
+    """Return the scenario with the first D study's object and fixed facets, and the G study's design, sizes
+    and universes.
+    """
     study, design = found.studies[0], found.g.design
     spec = spec_for(design, study.spec.design.primary(study.spec.object), study.spec.fixed)
     plain = replace(study, spec=spec, stated=False, sizes=({},), universes={}, metric="mean", search=None)
@@ -74,6 +77,7 @@ def as_observed(found: Analysis) -> Scenario:
 
 
 def conditional_sem(found: Analysis, data: Observations) -> list[Row]:
+    """Return a row for each object, with its own error and its regressed universe score."""
     observed = as_observed(found)
     target, scores = observed.spec.object, object_scores(found.g, data, observed)
     return rows(
@@ -91,12 +95,15 @@ def _coefficients(observed: Scenario, components: Array) -> dict[str, Array]:
 
 
 def baseline(found: Analysis) -> dict[str, Array]:
-    """The coefficients from which `influence` counts its changes."""
+    """Return the coefficients from which `influence` counts its changes."""
     return _coefficients(as_observed(found), found.g.by_henderson.used)
 
 
 def influence(found: Analysis, data: Observations) -> list[Row]:
-    """The sizes stay the G study's, so a change is that level's doing and not that of a shorter test."""
+    """Return a row for each level, with the coefficients when that level is left out.
+
+    The sizes stay the G study's, so a change is that level's doing and not that of a shorter test.
+    """
     observed, whole, table = as_observed(found), baseline(found), []
     for f in _facets(data):
         without = _coefficients(observed, without_each_level(found.g.by_henderson, data, f))

@@ -18,6 +18,7 @@ from genova_py.results import Row
 
 
 def d_study(found: Analysis) -> list[Row]:
+    """Return a row for each scenario, with its variances and coefficients."""
     return [
         row
         for one in found.scenarios
@@ -37,6 +38,7 @@ def _names(scenario: Scenario, split: Parts) -> list[str]:
 
 
 def d_components(found: Analysis) -> list[Row]:
+    """Return a row for each component of each scenario."""
     g, covariance = found.g, found.covariance
 
     def errors(forms: Array) -> Array | None:
@@ -62,6 +64,7 @@ def d_components(found: Analysis) -> list[Row]:
 
 
 def d_covariance(found: Analysis) -> list[Row]:
+    """Return a row for each pair of each scenario's mean-score components."""
     table = []
     for scenario in (one.scenario for one in found.scenarios if found.covariance is not None):
         split = parts(found.g, scenario)
@@ -71,6 +74,7 @@ def d_covariance(found: Analysis) -> list[Row]:
 
 
 def cut_scores(found: Analysis) -> list[Row]:
+    """Return a row for each cut of each scenario, with its Φ(λ)."""
     return [
         row
         for one in found.scenarios
@@ -83,6 +87,7 @@ def cut_scores(found: Analysis) -> list[Row]:
 
 
 def optimum(found: Analysis) -> list[Row]:
+    """Return a row for each design on each search's cost frontier."""
     table = []
     for name, best in found.optima.items():
         for k, scenario in enumerate(best.frontier):
@@ -99,7 +104,10 @@ def optimum(found: Analysis) -> list[Row]:
 
 
 def requirements(found: Analysis, tests: Sequence[Threshold]) -> list[Row]:
-    """`margin` is how far the value lies on the good side of the threshold."""
+    """Return a row for each test in each scenario that it applies to.
+
+    `margin` is how far the value lies on the good side of the threshold.
+    """
     table = []
     for test in tests:
         for one in (one for one in found.scenarios if test.study in (None, one.scenario.study.name)):

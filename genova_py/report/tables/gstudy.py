@@ -20,6 +20,7 @@ _MOST_PAIRED = 255  # effects; of more, the covariance table holds the variances
 
 
 def facets(g: Setup) -> list[Row]:
+    """Return a row for each facet, with its levels, nests and universe."""
     design, found = g.design, []
     for f, name in enumerate(design.facets):
         within = g.data.levels_within(f) if g.data else np.array([g.sizes[f]])
@@ -39,6 +40,7 @@ def facets(g: Setup) -> list[Row]:
 
 
 def anova(g: GStudy) -> list[Row]:
+    """Return a row for each effect, with its df, T term, sum of squares and mean square."""
     offset = np.nan if g.mean is None else g.anova.scores * g.mean**2
     return rows(
         effect=list(map(g.design.name, g.design.effects)),
@@ -50,6 +52,7 @@ def anova(g: GStudy) -> list[Row]:
 
 
 def components(found: Analysis) -> list[Row]:
+    """Return a row for each variance component, with the first method's error and interval."""
     g, estimates = found.g, found.components
     return rows(
         effect=estimates.targets.names,
@@ -61,6 +64,7 @@ def components(found: Analysis) -> list[Row]:
 
 
 def fit(g: Setup, fitted: Fit | None) -> list[Row]:
+    """Return the one row that describes the scores and the fit."""
     return rows(
         estimator=g.estimation.estimator,
         scores=g.anova.scores,
@@ -74,7 +78,7 @@ def fit(g: Setup, fitted: Fit | None) -> list[Row]:
 
 
 def pairs(names: list[str], matrix: Array, **keys: object) -> list[Row]:
-    """A covariance matrix, one row for each ordered pair."""
+    """Return a covariance matrix as rows, one for each ordered pair."""
     first, second = np.nonzero(np.ones_like(matrix) if len(names) <= _MOST_PAIRED else np.eye(len(names)))
     errors = root(np.diag(matrix))
     matrix = np.where(np.abs(matrix) < 1e-13 * np.outer(errors, errors), 0.0, matrix)
@@ -97,25 +101,32 @@ def _coefficients(g: GStudy, effects: tuple[Effect, ...], matrix: Array) -> list
 
 
 def _expected_mean_squares(g: GStudy) -> tuple[Array, Array]:
-    """Coefficients of the G study's own components, and degrees of freedom, with omitted effects pooled."""
+    """Return coefficients of the G study's own components, and degrees of freedom, with omitted effects
+    pooled.
+    """
     matrix = g.by_henderson.equations.matrix
     df = matrix[:, -1]
     return matrix @ g.to_random / np.where(np.abs(df) > 1e-9, df, np.nan)[:, None], df
 
 
 def ems(g: GStudy) -> list[Row]:
+    """Return a row for each term of each expected mean square."""
     return _coefficients(g, g.effects, np.nan_to_num(_expected_mean_squares(g)[0]))
 
 
 def expected_t(g: GStudy) -> list[Row]:
-    """Each expectation also holds the number of scores times μ²."""
+    """Return a row for each term of each expected T term.
+
+    Each expectation also holds the number of scores times μ².
+    """
     return _coefficients(g, (NO_FACETS, *g.effects), g.anova.expected @ g.to_random)
 
 
 def f_ratios(g: GStudy) -> list[Row]:
-    """Each mean square over the combination of the others that has its expectation when its component is 0.
+    """Return a row for each effect's F test, or no rows where the sums of squares are not independent.
 
-    Where that takes several, the ratio is a quasi-F with Satterthwaite's degrees of freedom. If the
+    The ratio is the effect's mean square over the combination of the others that has its expectation when its
+    component is 0. Where that takes several, it is a quasi-F with Satterthwaite's degrees of freedom. If the
     combination is not positive, its negative terms move to the numerator, as in GENOVA.
     """
     from scipy.special import fdtrc

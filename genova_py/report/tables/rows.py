@@ -14,7 +14,7 @@ from genova_py.results import Row
 
 
 def plain(value: Any) -> Any:
-    """Python's own types, with None for what is undefined."""
+    """Return a value as one of Python's own types, and None for what is undefined."""
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float):
         return value + 0.0 if math.isfinite(value) else None
@@ -22,7 +22,7 @@ def plain(value: Any) -> Any:
 
 
 def count(value: float) -> float | None:
-    """A size or degrees of freedom: an integer unless it is an average."""
+    """Return a size or degrees of freedom: an integer unless it is an average."""
     if not math.isfinite(value):
         return None
     return round(value) if abs(value - round(value)) < 1e-9 else float(value)
@@ -37,7 +37,7 @@ def _listed(column: Any) -> list[Any]:
 
 
 def rows(**columns: Any) -> list[Row]:
-    """One row for each entry of the columns that are lists or arrays. Single values repeat."""
+    """Return one row for each entry of the columns that are lists or arrays. Single values repeat."""
     lists = {
         name: _listed(column)
         for name, column in columns.items()
@@ -49,10 +49,12 @@ def rows(**columns: Any) -> list[Row]:
 
 
 def scenario_keys(scenario: Scenario | None) -> Row:
+    """Return the columns that say which scenario a row belongs to."""
     if scenario is None:
         return {"study": None, "scenario": None}
     return {"study": scenario.study.name, "scenario": scenario.number}
 
 
 def size_columns(design: Design, scenario: Scenario) -> Row:
+    """Return a scenario's sizes as the columns n_<facet>."""
     return {f"n_{name}": count(size) for name, size in zip(design.facets, scenario.sizes, strict=True)}

@@ -19,7 +19,9 @@ from genova_py.simulation.monte_carlo import Outcome
 
 @np.errstate(over="ignore")  # the end of an interval on logs can be too large to square
 def _average(values: Array) -> tuple[Array, Array, Array]:
-    """Down each column, leaving out what is undefined: the mean, its Monte Carlo error, and the variance."""
+    """Return each column's mean, that mean's Monte Carlo error, and its variance, leaving out what is
+    undefined.
+    """
     known = ~np.isnan(values)
     trials = known.sum(axis=0)
     mean = ratio(np.where(known, values, 0.0).sum(axis=0), trials)
@@ -33,7 +35,10 @@ def _median(values: Array) -> Array:
 
 
 def _summary(truth: Array, trials: Array) -> Row:
-    """`trials` is (trials, 4, quantities). Coverage is of the trials that gave an interval."""
+    """Return the columns that summarise one method's trials.
+
+    `trials` is (trials, 4, quantities). Coverage is of the trials that gave an interval.
+    """
     estimates, errors, lower, upper = trials.transpose(1, 0, 2)
     mean, mean_error, variance = _average(estimates)
     squared, squared_error, _ = _average(errors**2)
@@ -63,6 +68,7 @@ def _summary(truth: Array, trials: Array) -> Row:
 
 
 def simulation(outcome: Outcome) -> list[Row]:
+    """Return a row for each quantity and method of a Monte Carlo study."""
     keys = [scenario_keys(one.scenario) for one in outcome.targets for _ in one.names]
     design = next((one.scenario.spec.design for one in outcome.targets if one.scenario), None)
     sizes = {
@@ -101,7 +107,7 @@ def gaps(table: list[Row]) -> Iterator[Finding]:
 
 
 def long_rows(data: Observations) -> Iterator[tuple[object, ...]]:
-    """A label for each facet, then the score."""
+    """Return the scores as rows: a label for each facet, then the score."""
     labels = [np.array(data.names[f], dtype=object)[data.level_codes(f)] for f in range(len(data.shape))]
     whole = bool((data.scores == np.rint(data.scores)).all() and np.abs(data.scores).max() < 2**53)
     return zip(*labels, (data.scores.astype(np.int64) if whole else data.scores).tolist(), strict=True)

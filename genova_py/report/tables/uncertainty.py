@@ -13,15 +13,17 @@ _BINS = 30
 
 
 def quantity_keys(targets: Targets) -> Row:
+    """Return the columns that say which quantity of which scenario a row belongs to."""
     return {**scenario_keys(targets.scenario), "quantity": targets.names}
 
 
 def cuts(targets: Targets) -> list[float | None]:
-    """For each quantity, the cut score that it belongs to, if any."""
+    """Return, for each quantity, the cut score that it belongs to, if any."""
     return [*[None] * (len(targets.names) - len(targets.cuts)), *targets.cuts]
 
 
 def uncertainty(found: Analysis) -> list[Row]:
+    """Return a row for each quantity and method, with its error and interval."""
     return [
         row
         for one in (found.components, *found.scenarios)
@@ -40,6 +42,7 @@ def uncertainty(found: Analysis) -> list[Row]:
 
 
 def bootstrap(found: Analysis) -> list[Row]:
+    """Return a row for each plan and component, with raw and corrected results."""
     resamples, table = found.resamples, []
     if resamples is None:
         return []
@@ -59,7 +62,7 @@ def bootstrap(found: Analysis) -> list[Row]:
 
 
 def histograms(found: Analysis) -> dict[tuple[str, str], tuple[list[float], list[int]]]:
-    """Edges and counts of each component's replicates, under its chosen plan or else the first."""
+    """Return edges and counts of each component's replicates, under its chosen plan or else the first."""
     resamples, made = found.resamples, {}
     if resamples is None:
         return {}

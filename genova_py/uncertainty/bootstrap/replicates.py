@@ -88,17 +88,19 @@ def _route(design: Design, shape: tuple[int, ...], effect: Effect, plan: Effect)
 def _routes(
     design: Design, shape: tuple[int, ...], effects: tuple[Effect, ...], plan: Effect
 ) -> tuple[_Route, ...]:
-    """For the mean, then for each effect."""
+    """Return the route for the mean, then for each effect."""
     return tuple(_route(design, shape, effect, plan) for effect in (NO_FACETS, *effects))
 
 
 def width(design: Design, shape: tuple[int, ...], effects: tuple[Effect, ...], plan: Effect) -> int:
-    """The most numbers that one replicate of one data set holds at a time."""
+    """Return the most numbers that one replicate of one data set holds at a time."""
     counts = [design.main(f).product(shape) for f in plan]
     return max(counts + [route.width for route in _routes(design, shape, effects, plan)])
 
 
 class Replicates:
+    """The margins of one or more data sets of one shape, from which any replicate's T terms follow."""
+
     def __init__(self, data: Observations, *others: Observations) -> None:
         self.design, self.shape = data.design, data.shape
         tables = np.array([one.table() for one in (data, *others)]) if others else data.table()[None]
@@ -116,13 +118,13 @@ class Replicates:
     def t_terms(
         self, effects: Sequence[Effect], plans: Sequence[Effect], counts: Counts
     ) -> dict[Effect, Array]:
-        """For each plan, (effects + 2, replicates): T(μ), the effects' T terms, and the centred mean."""
+        """Return T(μ), the T terms and the centred mean, (effects + 2, replicates), for each plan."""
         return dict(zip(plans, self.t_terms_of_each(effects, plans, [counts])[0], strict=True))
 
     def t_terms_of_each(
         self, effects: Sequence[Effect], plans: Sequence[Effect], each: Sequence[Counts]
     ) -> Array:
-        """(data sets, plans, effects + 2, replicates), from each data set's own counts."""
+        """Return the same from each data set's own counts: (data sets, plans, effects + 2, replicates)."""
         size, known = math.prod(self.shape), dict[object, Array]()
         counts = {
             f: np.moveaxis(np.array([one[f] for one in each]) if len(each) > 1 else first[None], 0, -1)
@@ -163,7 +165,7 @@ class Replicates:
         return self._sum(None, table, route.last, counts, {}) if route.last else table
 
     def _weights(self, route: _Route, counts: Counts, known: dict[object, Array]) -> Array:
-        """How often each cell of `outside` is drawn, along the last axis."""
+        """Return how often each cell of `outside` is drawn, along the last axis."""
         if (key := ("weights", route.inner, route.nests)) not in known:
             weights = math.prod(
                 (counts[f] for f, weighed in route.inner if weighed),
@@ -173,7 +175,7 @@ class Replicates:
         return known[key]
 
     def _gram(self, margin: Effect, outside: Effect, kept: Effect) -> Array:
-        """For each cell of `kept`, the cross-products of the margin between the cells of `outside`."""
+        """Return, for each cell of `kept`, the margin's cross-products between the cells of `outside`."""
         table = self.margins[margin]
         if not outside:
             return _reduce(table, table, margin - kept)
@@ -199,7 +201,7 @@ class Replicates:
         return table
 
     def _multiply(self, key: object, table: Array, facet: int, counts: Array) -> Array:
-        """The first weighted sum: one matrix product for each nest of the facet."""
+        """Return the first weighted sum: one matrix product for each nest of the facet."""
         order, back, nests, rest = _product_layout(table.shape, facet, self.design.nests[facet] | self._sets)
         if key not in self._prepared:
             self._prepared[key] = table.transpose(order).reshape(*nests, self.shape[facet], -1)
@@ -213,8 +215,9 @@ Axes = tuple[int, ...]
 
 @lru_cache(maxsize=4096)
 def _product_layout(shape: Axes, facet: int, nests: Effect) -> tuple[Axes, Axes, Axes, Axes]:
-    """The order of axes that puts the nests first, then the replicates and the facet; the order that undoes
-    it; and the lengths of the nests' axes and of the remaining ones."""
+    """Return the order of axes that puts the nests first, then the replicates and the facet; the order that
+    undoes it; and the lengths of the nests' axes and of the remaining ones.
+    """
     first = [1 + f for f in nests]
     rest = [k for k in range(1, len(shape)) if k not in first and k != 1 + facet]
     order = (*first, 0, 1 + facet, *rest)
@@ -243,7 +246,7 @@ def _reduce_layout(dimensions: int, facets: Effect) -> tuple[str, tuple[slice | 
 
 
 def _reduce(left: Array, right: Array, facets: Effect) -> Array:
-    """The product of two tables, summed over some facets."""
+    """Return the product of two tables, summed over some facets."""
     if not facets:
         return np.asarray(left * right)
     subscripts, restore = _reduce_layout(left.ndim, facets)

@@ -31,7 +31,9 @@ RESIDUAL = "residual"
 
 @dataclass(frozen=True)
 class Resamples:
-    """`raw[plan]` is (components, replicates); `corrected[plan]` has the centred mean as a last row.
+    """The bootstrap replicates of the components, under each plan.
+
+    `raw[plan]` is (components, replicates); `corrected[plan]` has the centred mean as a last row.
 
     `chosen` names the plan that `auto` picked for each effect.
     """
@@ -43,7 +45,7 @@ class Resamples:
     findings: tuple[Finding, ...]
 
     def _summaries(self, targets: Targets, plans: Sequence[str], level: float) -> Array:
-        """(plans, 3, quantities): the standard errors and the ends of the percentile intervals."""
+        """Return the standard errors and the ends of the percentile intervals: (plans, 3, quantities)."""
         basics = (targets.forms @ np.array([self.corrected[plan] for plan in plans])).swapaxes(0, 1)
         if targets.scenario is not None:
             basics[4] += targets.centre[4]
@@ -66,10 +68,11 @@ class Resamples:
 
     @property
     def methods(self) -> list[str]:
+        """The names that the tables give the plans."""
         return [f"boot-{plan}" for plan in self.corrected] + ["bootstrap"] * bool(self.chosen)
 
     def means(self) -> Array:
-        """(methods, components): the means of the corrected replicates."""
+        """Return the means of the corrected replicates: (methods, components)."""
         means = np.array([draws[:-1] for draws in self.corrected.values()]).mean(axis=2)
         if not self.chosen:
             return np.asarray(means)
@@ -77,9 +80,11 @@ class Resamples:
         return np.vstack([means, np.where([e in self.chosen for e in self.g.effects], own, np.nan)])
 
     def table(self, targets: Targets, level: float) -> Array:
-        """(methods, 3, quantities): errors and percentile intervals under each plan. With `auto`, also under
-        each quantity's own plan: for a D-study quantity, that of the component which adds most to its
-        variance."""
+        """Return the error and the percentile interval under each plan: (methods, 3, quantities).
+
+        With `auto`, the last is under each quantity's own plan: for a D-study quantity, that of the component
+        which adds most to its variance.
+        """
         plans = list(self.corrected)
         if not plans:
             return np.empty((0, 3, len(targets.names)))
@@ -96,12 +101,13 @@ class Resamples:
         return np.array([every.se, every.lower, every.upper]).swapaxes(0, 1)
 
     def intervals(self, targets: Targets, level: float) -> list[Interval]:
+        """Return the rows of `table` as intervals, one for each method."""
         table = zip(self.methods, self.table(targets, level), strict=True)
         return [Interval(targets, method, level, *one) for method, one in table]
 
 
 def _spread(draws: Array) -> Array:
-    """The standard deviation of each row, leaving out undefined draws."""
+    """Return the standard deviation of each row, leaving out undefined draws."""
     count = np.full(len(draws), draws.shape[1])
     deviations = draws - draws.mean(axis=1, keepdims=True)
     if (gaps := np.flatnonzero(np.isnan(deviations[:, 0]))).size:
@@ -113,7 +119,7 @@ def _spread(draws: Array) -> Array:
 
 
 def _sampled(g: GStudy) -> Effect:
-    """The facets that resampling can change: random, and with more than one level in a nest."""
+    """Return the facets that resampling can change: random, and with more than one level in a nest."""
     return FacetSet(f for f, size in enumerate(g.sizes) if size > 1) - g.fixed
 
 
@@ -135,7 +141,7 @@ def _choose(g: GStudy, data: Observations) -> PlansChosen:
 
 
 def scores_for(g: Setup, options: Bootstrap) -> Observations:
-    """The scores to resample. A plan that cannot be honoured is refused."""
+    """Return the scores to resample, or raise if these plans cannot be honoured."""
     if g.data is None:
         raise GenovaError(
             "the bootstrap resamples scores, and this run has only mean squares or components",
@@ -158,11 +164,12 @@ def scores_for(g: Setup, options: Bootstrap) -> Observations:
 
 
 def bootstrap(g: GStudy, options: Bootstrap, seed: int) -> Resamples:
+    """Return the bootstrap replicates of one G study."""
     return bootstrap_each([g], options, [seed])[0]
 
 
 def bootstrap_each(studies: Sequence[GStudy], options: Bootstrap, seeds: Sequence[int]) -> list[Resamples]:
-    """The bootstraps of several G studies of one design, sizes and universes, each with its own seed."""
+    """Return the bootstraps of G studies that differ only in their scores, each with its own seed."""
     g, total = studies[0], options.replications
     with at(options.place):
         data = [scores_for(one, options) for one in studies]
@@ -199,7 +206,7 @@ def _findings(g: GStudy, choice: PlansChosen) -> Iterator[Finding]:
 
 
 def estimator(g: GStudy, plan: Effect) -> Array:
-    """From T(μ) and the effects' T terms to components that are unbiased when `plan` is resampled."""
+    """Return the matrix from the T terms, T(μ) first, to components that are unbiased under this plan."""
     return np.asarray(g.to_model @ _to_random(g.design, g.effects, g.sizes, plan))
 
 
@@ -212,7 +219,7 @@ def _to_random(design: Design, effects: tuple[Effect, ...], sizes: tuple[float, 
 
 
 def draw_counts(data: Observations, facet: int, random: np.random.Generator, replicates: int) -> Array:
-    """(replicates, *facets): how often each level is drawn, independently in each nest."""
+    """Return how often each level of a facet is drawn, independently in each nest: (replicates, *facets)."""
     levels, main = data.shape[facet], data.design.main(facet)
     others = [n if f in main else 1 for f, n in enumerate(data.shape) if f != facet]
     counts = np.empty((replicates * math.prod(others), levels))
@@ -231,7 +238,7 @@ def draw_counts(data: Observations, facet: int, random: np.random.Generator, rep
 def _replicate(
     g: GStudy, data: Sequence[Observations], plans: Sequence[Effect], total: int, seeds: Sequence[int]
 ) -> Array:
-    """(data sets, plans, effects + 2, replicates): the T terms and the centred mean."""
+    """Return the T terms and the centred mean: (data sets, plans, effects + 2, replicates)."""
     found = np.empty((len(data), len(plans), len(g.effects) + 2, total))
     if not plans:
         return found

@@ -18,7 +18,7 @@ from genova_py.model.observations import Observations
 
 
 def work(data: Observations, effects: Sequence[Effect], groups: Mapping[int, int]) -> float:
-    """Roughly how many numbers the tables for these numbers of groups hold."""
+    """Return roughly how many numbers the tables for these numbers of groups hold."""
     tables = sum(
         data.count(e) * math.prod(n for f, n in groups.items() if f not in e) * 2 ** len(e)
         for e in (NO_FACETS, *data.design.effects[:-1])
@@ -29,8 +29,11 @@ def work(data: Observations, effects: Sequence[Effect], groups: Mapping[int, int
 def estimates(
     data: Observations, effects: Sequence[Effect], equations: Equations, groups: Mapping[int, Array]
 ) -> Array:
-    """(components + 1, groups of each facet), the last row being the centred mean; NaN where a deletion
-    leaves effects confounded. `groups[f]` gives the group of each level of f."""
+    """Return the components and the centred mean with each combination of groups deleted.
+
+    The result is (components + 1, groups of each facet), and NaN where a deletion leaves effects confounded.
+    `groups[f]` gives the group of each level of f.
+    """
     design, residual = data.design, data.design.residual
     facets = sorted(groups)
     deleted = FacetSet(facets)

@@ -1,4 +1,4 @@
-"""Which level is the problem: the components with each level of a facet left out."""
+"""The components with each level of a facet left out, which show each level's influence."""
 
 from __future__ import annotations
 
@@ -18,7 +18,10 @@ _TABLE_WORK = 2e7
 
 
 def without_each_level(g: GStudy, data: Observations, facet: int) -> Array:
-    """(components, levels) by Henderson's Method 1, after the rule for negative estimates."""
+    """Return the components with each level of a facet left out in turn: (components, levels).
+
+    They are Henderson's, after the rule for negative estimates.
+    """
     levels = data.count(g.design.main(facet))
     if data.balanced and not g.design.nests[facet]:
         found = (

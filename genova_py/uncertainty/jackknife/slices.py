@@ -22,6 +22,8 @@ _PIECE = 2**15  # cells in a piece of the table, so that the work stays in the p
 
 
 class Slices:
+    """The score effects of balanced data, from which the estimates after any deletion follow."""
+
     def __init__(self, data: Observations, effects: Sequence[Effect]) -> None:
         self.design, self.effects, self.shape = data.design, effects, data.shape
         # The largest facet goes last, where numpy's loops are fastest.
@@ -36,8 +38,9 @@ class Slices:
             )
 
     def matrix(self, deleted: Effect) -> Array:
-        """From the squared score effects and the mean to the components and the mean, at the reduced
-        sizes."""
+        """Return the matrix from the squared score effects and the mean to the components and the mean, at
+        the sizes that are left when one level of each `deleted` facet is gone.
+        """
         if deleted in self._matrices:
             return self._matrices[deleted]
         every = self.design.effects
@@ -52,8 +55,11 @@ class Slices:
         return self._matrices.setdefault(deleted, matrix)
 
     def terms(self, deleted: Effect, piece: slice = slice(None)) -> Array:
-        """(effects + 1, levels of each deleted facet, smallest first): the term of each sum of squares, and
-        of the mean, that depends on all the deleted levels. `piece` selects levels of the largest facet."""
+        """Return the part of each sum of squares, and of the mean, that depends on all the deleted levels.
+
+        The result is (effects + 1, levels of each deleted facet, smallest first). `piece` selects levels of
+        the largest facet.
+        """
         kept = [k for k, f in enumerate(self.axes) if f in deleted]
         shape = [
             len(range(self.shape[self.axes[k]])[piece if k == len(self.axes) - 1 else slice(None)])
@@ -83,19 +89,22 @@ class Slices:
         return found
 
     def cuts(self) -> list[slice]:
-        """The largest facet's levels in pieces."""
+        """Return the largest facet's levels in pieces."""
         levels = self.shape[self.axes[-1]]
         step = max(64, _PIECE * levels // math.prod(self.shape))
         return [slice(start, start + step) for start in range(0, levels, step)]
 
     def pieces(self, deleted: Effect) -> Iterator[Array]:
-        """`terms` in pieces along its last axis."""
+        """Yield `terms` in pieces along its last axis."""
         for piece in self.cuts() if self.axes[-1] in deleted else [slice(None)]:
             yield self.terms(deleted, piece)
 
     def estimates(self, deleted: Effect, piece: slice = slice(None)) -> Array:
-        """(components + 1, levels of each deleted facet, in the design's order); the last row is the centred
-        mean. `piece` selects levels of the largest facet."""
+        """Return the components and the centred mean with each combination of levels deleted.
+
+        The result is (components + 1, levels of each deleted facet, in the design's order). `piece` selects
+        levels of the largest facet.
+        """
         order, largest = [f for f in self.axes if f in deleted], self.axes[-1]
         sizes = {f: len(range(self.shape[f])[piece if f == largest else slice(None)]) for f in order}
         total = np.zeros((len(self.design.effects) + 1, *sizes.values()))

@@ -19,7 +19,10 @@ from genova_py.uncertainty.jackknife.variance import Jackknife
 def _pseudo_values(
     tables: Mapping[Effect, Array], deleted: Effect, crossed: Effect, shape: tuple[int, ...]
 ) -> Array:
-    """With balanced data, a term takes in the deletions of the other `crossed` facets too."""
+    """Return the pseudo-values for one set of deleted facets.
+
+    With balanced data, a term takes in the deletions of the other `crossed` facets too.
+    """
     others = crossed - deleted if deleted <= crossed else NO_FACETS
     total = np.zeros_like(tables[deleted])
     for further in others.subsets():
@@ -30,7 +33,10 @@ def _pseudo_values(
 
 
 def of_function(jackknife: Jackknife, function: Callable[[Array], Array]) -> tuple[Array, Array]:
-    """The estimate and its variance. `function` takes (parameters, ...) to (quantities, ...)."""
+    """Return the jackknife's estimate of a function of the parameters, and its variance.
+
+    `function` takes (parameters, ...) to (quantities, ...).
+    """
     shape, weights = jackknife.data.shape, {term.deleted: term.weight for term in jackknife.terms}
     crossed = union(filter(jackknife.sliced, weights))
     largest = jackknife.slices.axes[-1] if crossed else 0

@@ -41,7 +41,10 @@ class Term:
 
 
 class Jackknife:
-    """`g` must have Henderson's equations. `terms` is empty when the jackknife cannot be done."""
+    """The jackknife of one G study's components and mean.
+
+    `g` must have Henderson's equations. `terms` is empty when the jackknife cannot be done.
+    """
 
     def __init__(self, g: GStudy, data: Observations, seed: int) -> None:
         self.g, self.data, self.seed, design = g, data, seed, g.design
@@ -64,6 +67,7 @@ class Jackknife:
         self._tables: dict[Effect, Array] = {}
 
     def sliced(self, deleted: Effect) -> bool:
+        """Return whether the data stay balanced after this deletion, so that `Slices` can serve it."""
         return self.data.balanced and not self.g.design.nesting(deleted)
 
     def _work(self, term: Term) -> float:
@@ -107,8 +111,10 @@ class Jackknife:
         return self.data.parents(design.main(facet), design.nests[facet])
 
     def estimates(self, deleted: Effect, piece: slice | None = None) -> Array:
-        """(parameters, levels or groups of each deleted facet), with the mean centred. Whole tables are
-        kept."""
+        """Return the components and the centred mean after each deletion.
+
+        The result is (parameters, levels or groups of each deleted facet). Whole tables are kept for reuse.
+        """
         if piece is not None:
             return np.tensordot(self._to_model, self.slices.estimates(deleted, piece), 1)
         if deleted not in self._tables:
@@ -128,8 +134,9 @@ class Jackknife:
         return matrix
 
     def interaction(self, table: Array, deleted: Effect) -> Array:
-        """(rows, cells): the interaction of the deleted facets, scaled so that its squares sum to a
-        variance."""
+        """Return the interaction of the deleted facets in a table, scaled so that its squares sum to a
+        variance.
+        """
         for axis, f in enumerate(deleted, 1):
             count = table.shape[axis]
             nests = self._nests(f) if count == self._levels(f) else np.zeros(count, dtype=np.intp)
@@ -162,6 +169,7 @@ class Jackknife:
 
     @property
     def pseudo_values(self) -> int:
+        """The number of pseudo-values, which gives the degrees of freedom of equation B4."""
         deleted = max((t.deleted for t in self.terms), key=lambda d: self._cells(d))
         return self._cells(deleted)
 
@@ -181,7 +189,7 @@ class Jackknife:
 
 
 def _interaction_gram(pieces: Iterable[Array]) -> Array:
-    """Cross-products of the rows of a table centred along every axis, from pieces along its last axis."""
+    """Return the rows' cross-products of a table centred along every axis, given in pieces along its last."""
     gram, totals, count, shift = np.zeros(()), np.zeros(()), 0, None
     for piece in pieces:
         for axis in range(1, piece.ndim - 1):

@@ -11,7 +11,10 @@ from genova_py.model.design.expectation import Array
 
 
 def satterthwaite(estimates: Array, errors: Array, level: float) -> tuple[Array, Array]:
-    """Brennan, Harris and Hanson (1987), equations A2-A3. None where the estimate is below its error."""
+    """Return Satterthwaite's lower and upper ends, or NaN where the estimate is below its error.
+
+    These are equations A2-A3 of Brennan, Harris and Hanson (1987).
+    """
     usable = (estimates >= errors) & (errors > 0)
     df = 2 * (np.where(usable, estimates, np.nan) / np.where(usable, errors, 1.0)) ** 2
     lower, upper = (df * estimates / chdtri(df, tail) for tail in ((1 - level) / 2, (1 + level) / 2))
@@ -19,8 +22,9 @@ def satterthwaite(estimates: Array, errors: Array, level: float) -> tuple[Array,
 
 
 def ting(terms: Array, df: Array, level: float) -> tuple[float, float]:
-    """The modified large-sample interval (Ting et al., 1990) for a sum of signed multiples of mean
-    squares."""
+    """Return the modified large-sample interval (Ting et al., 1990) for a sum of signed multiples of mean
+    squares.
+    """
     tail = (1 - level) / 2
     size = np.abs(terms)
     plus, minus = terms > 1e-13 * size.max(), terms < -1e-13 * size.max()

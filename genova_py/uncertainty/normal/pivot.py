@@ -16,13 +16,14 @@ from genova_py.uncertainty.targets import Targets
 
 
 class Pivot:
+    """Draws of the components from their generalized pivot, with these degrees of freedom."""
+
     def __init__(self, g: GStudy, normal: Normal, df: Array) -> None:
         self.g, self.normal, self.df = g, normal, df
 
     @cached_property
     def components(self) -> Array:
-        """(effects, draws). Dimensions go to mean squares in an order that the facets' order cannot
-        change."""
+        """The draws, (effects, draws). They do not depend on the order in which the facets are written."""
         ms, df = self.normal.ms, self.df
         rank = np.argsort(np.lexsort((np.round(ms / (ms.max() or 1.0), 10), df)))
         ratios = [
@@ -32,7 +33,10 @@ class Pivot:
         return np.asarray((self.normal.to_components * ms) @ ratios)
 
     def _basics(self, targets: Targets) -> Array:
-        """Where the mean squares are only implied, each basic's spread is put right by its true variance."""
+        """Return draws of the targets' linear forms.
+
+        Where the mean squares are only implied, each form's spread is put right by its true variance.
+        """
         normal, forms = self.normal, targets.forms[:, :-1]
         basics = self.components if targets.scenario is None else forms @ self.components
         if normal.exact:
@@ -44,6 +48,7 @@ class Pivot:
         return np.asarray(centre + factors[:, None] * (basics - centre))
 
     def interval(self, targets: Targets, level: float, margin: Array | float = 0.0) -> tuple[Array, Array]:
+        """Return the targets' lower and upper ends, each widened by `margin`."""
         return _ordered(targets, _widened(targets, self._ends(targets, level), margin))
 
     def _ends(self, targets: Targets, level: float) -> tuple[Array, Array]:
@@ -63,7 +68,7 @@ class Pivot:
 
 
 def _widened(targets: Targets, ends: tuple[Array, Array], margin: Array | float) -> Array:
-    """Ends that hold the estimate, with `margin` added to each side as an independent error would be.
+    """Return ends that hold the estimate, with `margin` added to each side as an independent error would be.
 
     An end that keeps clear of its bound is moved on a scale where it cannot reach it: a variance's lower end
     as a logarithm, a coefficient's as a logit, and a coefficient's upper end as log(1 - ρ).
@@ -85,7 +90,7 @@ def _widened(targets: Targets, ends: tuple[Array, Array], margin: Array | float)
 
 
 def _ordered(targets: Targets, ends: Array) -> tuple[Array, Array]:
-    """Absolute error holds relative error, so its ends are no lower, and those of Φ no higher than Eρ²'s."""
+    """Return the ends with σ²(Δ)'s no lower than σ²(δ)'s, and Φ's no higher than Eρ²'s."""
     if targets.scenario is not None and not targets.keep_negative and targets.centre[2] >= targets.centre[1]:
         relative, absolute, erho2, phi = map(
             targets.names.index, ("relative_error_variance", "absolute_error_variance", "erho2", "phi")

@@ -27,7 +27,7 @@ _BATCH = 2**19  # numbers in a batch of probes
 def covariance_of_estimates(
     data: Observations, effects: Sequence[Effect], equations: Equations, components: Array, seed: int
 ) -> tuple[Array, bool]:
-    """The covariance when the all-random components are as given, and whether random probes were used."""
+    """Return the estimates' covariance at these all-random components, and whether probes were random."""
     size, count = len(data.scores), len(effects)
     slopes = equations.inverse() @ equations.weights
     indicators: dict[Effect, Any] = {
@@ -66,7 +66,7 @@ def covariance_of_estimates(
 def _probes(
     data: Observations, effects: Sequence[Effect], effect: Effect, small: float, seed: int, width: int
 ) -> Iterator[Array]:
-    """Batches (cells, at most `width`) of columns U with U U' equal to the identity, or so on average."""
+    """Yield batches (cells, at most `width`) of columns U whose U U' is the identity, or so on average."""
     cells = data.count(effect)
     if cells <= small:
         yield from (np.eye(cells, min(width, cells - start), -start) for start in range(0, cells, width))

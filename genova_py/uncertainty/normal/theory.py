@@ -14,7 +14,9 @@ _MOST_DF = 1e12
 
 @dataclass(frozen=True)
 class Normal:
-    """`covariance` is that of the parameters: the components, then the mean.
+    """What normal theory says of a G study's estimates.
+
+    `covariance` is that of the parameters: the components, then the mean.
 
     `to_components` @ `ms` gives the components, and each mean square is taken as an independent multiple of
     χ²(`df`). That is `exact` for a balanced ANOVA. Otherwise they are the mean squares that the estimates
@@ -30,12 +32,14 @@ class Normal:
 
 
 def with_mean(covariance: Array, variance: float) -> Array:
+    """Return the components' covariance with a last row and column for the mean, which has this variance."""
     whole = np.zeros((len(covariance) + 1,) * 2)
     whole[:-1, :-1], whole[-1, -1] = covariance, variance
     return whole
 
 
 def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
+    """Return the covariance of a G study's estimates if the scores are normal, and its mean squares."""
     anova, every = g.anova, g.design.effects
     solved = g.to_random @ g.estimate
     possible = np.maximum(solved, 0.0)
