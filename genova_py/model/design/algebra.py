@@ -58,7 +58,14 @@ class Design:
 
     def nesting(self, facets: FacetSet) -> FacetSet:
         """Return all that these facets are nested in."""
-        return union([self.nests[f] for f in facets.members])
+        if facets not in self._nesting:
+            self._nesting[facets] = union(self.nests[f] for f in facets)
+        return self._nesting[facets]
+
+    @cached_property
+    def _nesting(self) -> dict[FacetSet, FacetSet]:
+        """What `nesting` has worked out so far. Every scenario asks it of every effect."""
+        return {}
 
     def closure(self, facets: FacetSet) -> Effect:
         """Return the smallest effect that holds these facets."""

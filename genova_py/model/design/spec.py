@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 from genova_py.errors import GenovaError, Place, listing
 from genova_py.model.design.algebra import Design
@@ -24,12 +25,12 @@ class Spec:
     varying: Effect
     fixed: Effect
 
-    @property
+    @cached_property
     def averaged(self) -> Effect:
         """The facets that an object's score is averaged over."""
         return self.design.residual - self.object
 
-    @property
+    @cached_property
     def random(self) -> Effect:
         return self.averaged - self.fixed
 
