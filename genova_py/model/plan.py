@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from genova_py.errors import Note, Place
+from genova_py.errors import Place
 from genova_py.model.design import Design, Effect, Spec
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Size
@@ -234,17 +234,13 @@ class Plan:
     show: tuple[str, ...] = ()
     require: tuple[Threshold, ...] = ()
     simulation: Simulation | None = None
-    findings: tuple[Finding | Note, ...] = ()  # from reading a deck
+    findings: tuple[Finding, ...] = ()  # from reading a deck
     inputs: tuple[Path, ...] = ()  # files read along with a deck, which no report may overwrite
     place: Place | None = None
 
     @property
     def design(self) -> Design:
         return self.model.design
-
-    @property
-    def facets(self) -> tuple[Facet, ...]:
-        return self.model.facets
 
     @property
     def procedure(self) -> Procedure:

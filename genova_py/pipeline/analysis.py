@@ -5,7 +5,7 @@ from __future__ import annotations
 from genova_py.dstudy import Scenario, scenarios
 from genova_py.dstudy.cautions import cautions
 from genova_py.dstudy.search import Optimum, optimize
-from genova_py.errors import GenovaError, Note
+from genova_py.errors import GenovaError
 from genova_py.gstudy import GStudy, Setup, set_up, solve
 from genova_py.gstudy.estimable import on_pattern
 from genova_py.inputs.data import Group
@@ -18,7 +18,7 @@ from genova_py.uncertainty.basis import basis_of
 from genova_py.uncertainty.bootstrap.resamples import bootstrap
 
 
-def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding | Note]]:
+def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding]]:
     """Return a run's G study before it is solved, and the findings on its input.
 
     `group` holds the scores, unless the plan gives mean squares or components.

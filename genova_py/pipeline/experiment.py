@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from genova_py.errors import GenovaError, Note, at
+from genova_py.errors import GenovaError, at
 from genova_py.inputs.data import read
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
@@ -24,7 +24,7 @@ class Trials:
 
     experiment: Experiment
     outcome: Outcome
-    findings: tuple[Finding | Note, ...]
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class DataSet:
 
     columns: list[str]
     data: Observations
-    findings: tuple[Finding | Note, ...]
+    findings: tuple[Finding, ...]
 
 
 def with_trials(plan: Plan, trials: int | None) -> Plan:
@@ -49,7 +49,7 @@ def prepare(plan: Plan) -> Experiment:
     return _prepare(plan)[0]
 
 
-def _prepare(plan: Plan) -> tuple[Experiment, list[Finding | Note]]:
+def _prepare(plan: Plan) -> tuple[Experiment, list[Finding]]:
     """Return the experiment, and the findings on its input."""
     options = plan.simulation or Simulation()
     with at(options.place or plan.place):

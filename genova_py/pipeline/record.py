@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.search import Optimum
-from genova_py.errors import Note
 from genova_py.gstudy import GStudy, Setup
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
@@ -58,7 +57,7 @@ class Analysis:
     covariance: Array | None
     resamples: Resamples | None
     optima: Mapping[str, Optimum]
-    findings: tuple[Finding | Note, ...]
+    findings: tuple[Finding, ...]
 
     @property
     def studies(self) -> list[DStudy]:
@@ -74,4 +73,4 @@ class Check:
     setup: Setup
     studies: int
     scenarios: int
-    findings: tuple[Finding | Note, ...]
+    findings: tuple[Finding, ...]

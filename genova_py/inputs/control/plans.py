@@ -110,7 +110,7 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
     for key in ("by", "diagnostics"):
         if root.get(key):
             raise root[key].error(f"{key} needs scores", f"Give them under data, or remove {key}.")
-    for name, facet in zip(plan.design.facets, plan.facets, strict=True):
+    for name, facet in zip(plan.design.facets, plan.model.facets, strict=True):
         if facet.size is None:
             place = facet.place or root["design"].place
             raise GenovaError(

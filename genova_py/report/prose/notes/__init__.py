@@ -44,10 +44,8 @@ def warning(kind: type[Found], code: str) -> Callable[[Words[Found]], Words[Foun
     return _declare(kind, code, "warning")
 
 
-def word(finding: Finding | Note) -> Note:
+def word(finding: Finding) -> Note:
     """Return a finding as its user reads it."""
-    if isinstance(finding, Note):
-        return finding
     kind = type(finding)
     if kind not in _WORDINGS:
         import_module(f"{__name__}.{kind.__module__.split('.')[-2]}")
@@ -55,7 +53,7 @@ def word(finding: Finding | Note) -> Note:
     return Note(code, words(finding), severity)
 
 
-def word_all(findings: Iterable[Finding | Note]) -> tuple[Note, ...]:
+def word_all(findings: Iterable[Finding]) -> tuple[Note, ...]:
     """Return the notes for these findings, in order, and each only once."""
     return tuple(dict.fromkeys(map(word, findings)))
 
