@@ -1,54 +1,74 @@
-"""What a D study reports, as functions of four variances. All take arrays, real or complex."""
+"""What a D study reports, declared as functions of four variances."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import Threshold
+from genova_py.model.quantity import Kind, Quantity, odds, ratio, root, same, share, value_of
+
+__all__ = ["BASICS", "FORMULAS", "QUANTITIES", "at_cut", "meets", "phi_lambda", "ratio", "root"]
 
 _SLACK = 1e-12  # a value this close to a threshold is on it, whatever rounding did
 
+BASICS = ("tau", "delta", "Delta", "mean_error")
+"""The names of σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean, in the order of a scenario's forms."""
 
-def ratio(above: Array, below: Array) -> Array:
-    """Return the quotient, or NaN where the denominator is not positive."""
-    positive = np.real(below) > 0
-    return np.where(positive, above / np.where(positive, below, 1.0), np.nan)
+QUANTITIES = (
+    Quantity("universe_variance", "σ²(τ), of the objects' universe scores", same, ("tau",), Kind.LINEAR),
+    Quantity("relative_error_variance", "σ²(δ), for comparing objects", same, ("delta",), Kind.LINEAR),
+    Quantity("absolute_error_variance", "σ²(Δ), for a score by itself", same, ("Delta",), Kind.LINEAR),
+    Quantity("observed_variance", "σ²(τ) + σ²(δ)", np.add, ("tau", "delta"), Kind.LINEAR),
+    Quantity("mean_error_variance", "Of the mean over all objects", same, ("mean_error",), Kind.LINEAR),
+    Quantity(
+        "estimation_error_variance",
+        "σ²(τ) (1 - Eρ²), of regressed estimates of universe scores",
+        lambda tau, delta: tau * share(delta, tau),
+        ("tau", "delta"),
+        Kind.POSITIVE,
+    ),
+    Quantity("relative_sem", "σ(δ)", root, ("relative_error_variance",), Kind.FOLLOWS),
+    Quantity("absolute_sem", "σ(Δ)", root, ("absolute_error_variance",), Kind.FOLLOWS),
+    Quantity("erho2", "Eρ², the generalizability coefficient", share, ("tau", "delta"), Kind.SHARE, ("Eρ²",)),
+    Quantity("phi", "Φ, the index of dependability", share, ("tau", "Delta"), Kind.SHARE, ("Φ",)),
+    Quantity("relative_signal_noise", "σ²(τ) / σ²(δ)", odds, ("erho2",), Kind.FOLLOWS),
+    Quantity("absolute_signal_noise", "σ²(τ) / σ²(Δ)", odds, ("phi",), Kind.FOLLOWS),
+)
 
 
-def root(variance: Array) -> Array:
-    """Return the square root, or NaN where the variance is negative."""
-    possible = np.real(variance) >= 0
-    return np.where(possible, np.sqrt(np.where(possible, variance, 0.0)), np.nan)
+def _from_variances(name: str, variances: Array) -> Array:
+    return np.asarray(value_of(name, QUANTITIES, dict(zip(BASICS, variances, strict=False))))
 
 
 FORMULAS: dict[str, Callable[[Array], Array]] = {
-    "universe_variance": lambda v: v[0],
-    "relative_error_variance": lambda v: v[1],
-    "absolute_error_variance": lambda v: v[2],
-    "observed_variance": lambda v: v[0] + v[1],
-    "mean_error_variance": lambda v: v[3],
-    "estimation_error_variance": lambda v: v[0] * ratio(v[1], v[0] + v[1]),
-    "relative_sem": lambda v: root(v[1]),
-    "absolute_sem": lambda v: root(v[2]),
-    "erho2": lambda v: ratio(v[0], v[0] + v[1]),
-    "phi": lambda v: ratio(v[0], v[0] + v[2]),
-    "relative_signal_noise": lambda v: ratio(v[0], v[1]),
-    "absolute_signal_noise": lambda v: ratio(v[0], v[2]),
+    quantity.name: partial(_from_variances, quantity.name) for quantity in QUANTITIES
 }
-"""The first axis of the argument holds σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean."""
+"""Each quantity as a function of an array whose first axis holds the four variances."""
 
 
 def phi_lambda(variances: Array, distance: Array) -> Array:
     """Return Φ(λ) for a cut at this distance from the observed mean."""
-    signal = variances[0] + distance**2 - variances[3]
-    return ratio(signal, signal + variances[2])
+    return share(variances[0] + distance**2 - variances[3], variances[2])
+
+
+def at_cut(cut: float) -> Quantity:
+    """Return the declaration of Φ(λ) for one cut score."""
+    return Quantity(
+        "phi_lambda",
+        "Φ(λ), the dependability of a score's distance from the cut",
+        lambda *basics: phi_lambda(np.array(basics[:4]), basics[4] - cut),
+        (*BASICS, "mean"),
+        Kind.SHARE,
+        ("Φ_lambda",),
+    )
 
 
 def meets(values: Array | float, threshold: Threshold) -> Array:
-    """Return whether each value passes a test. An undefined value passes none."""
+    """Return whether each value passes the test. An undefined value passes none."""
     margin = np.subtract(values, threshold.value) * (1 if ">" in threshold.operator else -1)
     slack = _SLACK * abs(threshold.value)
     return np.asarray(margin >= -slack if "=" in threshold.operator else margin > slack)

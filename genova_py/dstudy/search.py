@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from genova_py.dstudy.coefficients import FORMULAS, meets
+from genova_py.dstudy.coefficients import meets
 from genova_py.dstudy.scenario import Scenario
-from genova_py.dstudy.space import Point, Space
+from genova_py.dstudy.space import Formula, Point, Space
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import GStudy
 from genova_py.model.design import Effect
@@ -119,7 +119,7 @@ def _ceiling(space: Space, best: Scenario) -> tuple[float, Effect | None]:
     g, quantity, target = space.g, space.search.measure.quantity, space.search.target
     random = g.to_random @ g.used
     unscaled = space.scales is None or quantity in ("erho2", "phi") or quantity.endswith("noise")
-    limit = float(FORMULAS[quantity](space.utmost @ random)) if unscaled else math.nan
+    limit = float(space.formula(space.utmost @ random, lambda: space.utmost_sizes)) if unscaled else math.nan
     row = 1 if quantity == "erho2" or quantity.startswith("relative") else 2
     errors = space.utmost[row] * random
     if errors.max() <= 0 or target is None or meets(limit, target):
@@ -127,10 +127,10 @@ def _ceiling(space: Space, best: Scenario) -> tuple[float, Effect | None]:
     return limit, g.effects[int(errors.argmax())] if errors.max() > 0 else None
 
 
-def optimize(g: GStudy, study: DStudy, search: Search, judge: Judge) -> Optimum:
+def optimize(g: GStudy, study: DStudy, search: Search, formula: Formula, judge: Judge) -> Optimum:
     """Search for the cheapest design that meets its target, or the best within its budget."""
     with at(study.place):
-        space = Space(g, study, search)
+        space = Space(g, study, search, formula)
         if not np.isfinite(space.costs).all():
             raise GenovaError("the costs are too large to compute", "State them in a larger unit.")
         if search.measure.end:

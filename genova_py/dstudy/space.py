@@ -9,11 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from itertools import product as combinations
+from typing import Any
 
 import numpy as np
 
 from genova_py.dstudy import weights
-from genova_py.dstudy.coefficients import FORMULAS, meets
+from genova_py.dstudy.coefficients import meets
 from genova_py.dstudy.scenario import Scenario, scenario, settle, universes_for
 from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array
@@ -25,13 +26,19 @@ _BLOCK = 2**14
 Point = tuple[int, int]
 """A design: its row, and the size of the last facet."""
 
+Sizes = Callable[[], Sequence[Any]]
+"""Returns each facet's size, a number or an array. It is a function because most measures do not need it."""
+
+Formula = Callable[[Array, Sizes], Array]
+"""Returns the measure that a search aims at, for designs with these four variances and sizes."""
+
 
 class Space:
     """All designs, as rows (the sizes of every searched facet but the widest) times the sizes of the
     widest."""
 
-    def __init__(self, g: GStudy, study: DStudy, search: Search) -> None:
-        self.g, self.study, self.search = g, study, search
+    def __init__(self, g: GStudy, study: DStudy, search: Search, formula: Formula) -> None:
+        self.g, self.study, self.search, self.formula = g, study, search, formula
         self.facets = sorted(search.limits, key=lambda f: (search.limits[f][1] - search.limits[f][0], f))
         self.first = scenario(g, study, study.first_sizes)
         spec = settle(g, study)
@@ -59,6 +66,7 @@ class Space:
             return np.array([spec.averaged.product(sizes)])
 
         utmost = tuple(ceilings[f] if f in self.facets else n for f, n in enumerate(self.first.sizes))
+        self.utmost_sizes = utmost
         self.utmost = weights.at_sizes(spec, g.effects, utmost, universes_for(g, study, spec, utmost))
         self.variances = _lines(corners(variances, (math.inf, 1.0)), [1 / axis for axis in self.axes])
         self.costs = _lines(corners(cost, (0.0, 1.0)), self.axes)[:, 0]
@@ -75,7 +83,14 @@ class Space:
         variances = self.variances[0][:, rows] + self.variances[1][:, rows] / last
         if self.scales is not None:
             variances *= (self.scales[0, rows] + self.scales[1, rows] * last) ** 2
-        return FORMULAS[self.search.measure.quantity](variances)
+        return self.formula(variances, lambda: self._sizes(rows, last))
+
+    def _sizes(self, rows: Array | slice, last: Array | int) -> list[Any]:
+        numbers = np.arange(*rows.indices(self.rows)) if isinstance(rows, slice) else rows
+        index = np.unravel_index(numbers, [len(axis) for axis in self.axes] or [1])
+        searched = [*(axis[k] for axis, k in zip(self.axes, index, strict=False)), last]
+        chosen = dict(zip(self.facets, searched, strict=True))
+        return [chosen.get(f, size) for f, size in enumerate(self.first.sizes)]
 
     def merit(self, values: Array) -> Array:
         """Return the values so that larger is better, and undefined is worst."""

@@ -16,22 +16,6 @@ from genova_py.model.observations import Size
 FIXED = 0.0
 """As a universe size: the levels in the study are the whole universe, however many they are."""
 
-QUANTITIES = (
-    "universe_variance",
-    "relative_error_variance",
-    "absolute_error_variance",
-    "observed_variance",
-    "mean_error_variance",
-    "estimation_error_variance",
-    "relative_sem",
-    "absolute_sem",
-    "erho2",
-    "phi",
-    "relative_signal_noise",
-    "absolute_signal_noise",
-)
-"""What a D study gives for each scenario."""
-
 COEFFICIENTS = {"erho2": "Eρ²", "phi": "Φ"}
 
 

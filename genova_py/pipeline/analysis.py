@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from genova_py.answers.catalogue import D_STUDY
 from genova_py.dstudy import Scenario, scenarios
 from genova_py.dstudy.cautions import cautions
-from genova_py.dstudy.search import Optimum, optimize
+from genova_py.dstudy.search import Optimum
 from genova_py.errors import GenovaError
-from genova_py.gstudy import GStudy, Setup, set_up, solve
+from genova_py.gstudy import Setup, set_up, solve
 from genova_py.gstudy.estimable import on_pattern
 from genova_py.inputs.data import Group
 from genova_py.model.findings import Finding
-from genova_py.model.plan import DStudy, Measure, Plan
+from genova_py.model.plan import Plan
+from genova_py.pipeline.aims import Aim
 from genova_py.pipeline.record import Analysis, Estimates
 from genova_py.support.progress import track
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
@@ -45,7 +47,7 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
     optima: dict[str, Optimum] = {}
     for study in plan.d_studies:
         if study.search is not None:
-            optima[study.name] = _search(g, methods, study, study.search.measure)
+            optima[study.name] = Aim(g, study, methods).optimum()
         own = scenarios(g, study) if study.search is None else [optima[study.name].best]
         found += own
         findings += cautions(g, own)
@@ -56,18 +58,10 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
         return Estimates(targets, [methods.interval(targets, name) for name in names], by_bootstrap)
 
     components = with_intervals(component_targets(g))
-    estimates = [with_intervals(scenario_targets(g, one)) for one in track(found, len(found), "D studies")]
+    estimates = [
+        with_intervals(scenario_targets(g, one, D_STUDY)) for one in track(found, len(found), "D studies")
+    ]
     findings += [*(basis_of(methods) if names else ()), *(resamples.findings if resamples else ())]
     covariance = methods.covariance[:-1, :-1] if names else None
     origin = group.origin if group else ""
     return Analysis(origin, g, components, estimates, covariance, resamples, optima, tuple(findings))
-
-
-def _search(g: GStudy, methods: Methods, study: DStudy, measure: Measure) -> Optimum:
-    def judge(scenario: Scenario) -> float:
-        targets = scenario_targets(g, scenario)
-        interval = methods.interval(targets, methods.options.methods[0])
-        return Estimates(targets, [interval], []).value(measure.quantity, measure.end)
-
-    assert study.search is not None
-    return optimize(g, study, study.search, judge)

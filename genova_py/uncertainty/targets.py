@@ -1,102 +1,128 @@
 """The quantities that get an error and an interval, in the one form that every method takes.
 
-The parameters are the G study's components, then the mean. Linear `forms` of them are the *basics*, and each
-quantity is a function of the basics: a basic itself, or a ratio.
+Linear forms in some parameters are the *basics*, and each quantity is a function of the basics. For one G
+study the parameters are its components and then its mean, but any vector of parameters will do.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from genova_py.dstudy import Scenario
-from genova_py.dstudy.coefficients import FORMULAS, phi_lambda, ratio, root
+from genova_py.dstudy import Scenario, coefficients
 from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array
+from genova_py.model.quantity import Kind, Quantity, evaluate, same
 
-_NAMES = tuple(FORMULAS)
-_LINEAR = _NAMES[:5]
-_COEFFICIENTS = ("erho2", "phi", "phi_lambda")
-_ROOTS = {"relative_sem": "relative_error_variance", "absolute_sem": "absolute_error_variance"}
-_ODDS = {"relative_signal_noise": "erho2", "absolute_signal_noise": "phi"}
+_BOUNDS = {Kind.SHARE: (0.0, 1.0), Kind.CORRELATION: (-1.0, 1.0), Kind.REAL: (-np.inf, np.inf)}
+
+
+class Basic(NamedTuple):
+    """A linear form in the parameters, and its value as reported. A mean or a covariance is `signed`."""
+
+    form: Array
+    value: float
+    signed: bool = False
 
 
 @dataclass(frozen=True)
 class Targets:
-    """A G study's components, or one scenario's quantities. `centre` holds the basics as reported."""
+    """Some declared quantities, with the basics and constants that their formulas take.
 
-    names: tuple[str, ...]
-    forms: Array
-    centre: Array
+    `cuts` are those of the last quantities, which are Φ(λ) at each.
+    """
+
+    quantities: tuple[Quantity, ...]
+    basics: tuple[str, ...]
+    forms: Array  # (basics, parameters)
+    centre: Array  # (basics,) as reported
+    signed: Array  # (basics,)
     keep_negative: bool
-    sampled: Array  # (quantities,) false where nothing was sampled, so that there is no error to give
+    sampled: Array  # (quantities,) false where there is no error to give: nothing was sampled, or is shown
+    constants: Mapping[str, Any] = field(default_factory=dict)
     scenario: Scenario | None = None
+    cuts: tuple[float, ...] = ()
+    are_components: bool = False
 
-    @property
-    def cuts(self) -> tuple[float, ...]:
-        return self.scenario.study.cut_scores if self.scenario else ()
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(quantity.name for quantity in self.quantities)
 
     def values(self, basics: Array) -> Array:
-        """Return the quantities, (quantities, ...), for these values of the basics, (basics, ...)."""
-        if self.scenario is None:
+        """Return (quantities, ...) from (basics, ...)."""
+        if self.are_components:
             return basics
-        at_cuts = [phi_lambda(basics, basics[4] - cut) for cut in self.cuts]
-        return np.array([*(formula(basics) for formula in FORMULAS.values()), *at_cuts])
+        given = {**self.constants, **dict(zip(self.basics, basics, strict=True))}
+        return np.array(evaluate(self.quantities, given))
 
     @cached_property
     def estimates(self) -> Array:
         return self.values(self.centre)
 
     @cached_property
-    def gradient(self) -> Array:
-        """Each quantity's derivatives by the parameters, from complex steps, which are exact to rounding
-        error.
-        """
-        if self.scenario is None:
-            return self.forms
-        size = np.abs(self.centre[:4]).max() or 1.0
-        steps = 1e-20 * np.array([size, size, size, size, size**0.5])
+    def jacobian(self) -> Array:
+        """(quantities, basics): the slopes, by complex steps, which are exact to rounding error."""
+        if self.are_components:
+            return np.eye(len(self.basics))
+        size = np.abs(np.nan_to_num(self.centre[~self.signed])).max(initial=0.0) or 1.0
+        steps = 1e-20 * np.where(self.signed, size**0.5, size)
         moved = self.values(np.nan_to_num(self.centre)[:, None] + 1j * np.diag(steps))
-        return np.where(np.isnan(self.estimates)[:, None], np.nan, moved.imag / steps @ self.forms)
+        return np.where(np.isnan(self.estimates)[:, None], np.nan, moved.imag / steps)
+
+    @cached_property
+    def gradient(self) -> Array:
+        """(quantities, parameters): the same slopes in the parameters."""
+        return self.forms if self.are_components else self.jacobian @ self.forms
 
     def variances(self, covariance: Array) -> Array:
-        """Return each quantity's variance by the delta method, given the parameters' covariance."""
+        """Return each quantity's variance by the delta method, which is exact for linear quantities."""
         return np.asarray(((self.gradient @ covariance) * self.gradient).sum(axis=1))
 
     def errors(self, covariance: Array) -> Array:
         """Return the standard errors for the same."""
         return np.sqrt(np.maximum(self.variances(covariance), 0.0))
 
+    def of_kind(self, kind: Kind) -> Array:
+        """Return which of the quantities are of a kind."""
+        return np.array([quantity.kind is kind for quantity in self.quantities])
+
     @cached_property
     def linear(self) -> Array:
-        """Which quantities are linear in the components."""
-        return np.array([self.scenario is None or name in _LINEAR for name in self.names])
+        return self.of_kind(Kind.LINEAR)
 
     @cached_property
     def coefficient(self) -> Array:
-        """Which quantities lie between 0 and 1."""
-        return np.array([self.scenario is not None and name in _COEFFICIENTS for name in self.names])
+        return self.of_kind(Kind.SHARE)
+
+    @cached_property
+    def bounds(self) -> Array:
+        """Return (2, quantities): the least and the most that each can be."""
+        variance = (-np.inf if self.keep_negative else 0.0, np.inf)
+        return np.array([_BOUNDS.get(quantity.kind, variance) for quantity in self.quantities]).T
 
     def possible(self, basics: Array) -> Array:
-        """Return drawn basics with a scenario's variances no lower than zero."""
-        if self.scenario is None or self.keep_negative:
+        """Return drawn basics, with the variances among them no lower than zero."""
+        if self.are_components or self.keep_negative:
             return basics
-        return np.concatenate([np.maximum(basics[:4], 0.0), basics[4:]])
+        least = np.where(self.signed, -np.inf, 0.0)
+        return np.maximum(basics, least.reshape(-1, *[1] * (basics.ndim - 1)))
 
     def interval(self, method: str, level: float, se: Array, lower: Array, upper: Array) -> Interval:
-        """Bring the ends within what is possible. A SEM's and a signal-noise ratio's ends follow from
-        others."""
-        least = np.where(self.coefficient | (not self.keep_negative), 0.0, -np.inf)
-        ends = np.clip([lower, upper], least, np.where(self.coefficient, 1.0, np.inf))
-        if self.scenario is not None:
-            for name, source in _ROOTS.items():
-                ends[..., _NAMES.index(name)] = root(np.maximum(ends[..., _NAMES.index(source)], 0.0))
-            for name, source in _ODDS.items():
-                ends[..., _NAMES.index(name)] = ratio(
-                    ends[..., _NAMES.index(source)], 1 - ends[..., _NAMES.index(source)]
-                )
+        """Return one method's results, with the ends brought within what is possible.
+
+        The ends of a quantity that follows another are taken from that one's.
+        """
+        ends = np.clip([lower, upper], *self.bounds)
+        for k, quantity in enumerate(self.quantities):
+            if quantity.kind is Kind.FOLLOWS:
+                source, *others = quantity.of
+                j = self.names.index(source)
+                given = np.maximum(ends[..., j], 0.0) if self.linear[j] else ends[..., j]
+                ends[..., k] = quantity.formula(given, *(self.constants[name] for name in others))
         known = np.where(self.sampled & ~np.isnan(self.estimates), 1.0, np.nan)
         return Interval(self, method, level, se * known, ends[0] * known + 0.0, ends[1] * known + 0.0)
 
@@ -113,17 +139,72 @@ class Interval:
     upper: Array
 
 
+def targets_of(
+    quantities: Sequence[Quantity],
+    basics: Mapping[str, Basic],
+    constants: Mapping[str, Any] | None = None,
+    *,
+    keep_negative: bool = False,
+    scenario: Scenario | None = None,
+    cuts: tuple[float, ...] = (),
+) -> Targets:
+    """Return the targets for any declared quantities, given the basics and constants that they name."""
+    forms, centre, signed = map(np.array, zip(*basics.values(), strict=True))
+    sampled = np.array([bool(quantity.meaning) for quantity in quantities])
+    return Targets(
+        tuple(quantities),
+        tuple(basics),
+        forms,
+        centre,
+        signed,
+        keep_negative,
+        sampled,
+        constants or {},
+        scenario,
+        cuts,
+    )
+
+
 def component_targets(g: GStudy) -> Targets:
-    """Return a G study's components as targets."""
+    """Return the targets that are the G study's components themselves."""
     count, names = len(g.effects), tuple(map(g.design.name, g.effects))
-    sampled = np.array([not effect <= g.fixed for effect in g.effects])
-    return Targets(names, np.eye(count, count + 1), g.estimate, g.negative == "keep", sampled)
+    return Targets(
+        quantities=tuple(
+            Quantity(name, "A variance component", same, (name,), Kind.LINEAR) for name in names
+        ),
+        basics=names,
+        forms=np.eye(count, count + 1),
+        centre=g.estimate,
+        signed=np.zeros(count, dtype=bool),
+        keep_negative=g.negative == "keep",
+        sampled=np.array([not effect <= g.fixed for effect in g.effects]),
+        are_components=True,
+    )
 
 
-def scenario_targets(g: GStudy, scenario: Scenario) -> Targets:
-    """Return a scenario's variances and coefficients as targets."""
-    names = (*_NAMES, *["phi_lambda"] * len(scenario.study.cut_scores))
+def scenario_basics(g: GStudy, scenario: Scenario) -> dict[str, Basic]:
+    """Return a scenario's four variances and its mean, as forms in the components and the mean."""
     forms = np.zeros((5, len(g.effects) + 1))
     forms[:4, :-1], forms[4, -1] = scenario.forms, scenario.scale
-    centre = np.append(scenario.variances(g.used), scenario.mean(g))
-    return Targets(names, forms, centre, g.negative == "keep", np.ones(len(names), dtype=bool), scenario)
+    variances = zip(coefficients.BASICS, forms, scenario.variances(g.used), strict=False)
+    basics = {name: Basic(form, value) for name, form, value in variances}
+    return {**basics, "mean": Basic(forms[4], scenario.mean(g), signed=True)}
+
+
+def scenario_targets(
+    g: GStudy, scenario: Scenario, quantities: Sequence[Quantity] = coefficients.QUANTITIES
+) -> Targets:
+    """Return the targets for one scenario: the `quantities`, and then Φ(λ) at each cut score."""
+    cuts, basics = scenario.study.cut_scores, scenario_basics(g, scenario)
+    for quantity in quantities:
+        if quantity.own_form is not None:
+            form = quantity.own_form(g, scenario)
+            basics[quantity.of[0]] = Basic(np.append(form, 0.0), float(form @ g.used))
+    return targets_of(
+        [*quantities, *map(coefficients.at_cut, cuts)],
+        basics,
+        {"g": g, "spec": scenario.spec, "sizes": scenario.sizes},
+        keep_negative=g.negative == "keep",
+        scenario=scenario,
+        cuts=cuts,
+    )

@@ -18,7 +18,7 @@ def test_a_version_1_control_file_still_gives_all_of_its_format_1_report():
     assert set(before) <= set(now)
     assert {note["code"] for note in before["notes"]} <= {note["code"] for note in now["notes"]}
     for name, rows in before["tables"].items():
-        for old, new in zip(rows, now["tables"][name], strict=True):
+        for old, new in zip(rows, now["tables"][name][: len(rows)], strict=True):
             assert set(old) <= set(new)
             if name != "bootstrap" and not old.get("method", "").startswith(
                 "boot"

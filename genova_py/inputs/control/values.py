@@ -7,14 +7,19 @@ import re
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+from genova_py.answers import catalogue
+from genova_py.dstudy.coefficients import at_cut
 from genova_py.errors import GenovaError, at, nearest, shorten
 from genova_py.inputs.control.kinds import number
 from genova_py.inputs.control.nodes import Node
 from genova_py.model.design import NO_FACETS, Design, Effect
-from genova_py.model.plan import FIXED, QUANTITIES, Measure, Threshold
+from genova_py.model.plan import FIXED, Measure, Threshold
+from genova_py.model.quantity import Kind, find
 from genova_py.support import limits
 
 Key = TypeVar("Key")
+
+_DECLARED = (*catalogue.D_STUDY, at_cut(0.0))
 
 
 def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) -> dict[Key, Node]:
@@ -86,13 +91,11 @@ def universe(node: Node) -> float:
 
 def measure(node: Node, text: str) -> Measure:
     """Return the quantity that text such as phi.lower names. An error points to `node`."""
-    word = text.strip().lower().replace("φ", "phi").replace("eρ²", "erho2")
-    quantity, _, end = word.partition(".")
-    if quantity not in (*QUANTITIES, "phi_lambda"):
-        raise node.error(
-            f'there is no quantity "{shorten(quantity)}"',
-            nearest(quantity, (*QUANTITIES, "phi_lambda"), "quantities"),
-        )
+    word, _, end = text.strip().lower().partition(".")
+    if (found := find(word, _DECLARED)) is None:
+        names = [one.name for one in _DECLARED if one.meaning]
+        raise node.error(f'there is no quantity "{shorten(word)}"', nearest(word, names, "quantities"))
+    quantity = found[0].name
     if end not in ("", "lower", "upper", "se"):
         raise node.error(
             f'{quantity} has no part "{shorten(end)}"', "After the dot write lower, upper or se."
@@ -110,6 +113,6 @@ def threshold(node: Node, study: str | None = None) -> Threshold:
             "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.",
         )
     found = measure(node, match[1])
-    if found.quantity in ("erho2", "phi", "phi_lambda") and value > 1:
+    if value > 1 and any(one.name == found.quantity and one.kind is Kind.SHARE for one in _DECLARED):
         raise node.error(f"{found.quantity} is never above 1", "Write a share, as in phi >= 0.8.")
     return Threshold(found, match[2], value, study)

@@ -29,6 +29,7 @@ NAMES = {
     "mean_error_variance": ("σ²(mean)", "error variance of the mean"),
     "relative_sem": ("σ(δ)", "relative SEM"),
     "absolute_sem": ("σ(Δ)", "absolute SEM"),
+    "smallest_detectable_change": ("SDC", "smallest detectable change"),
     "erho2": ("Eρ²", "generalizability coefficient"),
     "phi": ("Φ", "index of dependability"),
 }

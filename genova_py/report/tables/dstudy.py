@@ -6,15 +6,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from genova_py.answers.catalogue import D_STUDY, D_STUDY_ADDITIONS
 from genova_py.dstudy import Scenario
-from genova_py.dstudy.coefficients import FORMULAS, meets, root
+from genova_py.dstudy.coefficients import FORMULAS, QUANTITIES, meets, root
 from genova_py.dstudy.components import VARIANCES, Parts, parts
 from genova_py.model.design.expectation import Array
-from genova_py.model.plan import QUANTITIES, Threshold
-from genova_py.pipeline.record import Analysis
+from genova_py.model.plan import Threshold
+from genova_py.model.quantity import Quantity
+from genova_py.pipeline.record import Analysis, Estimates
 from genova_py.report.tables.gstudy import pairs
 from genova_py.report.tables.rows import count, rows, scenario_keys, size_columns
 from genova_py.results import Row
+
+
+def _columns(one: Estimates, quantities: Sequence[Quantity]) -> Row:
+    """Return the estimate of each of these quantities that is shown, by its name."""
+    return {quantity.name: one.value(quantity.name) for quantity in quantities if quantity.meaning}
 
 
 def d_study(found: Analysis) -> list[Row]:
@@ -26,9 +33,10 @@ def d_study(found: Analysis) -> list[Row]:
             **scenario_keys(one.scenario),
             spec=str(one.scenario.spec),
             **size_columns(found.g.design, one.scenario),
-            **dict(zip(QUANTITIES, one.targets.estimates.tolist(), strict=False)),
+            **_columns(one, QUANTITIES),
             design=one.scenario.spec.design.notation(one.scenario.spec.averaged),
             metric=one.scenario.study.metric,
+            **_columns(one, D_STUDY_ADDITIONS),
         )
     ]
 
@@ -81,7 +89,7 @@ def cut_scores(found: Analysis) -> list[Row]:
         for row in rows(
             **scenario_keys(one.scenario),
             cut=one.targets.cuts,
-            **{end or "phi_lambda": one.part(end)[len(QUANTITIES) :] for end in ("", "se", "lower", "upper")},
+            **{end or "phi_lambda": one.part(end)[len(D_STUDY) :] for end in ("", "se", "lower", "upper")},
         )
     ]
 

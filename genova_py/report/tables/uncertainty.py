@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from genova_py.dstudy.coefficients import FORMULAS
 from genova_py.pipeline.record import Analysis
 from genova_py.report.tables.rows import rows, scenario_keys
 from genova_py.results import Row
 from genova_py.uncertainty import Targets
 
 _BINS = 30
+_FIRST = {*FORMULAS, "phi_lambda"}
 
 
 def quantity_keys(targets: Targets) -> Row:
@@ -23,8 +25,8 @@ def cuts(targets: Targets) -> list[float | None]:
 
 
 def uncertainty(found: Analysis) -> list[Row]:
-    """Return a row for each quantity and method, with its error and interval."""
-    return [
+    """Return a row for each quantity and method. Those of `answers/` come after all the others."""
+    table = [
         row
         for one in (found.components, *found.scenarios)
         for interval in (*one.by_method, *one.by_bootstrap)
@@ -39,6 +41,7 @@ def uncertainty(found: Analysis) -> list[Row]:
             cut=cuts(one.targets),
         )
     ]
+    return sorted(table, key=lambda row: row["study"] is not None and row["quantity"] not in _FIRST)
 
 
 def bootstrap(found: Analysis) -> list[Row]:

@@ -47,8 +47,7 @@ class Resamples:
     def _summaries(self, targets: Targets, plans: Sequence[str], level: float) -> Array:
         """Return the standard errors and the ends of the percentile intervals: (plans, 3, quantities)."""
         basics = (targets.forms @ np.array([self.corrected[plan] for plan in plans])).swapaxes(0, 1)
-        if targets.scenario is not None:
-            basics[4] += targets.centre[4]
+        basics[targets.signed] += targets.centre[targets.signed, None, None]
         possible = targets.possible(basics)
         values = free = targets.values(possible)
         if possible is not basics:

@@ -1,0 +1,25 @@
+"""Where the named quantities are declared. What only some runs need is imported when one first needs it."""
+
+from __future__ import annotations
+
+import math
+from statistics import NormalDist
+
+from genova_py.dstudy import coefficients
+from genova_py.model.quantity import Kind, Quantity
+
+_CHANGE_IN_SEMS = NormalDist().inv_cdf(0.975) * math.sqrt(2)
+
+D_STUDY_ADDITIONS = (
+    Quantity(
+        "smallest_detectable_change",
+        "1.96 √2 σ(Δ): error alone moves an object's score further than this in 5% of retests",
+        lambda sem: _CHANGE_IN_SEMS * sem,
+        ("absolute_sem",),
+        Kind.FOLLOWS,
+    ),
+)
+"""The last columns of `d_study`. Besides a scenario's basics, each may take `g`, `spec` and `sizes`."""
+
+D_STUDY = (*coefficients.QUANTITIES, *D_STUDY_ADDITIONS)
+"""All that a D study gives for each scenario."""
