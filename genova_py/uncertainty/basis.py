@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from genova_py.gstudy import GStudy
+from genova_py.model.design import union
 from genova_py.model.findings import Finding
 from genova_py.uncertainty import findings
 from genova_py.uncertainty.methods import Methods
@@ -35,12 +36,30 @@ def _on_facets(g: GStudy) -> Iterator[Finding]:
 
 def _on_methods(methods: Methods) -> Iterator[Finding]:
     g = methods.g
-    if any(name == "robust" or name.startswith("jackknife") for name in methods.options.methods):
-        yield from methods.jackknife.findings() if methods.jackknife else [findings.NoScoresToJackknife()]
+    yield from _on_jackknives(methods)
     if g.by_henderson is not g:
         yield findings.NotHenderson(likelihood=g.fit is not None)
     if methods.normal.sketched:
         yield findings.RandomProbes()
+
+
+def _on_jackknives(methods: Methods) -> Iterator[Finding]:
+    """Yield why the robust method or the plain jackknife has no jackknife, or what it left out or grouped."""
+    asked, names = methods.options.methods, methods.g.design.names
+    by_robust = methods.robust.jackknife() if "robust" in asked else None
+    plain = any(name.startswith("jackknife") for name in asked)
+    if methods.jackknife is None:
+        if plain or "robust" in asked:
+            yield findings.NoScoresToJackknife()
+        return
+    jackknives = [one for one in dict.fromkeys([by_robust, methods.jackknife if plain else None]) if one]
+    for jackknife in jackknives:
+        if not jackknife.covariances:
+            yield findings.JackknifeFailed(jackknife.failure, jackknife is by_robust)
+        elif left := jackknife.facets_with(1) - jackknife.used:
+            yield findings.JackknifeLeftOut(names(left), jackknife is by_robust)
+    if grouped := union(one.grouped for one in jackknives if one.covariances):
+        yield findings.JackknifeInGroups(names(grouped))
 
 
 def _on_options(methods: Methods) -> Iterator[Finding]:

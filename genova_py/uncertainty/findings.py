@@ -29,15 +29,17 @@ class NoScoresToJackknife(Finding):
 
 
 class JackknifeFailed(Finding):
-    """The jackknife cannot be done on these scores."""
+    """The jackknife cannot be done on these scores. `robust` says that it is the robust method's."""
 
     reason: Obstacle
+    robust: bool
 
 
 class JackknifeLeftOut(Finding):
-    """These facets have too few levels for the jackknife to delete one."""
+    """These facets have too few levels for the jackknife to delete one. `robust` is as above."""
 
     facets: Sequence[str]
+    robust: bool
 
 
 class JackknifeInGroups(Finding):

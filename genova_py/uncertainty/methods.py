@@ -12,12 +12,14 @@ from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.plan import Uncertainty
-from genova_py.uncertainty import distributions, findings, robust
+from genova_py.uncertainty import distributions, findings
+from genova_py.uncertainty.default import Robust
 from genova_py.uncertainty.jackknife.transformed import of_function
 from genova_py.uncertainty.jackknife.variance import Jackknife
-from genova_py.uncertainty.normal.pivot import Pivot
+from genova_py.uncertainty.normal.pivot import Pivot, finite_df
 from genova_py.uncertainty.normal.theory import Normal, normal_theory
 from genova_py.uncertainty.targets import Interval, Targets
+from genova_py.uncertainty.widening import widened
 
 _Withheld = Callable[[str, list[str]], Finding]
 """Makes the finding for a method and the quantities for which it gave no result."""
@@ -51,9 +53,12 @@ class Methods:
         return Pivot(self.g, self.normal, self.normal.df)
 
     @cached_property
-    def _finite_pivot(self) -> Pivot:
-        df = robust.finite_df(self.g, self.normal)
-        return self._pivot if (df == self.normal.df).all() else Pivot(self.g, self.normal, df)
+    def robust(self) -> Robust:
+        """The default method. Its pivot allows for finite universes."""
+        df = finite_df(self.g, self.normal)
+        pivot = self._pivot if (df == self.normal.df).all() else Pivot(self.g, self.normal, df)
+        refits_another = self.jackknife is not None and self.g.by_henderson is not self.g
+        return Robust(pivot, self.jackknife, self._henderson_covariance if refits_another else None)
 
     @cached_property
     def _henderson_covariance(self) -> Array:
@@ -76,9 +81,11 @@ class Methods:
         if method.startswith("jackknife"):
             se, ends = self._by_jackknife(targets, method, level)
         elif method == "robust":
-            se, ends = self._robust(targets, level)
+            by_jackknife, (lower, upper) = self.robust.interval(targets, level)
+            se, ends = np.maximum(targets.errors(self.covariance), by_jackknife), (lower, upper)
         elif method == "normal":
-            se, ends = targets.errors(self.covariance), self._pivot.interval(targets, level)
+            lower, upper = widened(targets, self._pivot.ends(targets, level))
+            se, ends = targets.errors(self.covariance), (lower, upper)
         else:
             se, ends = targets.errors(self.covariance), self._classical(targets, method, level)
         return targets.interval(method, level, se, *ends)
@@ -96,14 +103,6 @@ class Methods:
                 targets.variances(self.normal.covariance), targets.variances(self._henderson_covariance)
             )
         return parts
-
-    def _robust(self, targets: Targets, level: float) -> tuple[Array, tuple[Array, Array]]:
-        se, parts = targets.errors(self.covariance), self._jackknife_terms(targets)
-        if parts is None or self.jackknife is None:
-            return se, self._finite_pivot.interval(targets, level)
-        margin = robust.margin(self.jackknife, parts, self.normal, targets, level)
-        se = np.maximum(se, np.sqrt(np.maximum(parts.sum(axis=0), 0.0)))
-        return se, self._finite_pivot.interval(targets, level, margin)
 
     def _by_jackknife(self, targets: Targets, method: str, level: float) -> tuple[Array, tuple[Array, Array]]:
         """Return the errors and the intervals of equation B4, on the scale that the method names."""

@@ -1,58 +1,112 @@
-"""The robust interval: the generalized pivot's, widened by the variance that normal theory misses.
+"""The robust interval's margins: what the jackknife finds that normal theory misses.
 
-The rule is this project's own. docs/methods.md gives its reasons, and docs/validation.md its coverage.
+The rule is this project's own. docs/methods.md gives its reasons, and docs/validation.md its coverage. It
+needs only covariances, so it serves any vector of parameters whose last entry is the mean.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from genova_py.dstudy.coefficients import ratio
-from genova_py.gstudy import GStudy
-from genova_py.model.design.expectation import Array, product
+from genova_py.model.design.expectation import Array
 from genova_py.uncertainty.distributions import student
-from genova_py.uncertainty.jackknife.variance import Jackknife
-from genova_py.uncertainty.normal.theory import Normal
-from genova_py.uncertainty.targets import Targets, component_targets
+from genova_py.uncertainty.targets import Targets
+
+FEWEST_DF = 2
+"""The robust interval deletes the levels of every random facet with this many degrees of freedom."""
+
+_SKEW = 2.0  # the exponent by which an upper margin grows, for each unit of its size relative to the variance
+_MOST_SKEW = 2.0
 
 
-def finite_df(g: GStudy, normal: Normal) -> Array:
-    """Return the mean squares' degrees of freedom, raised for finite universes.
+@dataclass(frozen=True)
+class Evidence:
+    """What the jackknife and normal theory say of the sampling of the parameters.
 
-    A mean square varies less as the sample takes in more of a finite universe. Only half of that is credited,
-    since the universe may have heavier tails than a normal one.
+    Each covariance is (parameters, parameters). Where the jackknife refits another estimator than the one
+    reported, its terms are scaled by the ratio of the two estimators' normal-theory variances.
     """
-    share = product(g.effects, np.array(g.sizes) / g.universes) * component_targets(g).sampled
-    own = np.maximum(g.estimate, 0.0) / np.diag(normal.to_components)
-    signal = np.minimum(np.nan_to_num(ratio(own, normal.ms)), 1.0)
-    return np.asarray(normal.df / (1 - share * signal**2 / 2))
+
+    terms: Array  # (terms, ...) the jackknife's signed covariances
+    df: Sequence[Sequence[int]]  # for each term, the degrees of freedom of each facet that it deletes
+    normal: Array  # the normal-theory covariance
+    mean_squares: Array  # (parameters, mean squares) what each mean square adds to each estimate
+    refitted: Array | None = None  # the normal-theory covariance of that other estimator
+    unseen: Array | None = None  # a covariance that the jackknife is known to miss
+    skew: float = 1.0  # a factor on the jackknife's variance, for upper ends
+
+    def parts(self, forms: Array) -> Array:
+        """Return the terms of the jackknife variance of some linear forms, as (terms, forms)."""
+        parts = variances(forms, self.terms)
+        if self.refitted is None:
+            return parts
+        scale = ratio(variances(forms, self.normal), variances(forms, self.refitted))
+        return np.asarray(parts * np.nan_to_num(scale, nan=1.0))
+
+    def errors(self, forms: Array) -> Array:
+        """Return the jackknife's standard errors of some linear forms."""
+        return np.asarray(np.sqrt(np.maximum(self.parts(forms).sum(axis=0), 0.0)))
+
+    def spread(self, forms: Array, level: float) -> tuple[Array, Array]:
+        """Return the variance that an interval for each form must allow for, and the t quantile for it.
+
+        A term of several facets takes out noise that the single facets' terms count twice. With few levels
+        it can cancel their signal by chance, so only part of it is credited. Each term has its own degrees
+        of freedom, so t² is their weighted mean.
+        """
+        credit = [math.prod(1 - 1 / df for df in term) if len(term) > 1 else 1.0 for term in self.df]
+        parts = self.parts(forms) * np.array(credit)[:, None]
+        variance = np.maximum(parts.sum(axis=0), 0.0)
+        if self.unseen is not None:
+            variance += variances(forms, self.unseen)
+        quantiles = np.array([student((1 + level) / 2, math.prod(term)) for term in self.df])
+        weights = np.maximum(parts, 0.0)
+        return variance, np.sqrt(np.nan_to_num(ratio(quantiles**2 @ weights, weights.sum(axis=0))))
 
 
-def _through_the_mean(jackknife: Jackknife, normal: Normal, targets: Targets) -> Array | float:
-    """Return the variance that binary scores' components take from the error of their mean.
+def variances(forms: Array, covariance: Array) -> Array:
+    """Return the variance of each linear form, under one covariance or each of a stack."""
+    return np.asarray(((forms @ covariance) * forms).sum(axis=-1))
 
-    The components of binary scores move with their mean. A facet too small to jackknife still moves the mean,
-    so its share of the mean's error is carried over by the slope that the other facets show.
+
+def margins(targets: Targets, evidence: Evidence, level: float) -> Array:
+    """Return what to add to each side of the pivot's intervals, as (lower and upper, quantities)."""
+    own = _of_forms(targets.gradient, evidence, level)
+    # A coefficient is no surer than its error variance, whose upper end makes the coefficient's lower one.
+    of_error = _of_forms(_error_forms(targets), evidence, level)[::-1]
+    lengthened = np.array([own[0], _lengthened(own[1], targets.gradient @ evidence.mean_squares)])
+    return np.where(targets.coefficient, np.maximum(own, of_error), lengthened)
+
+
+def _of_forms(forms: Array, evidence: Evidence, level: float) -> Array:
+    """Return t times the root of the variance in excess of normal theory's, for each side of each form."""
+    variance, t = evidence.spread(forms, level)
+    excess = np.outer([1.0, evidence.skew], variance) - variances(forms, evidence.normal)
+    return np.asarray(np.nan_to_num(t * np.sqrt(np.maximum(excess, 0.0))))
+
+
+def _error_forms(targets: Targets) -> Array:
+    """Return the part of each quantity's gradient that comes from the variances which lower it."""
+    of_variances = targets.forms[:, -1] == 0
+    return np.asarray(np.minimum(_jacobian(targets), 0.0)[:, of_variances] @ targets.forms[of_variances])
+
+
+def _jacobian(targets: Targets) -> Array:
+    step = 1e-20 * (np.abs(np.nan_to_num(targets.centre[:4])).max() or 1.0)
+    moved = np.nan_to_num(targets.centre)[:, None] + 1j * step * np.eye(len(targets.centre))
+    return np.asarray(targets.values(moved).imag / step)
+
+
+def _lengthened(margin: Array, terms: Array) -> Array:
+    """Return upper margins lengthened for skew: a low estimate of a variance has a low error too.
+
+    `terms` are what each mean square adds to each quantity. The positive ones set the scale.
     """
-    covariance = np.sum(jackknife.covariances, axis=0)
-    seen = covariance[-1, -1]
-    if not jackknife.data.binary or seen <= 1e-12 * normal.covariance[-1, -1]:
-        return 0.0
-    slopes = targets.gradient[:, :-1] @ covariance[:-1, -1] / seen
-    return np.asarray(slopes**2 * max(normal.covariance[-1, -1] - seen, 0.0))
-
-
-def margin(jackknife: Jackknife, parts: Array, normal: Normal, targets: Targets, level: float) -> Array:
-    """Return the half-width that the jackknife's excess variance calls for; `parts` are its (terms,
-    quantities).
-
-    Each term has its own degrees of freedom, so t is their weighted mean, as in Cochran and Cox's test.
-    """
-    variance = np.maximum(parts.sum(axis=0), 0.0) + _through_the_mean(jackknife, normal, targets)
-    excess = np.maximum(variance - targets.variances(normal.covariance), 0.0)
-    df = (math.prod(jackknife.df[f] for f in term.deleted) for term in jackknife.terms)
-    weights = np.maximum(parts, 0.0)
-    t = ratio(np.array([student((1 + level) / 2, own) for own in df]) @ weights, weights.sum(axis=0))
-    return np.asarray(np.nan_to_num(t * np.sqrt(excess)))
+    relative = np.nan_to_num(ratio(margin, np.maximum(terms, 0.0).sum(axis=1)))
+    exponent = np.minimum(_SKEW * relative, _MOST_SKEW)
+    return np.asarray(margin * np.nan_to_num(ratio(np.expm1(exponent), exponent), nan=1.0))

@@ -17,12 +17,11 @@ import numpy as np
 from genova_py.gstudy import GStudy
 from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
-from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
 from genova_py.support.array_threads import in_threads
 from genova_py.support.progress import track
 from genova_py.uncertainty.distributions import stream
-from genova_py.uncertainty.findings import JackknifeFailed, JackknifeInGroups, JackknifeLeftOut, Obstacle
+from genova_py.uncertainty.findings import Obstacle
 from genova_py.uncertainty.jackknife import downdating
 from genova_py.uncertainty.jackknife.slices import Slices
 
@@ -43,13 +42,14 @@ class Term:
 class Jackknife:
     """The jackknife of one G study's components and mean.
 
-    `g` must have Henderson's equations. `terms` is empty when the jackknife cannot be done.
+    `g` must have Henderson's equations. It deletes levels of the facets `used`: by default the random ones
+    with four levels or more. `terms` is empty when the jackknife cannot be done.
     """
 
-    def __init__(self, g: GStudy, data: Observations, seed: int) -> None:
+    def __init__(self, g: GStudy, data: Observations, seed: int, used: FacetSet | None = None) -> None:
         self.g, self.data, self.seed, design = g, data, seed, g.design
         self.df = [data.count(design.main(f)) - data.count(design.nests[f]) for f in range(len(g.sizes))]
-        self.used = FacetSet(f for f, df in enumerate(self.df) if df >= _FEWEST_DF) - g.fixed
+        self.used = self.facets_with(_FEWEST_DF) if used is None else used
         share = [
             n / size if f in self.used else 1.0
             for f, (n, size) in enumerate(zip(g.sizes, g.universes, strict=True))
@@ -65,6 +65,21 @@ class Jackknife:
         if sum(map(self._work, self.terms)) > _MOST_WORK:
             self.terms, self.failure = [], "too_large"
         self._tables: dict[Effect, Array] = {}
+        self._others: dict[FacetSet, Jackknife] = {}
+        self._first: Jackknife | None = None  # the one whose slices this one shares
+
+    def facets_with(self, df: int) -> FacetSet:
+        """Return the random facets with at least this many degrees of freedom."""
+        return FacetSet(f for f, own in enumerate(self.df) if own >= df) - self.g.fixed
+
+    def over(self, used: FacetSet) -> Jackknife:
+        """Return the jackknife of the same scores that deletes levels of these facets."""
+        if used == self.used:
+            return self
+        if used not in self._others:
+            self._others[used] = Jackknife(self.g, self.data, self.seed, used)
+            self._others[used]._first = self
+        return self._others[used]
 
     def sliced(self, deleted: Effect) -> bool:
         """Return whether the data stay balanced after this deletion, so that `Slices` can serve it."""
@@ -83,7 +98,7 @@ class Jackknife:
 
     @cached_property
     def slices(self) -> Slices:
-        return Slices(self.data, self.g.effects)
+        return Slices(self.data, self.g.effects) if self._first is None else self._first.slices
 
     def _groups(self, deleted: Effect) -> dict[int, Array]:
         counts = {f: self._levels(f) for f in deleted}
@@ -175,17 +190,6 @@ class Jackknife:
 
     def _cells(self, deleted: Effect) -> int:
         return math.prod(map(self._levels, deleted))
-
-    def findings(self) -> list[Finding]:
-        """Return why there is no jackknife, or what it left out or approximated."""
-        if not self.covariances:
-            return [JackknifeFailed(self.failure)]
-        names, found = self.g.design.names, list[Finding]()
-        if left := FacetSet(f for f, df in enumerate(self.df) if df) - self.used - self.g.fixed:
-            found.append(JackknifeLeftOut(names(left)))
-        if self.grouped:
-            found.append(JackknifeInGroups(names(self.grouped)))
-        return found
 
 
 def _interaction_gram(pieces: Iterable[Array]) -> Array:

@@ -1,5 +1,4 @@
-"""Generalized-pivot intervals: draw MS·df/χ²(df) for each mean square, map to the quantity, take
-quantiles."""
+"""The generalized pivot: draw MS·df/χ²(df) for each mean square, map to the quantity, take quantiles."""
 
 from __future__ import annotations
 
@@ -7,94 +6,131 @@ from functools import cached_property
 
 import numpy as np
 
+from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import ratio, root
 from genova_py.gstudy import GStudy
-from genova_py.model.design.expectation import Array
+from genova_py.model.design.expectation import Array, product
 from genova_py.uncertainty import distributions
 from genova_py.uncertainty.normal.theory import Normal
 from genova_py.uncertainty.targets import Targets
 
+_LEAST_DF_IN_GAPS = 4.0
+_RELATIVE, _ABSOLUTE = 1, 2  # the rows of σ²(δ) and σ²(Δ) in a scenario's forms
+
 
 class Pivot:
-    """Draws of the components from their generalized pivot, with these degrees of freedom."""
+    """Draws of what the components may be, given the mean squares, each with the degrees of freedom `df`."""
 
     def __init__(self, g: GStudy, normal: Normal, df: Array) -> None:
         self.g, self.normal, self.df = g, normal, df
 
-    @cached_property
-    def components(self) -> Array:
-        """The draws, (effects, draws). They do not depend on the order in which the facets are written."""
-        ms, df = self.normal.ms, self.df
-        rank = np.argsort(np.lexsort((np.round(ms / (ms.max() or 1.0), 10), df)))
-        ratios = [
-            distributions.chi_square_ratios(d)[distributions.shuffle(k)]
-            for d, k in zip(df.tolist(), rank.tolist(), strict=True)
-        ]
-        return np.asarray((self.normal.to_components * ms) @ ratios)
-
-    def _basics(self, targets: Targets) -> Array:
-        """Return draws of the targets' linear forms.
-
-        Where the mean squares are only implied, each form's spread is put right by its true variance.
-        """
-        normal, forms = self.normal, targets.forms[:, :-1]
-        basics = self.components if targets.scenario is None else forms @ self.components
-        if normal.exact:
-            return basics
-        true = ((forms @ normal.covariance[:-1, :-1]) * forms).sum(axis=1)
-        slopes = forms @ normal.to_components * normal.ms
-        factors = np.nan_to_num(root(ratio(true, slopes**2 @ (2 / normal.df))), nan=1.0)
-        centre = slopes.sum(axis=1, keepdims=True)
-        return np.asarray(centre + factors[:, None] * (basics - centre))
-
-    def interval(self, targets: Targets, level: float, margin: Array | float = 0.0) -> tuple[Array, Array]:
-        """Return the targets' lower and upper ends, each widened by `margin`."""
-        return _ordered(targets, _widened(targets, self._ends(targets, level), margin))
-
-    def _ends(self, targets: Targets, level: float) -> tuple[Array, Array]:
-        basics = targets.possible(self._basics(targets))
+    def ends(self, targets: Targets, level: float) -> Array:
+        """Return the central interval of each quantity's draws, as (lower and upper, quantities)."""
+        basics = targets.possible(self.draws(targets.forms, targets.scenario))
         values = targets.values(basics)
         if targets.cuts:
             # The distance from the cut to the universe mean is drawn too, so no bias is left to subtract.
-            error = (
-                np.sqrt(np.maximum(self.g.mean_weights(self.g.universes) @ self.components, 0.0))
-                * targets.forms[4, -1]
-            )
-            error *= distributions.normal_draws()[distributions.shuffle(len(self.df))]
             distances = np.abs(targets.centre[4] - np.array(targets.cuts))[:, None]
-            signal = basics[0] + np.maximum(distances + error, 0.0) ** 2
-            values[-len(targets.cuts) :] = ratio(signal, signal + basics[2])
-        return distributions.quantiles(values, level)
+            signal = basics[0] + np.maximum(distances + targets.forms[4, -1] * self.mean_errors, 0.0) ** 2
+            values[-len(targets.cuts) :] = ratio(signal, signal + basics[_ABSOLUTE])
+        return np.array(distributions.quantiles(values, level))
+
+    @cached_property
+    def mean_errors(self) -> Array:
+        """Draws of the distance from the observed mean to the universe's."""
+        variance = self.draws(np.append(self.g.mean_weights(self.g.universes), 0.0)[None])[0]
+        return np.asarray(np.sqrt(np.maximum(variance, 0.0)) * self._normal_draws(len(self.df)))
+
+    def draws(self, forms: Array, scenario: Scenario | None = None) -> Array:
+        """Return draws of linear forms in the parameters, as (forms, draws). The mean is left out.
+
+        With a `scenario`, the first forms must be its variances. Where the mean squares are only implied,
+        each form's spread is put right by its true variance: shrunk if their χ² distributions overstate it,
+        and made up with additive noise if they fall short.
+        """
+        normal, forms = self.normal, forms[:, :-1]
+        slopes = forms @ normal.to_components * normal.ms
+        drawn = slopes @ self._ratios
+        for row, effect, df in self._steadier(scenario):
+            if slopes[row, effect].any():
+                drawn[row] += slopes[row, effect, None] * (self._ratio(effect, df) - self._ratios[effect])
+        if normal.exact:
+            return np.asarray(drawn)
+        true = ((forms @ normal.covariance[:-1, :-1]) * forms).sum(axis=1)
+        own = slopes**2 @ (2 / normal.df)
+        shrink = np.fmin(root(ratio(true, own)), 1.0)[:, None]
+        leak = forms @ self._leak
+        leak *= np.nan_to_num(root(ratio(true - own, (leak**2).sum(axis=1))))[:, None]
+        centre = slopes.sum(axis=1, keepdims=True)
+        return np.asarray(centre + shrink * (drawn - centre) + leak @ self._noise)
+
+    def _steadier(self, scenario: Scenario | None) -> list[tuple[slice, int, float]]:
+        """Return the forms and effects to draw with more degrees of freedom, and how many.
+
+        Gaps in the data let effects into errors that they would not otherwise enter. With a small weight and
+        the long tail of χ²(1), they would still set the interval's end. An effect of fixed facets is not
+        sampled at all: only the noise in its mean square varies. Of a random effect that all objects nearly
+        share, what counts in σ²(δ) is how the levels at hand differ.
+        """
+        fixed = self.g.fixed if scenario is None else self.g.fixed | scenario.spec.fixed
+        found = []
+        for k, effect in enumerate(self.g.effects):
+            if effect <= fixed:
+                noise = max(1 - signal_shares(self.g, self.normal)[k] ** 2, 1e-6)
+                found.append((slice(None), k, max(self.df[k] / noise, _LEAST_DF_IN_GAPS)))
+            elif scenario is not None and scenario.weights[_RELATIVE, k] > 0:
+                shared = 1 - scenario.weights[_RELATIVE, k] / scenario.weights[_ABSOLUTE, k]
+                found.append((slice(_RELATIVE, _RELATIVE + 1), k, _LEAST_DF_IN_GAPS * shared))
+        return [(rows, k, float(df)) for rows, k, df in found if df > self.df[k]]
+
+    @cached_property
+    def _dimensions(self) -> list[int]:
+        """Each mean square's dimension in the draws, in an order that the facets' order cannot change."""
+        ms = self.normal.ms
+        order = np.lexsort((np.round(ms / (ms.max() or 1.0), 10), self.df))
+        return [int(k) for k in np.argsort(order)]
+
+    def _ratio(self, effect: int, df: float) -> Array:
+        return distributions.chi_square_ratios(df)[distributions.shuffle(self._dimensions[effect])]
+
+    def _normal_draws(self, dimension: int) -> Array:
+        return distributions.normal_draws()[distributions.shuffle(dimension)]
+
+    @cached_property
+    def _ratios(self) -> Array:
+        """Draws of df/χ²(df), as (mean squares, draws)."""
+        return np.array([self._ratio(k, df) for k, df in enumerate(self.df.tolist())])
+
+    @cached_property
+    def _noise(self) -> Array:
+        """Standard normal draws, as (mean squares, draws)."""
+        return np.array([self._normal_draws(len(self.df) + 1 + k) for k in self._dimensions])
+
+    @cached_property
+    def _leak(self) -> Array:
+        """A root of the part of the components' covariance that independent χ² mean squares leave out."""
+        normal = self.normal
+        to_ms = np.linalg.inv(normal.to_components)
+        covariance = to_ms @ normal.covariance[:-1, :-1] @ to_ms.T
+        own = 2 * normal.ms**2 / normal.df
+        errors = np.sqrt(np.maximum(np.diag(covariance), own))
+        unit = np.where(errors > 0, errors, 1.0)
+        values, vectors = np.linalg.eigh((covariance - np.diag(own)) / np.outer(unit, unit))
+        roots = np.sqrt(np.where(values > 1e-8, values, 0.0))
+        return np.asarray((normal.to_components * errors) @ (vectors * roots) @ vectors.T)
 
 
-def _widened(targets: Targets, ends: tuple[Array, Array], margin: Array | float) -> Array:
-    """Return ends that hold the estimate, with `margin` added to each side as an independent error would be.
+def signal_shares(g: GStudy, normal: Normal) -> Array:
+    """Return the share of each mean square that is its own component."""
+    own = np.maximum(g.estimate, 0.0) / np.diag(normal.to_components)
+    return np.asarray(np.minimum(np.nan_to_num(ratio(own, normal.ms)), 1.0))
 
-    An end that keeps clear of its bound is moved on a scale where it cannot reach it: a variance's lower end
-    as a logarithm, a coefficient's as a logit, and a coefficient's upper end as log(1 - ρ).
+
+def finite_df(g: GStudy, normal: Normal) -> Array:
+    """Return the mean squares' degrees of freedom, raised as the sample takes in more of a finite universe.
+
+    Only half of the correction is credited, since the universe may have heavier tails than a normal one.
     """
-    share = targets.coefficient
-    centre = np.where(share, np.clip(targets.estimates, 0.0, 1.0), targets.estimates)
-    lower, upper = np.minimum(ends[0], centre), np.maximum(ends[1], centre)
-    margins = np.broadcast_to(margin, centre.shape)
-    found = centre + np.hypot([centre - lower, upper - centre], margins) * [[-1], [1]]
-    k = (lower > 0) & (share * centre < 1)
-    odds, least = (x[k] / (1 - share[k] * x[k]) for x in (centre, lower))
-    step = margins[k] / (centre[k] * (1 - share[k] * centre[k]))
-    least = odds * np.exp(-np.hypot(np.log(odds / least), step))
-    found[0, k] = least / (1 + share[k] * least)
-    k = share & (upper < 1)
-    room = 1 - centre[k]
-    found[1, k] = 1 - room * np.exp(-np.hypot(np.log(room / (1 - upper[k])), margins[k] / room))
-    return np.array([np.minimum(found[0], centre), np.maximum(found[1], centre)])
-
-
-def _ordered(targets: Targets, ends: Array) -> tuple[Array, Array]:
-    """Return the ends with σ²(Δ)'s no lower than σ²(δ)'s, and Φ's no higher than Eρ²'s."""
-    if targets.scenario is not None and not targets.keep_negative and targets.centre[2] >= targets.centre[1]:
-        relative, absolute, erho2, phi = map(
-            targets.names.index, ("relative_error_variance", "absolute_error_variance", "erho2", "phi")
-        )
-        ends[:, absolute] = np.maximum(ends[:, absolute], ends[:, relative])
-        ends[:, phi] = np.minimum(ends[:, phi], ends[:, erho2])
-    return ends[0], ends[1]
+    sampled = np.array([not effect <= g.fixed for effect in g.effects])
+    share = product(g.effects, np.array(g.sizes) / g.universes) * sampled
+    return np.asarray(normal.df / (1 - share * signal_shares(g, normal) ** 2 / 2))

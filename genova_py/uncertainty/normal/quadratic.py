@@ -7,6 +7,7 @@ pairs of effects. The matrices are applied to probe vectors and never formed. Wi
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -26,8 +27,11 @@ _BATCH = 2**19  # numbers in a batch of probes
 
 def covariance_of_estimates(
     data: Observations, effects: Sequence[Effect], equations: Equations, components: Array, seed: int
-) -> tuple[Array, bool]:
-    """Return the estimates' covariance at these all-random components, and whether probes were random."""
+) -> tuple[dict[Effect, Array], bool]:
+    """Return the estimates' covariance at these all-random components, and whether probes were random.
+
+    The covariance comes in parts that add up to it: each pair of effects counts under the facets it shares.
+    """
     size, count = len(data.scores), len(effects)
     slopes = equations.inverse() @ equations.weights
     indicators: dict[Effect, Any] = {
@@ -51,7 +55,7 @@ def covariance_of_estimates(
     present.sort(key=lambda one: (one[0], one[1].sort_key()))
     exact = sum(cells for cells, _, _ in present) * size * count <= _EXACT_WORK
     small = np.inf if exact else np.clip(_EXACT_WORK / 4 / (size * count), _PROBES, 64)
-    total = np.zeros((count, count))
+    parts: dict[Effect, Array] = defaultdict(lambda: np.zeros((count, count)))
     for k, (_, effect, variance) in enumerate(present):
         for probes in _probes(data, effects, effect, small, seed, max(1, _BATCH // (size * count))):
             x = probes.take(data.cells(effect).of, axis=0)
@@ -59,8 +63,9 @@ def covariance_of_estimates(
             vectors = (forms.T @ slopes.T).reshape(size, -1)
             for _, other, other_variance in present[k:]:
                 block = totals(other, vectors).reshape(-1, count)
-                total += (1 if other == effect else 2) * variance * other_variance * (block.T @ block)
-    return 2 * total, any(cells > small for cells, _, _ in present)
+                weight = (2 if other == effect else 4) * variance * other_variance
+                parts[effect & other] += weight * (block.T @ block)
+    return dict(parts), any(cells > small for cells, _, _ in present)
 
 
 def _probes(

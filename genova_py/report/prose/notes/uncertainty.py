@@ -10,10 +10,16 @@ from genova_py.uncertainty import findings
 @note(findings.FewLevels, "few_levels")
 def _few_levels(found: findings.FewLevels) -> str:
     few = listing(f"{facet} ({count} levels)" for facet, count in found.levels.items())
-    return (
+    message = (
         f"So few levels of {few} say little about how much levels differ. Intervals that depend on that "
         "variance are therefore wide; only more levels can narrow them."
     )
+    if pairs := [facet for facet, count in found.levels.items() if count == 2]:
+        message += (
+            f" Two levels cannot show how much levels differ in precision, so for {listing(pairs)} the "
+            "intervals hold for these levels only."
+        )
+    return message
 
 
 @note(findings.NotSampled, "fixed_effect")
@@ -35,10 +41,12 @@ def _no_scores_to_jackknife(found: findings.NoScoresToJackknife) -> str:
 @note(findings.JackknifeFailed, "no_jackknife")
 def _jackknife_failed(found: findings.JackknifeFailed) -> str:
     reasons = {
-        "few_levels": "no random facet has four or more levels",
+        "few_levels": f"no random facet has {'three' if found.robust else 'four'} or more levels",
         "too_large": "this design has too many effects for data of this size",
         "confounded": "deleting a level leaves too few scores to tell the effects apart",
     }
+    if not found.robust:
+        return f"There is no jackknife, because {reasons[found.reason]}."
     return (
         f"There is no jackknife, because {reasons[found.reason]}. Robust errors and intervals are those of "
         "normal theory, and assume normal scores."
@@ -47,9 +55,14 @@ def _jackknife_failed(found: findings.JackknifeFailed) -> str:
 
 @note(findings.JackknifeLeftOut, "jackknife_left_out")
 def _jackknife_left_out(found: findings.JackknifeLeftOut) -> str:
+    facets = listing(found.facets)
+    if not found.robust:
+        return (
+            f"The plain jackknife leaves out {facets}, with fewer than 4 levels, and ignores that sampling."
+        )
     return (
-        f"The jackknife leaves out {listing(found.facets)}, with fewer than 4 levels. Only normal theory "
-        "speaks for the sampling of those levels."
+        f"The jackknife leaves out {facets}, with too few levels. Only normal theory speaks for the sampling "
+        "of those levels."
     )
 
 
