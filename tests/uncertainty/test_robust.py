@@ -11,6 +11,7 @@ from genova_py.uncertainty import distributions
 from tests.helpers import ROOT, codes
 
 METHODS = {"methods": ["robust", "normal", "jackknife"]}
+FROM_ABSOLUTE_ERROR = ("absolute_error_variance", "absolute_sem", "smallest_detectable_change")
 
 
 def by_method(results):
@@ -29,6 +30,8 @@ def test_it_holds_the_pivots_interval_and_has_the_larger_error(binary, missing):
         *by_method(genova_py.analyze(table, "p x i x o", **METHODS)), strict=True
     ):
         assert robust["se"] == max(normal["se"], jackknife["se"])
+        if binary and robust["quantity"] in FROM_ABSOLUTE_ERROR:
+            continue  # these may be shorter: see test_binary.py
         assert 0 <= robust["lower"] <= normal["lower"] <= normal["upper"] <= robust["upper"]
         assert robust["upper"] < 1 or robust["quantity"] not in ("erho2", "phi")
         wider += robust["upper"] > normal["upper"]

@@ -10,7 +10,6 @@ import pytest
 from scipy.special import stdtrit
 
 import genova_py
-from genova_py.uncertainty.findings import JackknifeInGroups
 from genova_py.uncertainty.jackknife import slices
 from genova_py.uncertainty.jackknife import variance as jackknife
 from genova_py.uncertainty.jackknife.variance import Jackknife
@@ -187,7 +186,7 @@ def test_deleting_groups_of_levels_gives_the_same_variance_on_average(monkeypatc
     assert np.mean([np.diag(sum(one.covariances)) for one in grouped], axis=0) == pytest.approx(
         exact, rel=0.25
     )
-    assert JackknifeInGroups in map(type, grouped[0].findings())
+    assert "p in random groups" in note(product.analyze(table, methods=["jackknife"]), "jackknife_groups")
 
 
 def test_a_facet_of_fewer_than_four_levels_is_left_out_with_a_note():
