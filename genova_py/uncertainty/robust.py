@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.dstudy.coefficients import ratio
 from genova_py.model.design.expectation import Array
+from genova_py.model.quantity import Kind, ratio
 from genova_py.uncertainty.distributions import student
 from genova_py.uncertainty.targets import Targets
 
@@ -79,8 +79,9 @@ def margins(targets: Targets, evidence: Evidence, level: float) -> Array:
     own = _of_forms(targets.gradient, evidence, level)
     # A coefficient is no surer than its error variance, whose upper end makes the coefficient's lower one.
     of_error = _of_forms(_error_forms(targets), evidence, level)[::-1]
-    lengthened = np.array([own[0], _lengthened(own[1], targets.gradient @ evidence.mean_squares)])
-    return np.where(targets.coefficient, np.maximum(own, of_error), lengthened)
+    skewed = targets.linear | targets.of_kind(Kind.POSITIVE)
+    own[1, skewed] = _lengthened(own[1], targets.gradient @ evidence.mean_squares)[skewed]
+    return np.where(targets.coefficient, np.maximum(own, of_error), own)
 
 
 def _of_forms(forms: Array, evidence: Evidence, level: float) -> Array:
@@ -92,14 +93,8 @@ def _of_forms(forms: Array, evidence: Evidence, level: float) -> Array:
 
 def _error_forms(targets: Targets) -> Array:
     """Return the part of each quantity's gradient that comes from the variances which lower it."""
-    of_variances = targets.forms[:, -1] == 0
-    return np.asarray(np.minimum(_jacobian(targets), 0.0)[:, of_variances] @ targets.forms[of_variances])
-
-
-def _jacobian(targets: Targets) -> Array:
-    step = 1e-20 * (np.abs(np.nan_to_num(targets.centre[:4])).max() or 1.0)
-    moved = np.nan_to_num(targets.centre)[:, None] + 1j * step * np.eye(len(targets.centre))
-    return np.asarray(targets.values(moved).imag / step)
+    falling = np.minimum(targets.jacobian, 0.0) * ~targets.signed
+    return np.asarray(falling @ targets.forms)
 
 
 def _lengthened(margin: Array, terms: Array) -> Array:
