@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from genova_py.dstudy import findings, weights
+from genova_py.dstudy import findings
 from genova_py.dstudy.coefficients import FORMULAS, phi_lambda
+from genova_py.dstudy.pools import pooled_facets
 from genova_py.dstudy.scenario import Scenario
+from genova_py.dstudy.sizes import object_in_data
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
-from genova_py.model.design import Effect, FacetSet
+from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.plan import COEFFICIENTS
@@ -56,18 +58,16 @@ def _on_pattern(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
     first, study, spec, names = found[0], found[0].study, found[0].spec, g.design.facets
     if g.data is None or g.data.balanced or first.observed:
         return
-    if others := {names[f]: first.sizes[f] for f in spec.averaged if f not in study.first_sizes}:
+    evened = spec.averaged if first.collection is None else spec.averaged & first.collection.sized
+    unsized = {names[f]: first.sizes[f] for f in evened if f not in study.first_sizes}
+    if others := {name: size for name, size in unsized.items() if not float(size).is_integer()}:
         yield findings.EffectiveSizes(study, others)
-    crossed = [f for f in spec.random if not spec.design.nests[f] & spec.varying and spec.design == g.design]
-    shared = {f: weights.overlap(g.data, spec, g.design.main(f)) for f in crossed}
-    if apart := [names[f] for f, one in shared.items() if one.pairs < 0.5 * one.own.mean()]:
-        yield findings.AssumedCrossed(study, g.design.name(spec.object), apart)
-
-
-def _weights_of(g: GStudy, one: Scenario, effect: Effect) -> Array:
-    if one.observed and g.data:
-        return weights.observed(g.data, one.spec, [effect], one.universes)[:, 0]
-    return weights.at_sizes(one.spec, [effect], one.sizes, one.universes)[:, 0]
+    if first.collection is None or first.collection.data is None:
+        pooled = pooled_facets(g.data, object_in_data(g, spec))
+        stated = FacetSet(study.pools) | spec.object
+        apart = [names[f] for f in pooled if f not in stated and spec.design.nests[f] == g.design.nests[f]]
+        if apart:
+            yield findings.AssumedCrossed(study, g.design.name(object_in_data(g, spec)), apart)
 
 
 def _on_confounding(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
@@ -85,7 +85,7 @@ def _on_confounding(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
             continue
         k = g.effects.index(holder)
         moved = [
-            v + (_weights_of(g, one, effect) - one.weights[:, k]) * random[k]
+            v + (one.weights_of([effect])[:, 0] - one.weights[:, k]) * random[k]
             for one, v in zip(found, variances, strict=True)
         ]
         before, after = (np.array(list(map(_coefficients, some))) for some in (variances, moved))

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from genova_py.dstudy.collection import Collection
 from genova_py.dstudy.scenario import Scenario
-from genova_py.dstudy.weights import overlap
 from genova_py.gstudy import GStudy
 from genova_py.model.design import Effect, FacetSet
 from genova_py.model.design.expectation import Array, finite_universe, product
@@ -37,18 +37,26 @@ class Parts:
     mean_score: Array
 
 
+def _of_pattern(g: GStudy, scenario: Scenario, collected: Collection) -> Parts:
+    """Return the parts of a design that is not balanced, where an effect may enter a variance in part."""
+    design = scenario.spec.design
+    closed = [design.closure(e) for e in g.effects]
+    effects = tuple(e for e in design.effects if e in closed)
+    merged = np.array([[effect == other for other in closed] for effect in effects]) @ g.to_random
+    tau, delta, absolute, _ = scenario.weights[:, [closed.index(e) for e in effects]]
+    whole = tau + absolute
+    if (unused := np.flatnonzero(whole == 0)).size:  # effects that enter nothing
+        chances = collected.chances(list(np.array(scenario.sizes)[:, None]))
+        whole[unused] = [chances(effects[k]).own[0] for k in unused]
+    forms = whole[:, None] * merged * scenario.scale**2
+    return Parts(effects, 1 / whole, forms, np.array([tau, delta, absolute]) / whole, merged, forms)
+
+
 def parts(g: GStudy, scenario: Scenario) -> Parts:
     """Return a scenario's components as linear forms in the G study's."""
     spec, squared = scenario.spec, scenario.scale**2
-    if scenario.observed and g.data:
-        tau, delta, absolute, _ = scenario.weights
-        whole = tau + absolute
-        for k in np.flatnonzero(whole == 0):  # an effect that enters nothing
-            whole[k] = overlap(g.data, spec, g.effects[k]).own.mean()
-        forms = whole[:, None] * g.to_random * squared
-        return Parts(
-            g.effects, 1 / whole, forms, np.array([tau, delta, absolute]) / whole, g.to_random, forms
-        )
+    if scenario.collection is not None:
+        return _of_pattern(g, scenario, scenario.collection)
     effects, sizes = spec.design.effects, np.array(scenario.sizes)
     position = {effect: k for k, effect in enumerate(effects)}
     closed = [position[spec.design.closure(e)] for e in g.effects]

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from genova_py.dstudy import weights
+from genova_py.dstudy.collection import Collection, collection
+from genova_py.dstudy.sizes import default_sizes, observed_sizes, restated
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import Setup
-from genova_py.gstudy.setup import harmonic_mean
-from genova_py.model.design import NO_FACETS, FacetSet, Spec, spec_for
+from genova_py.model.design import Effect, FacetSet, Spec, spec_for
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import FIXED, DStudy
 
@@ -22,7 +25,7 @@ class Scenario:
     `weights` has a row for each of σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean, and a column for
     each component with every facet random, in the mean metric. `forms` are the same for the G study's own
     components, in the study's metric. `scale` turns a mean score into that metric. `observed` says that the
-    pattern of scores is the one in the data.
+    pattern of scores is the one in the data. `collection` is None where the scores form a balanced table.
     """
 
     study: DStudy
@@ -34,12 +37,18 @@ class Scenario:
     weights: Array
     forms: Array
     scale: float
+    collection: Collection | None = None
+    keep_negative: bool = False
 
     def variances(self, components: Array) -> Array:
         """Return σ²(τ), σ²(δ), σ²(Δ) and the error variance of the mean for these components."""
         variances = self.forms @ components
         variances[abs(variances) < 1e-14 * (abs(self.forms) @ abs(components))] = 0.0
-        return variances
+        return variances if self.keep_negative or components.min() < 0 else ordered(variances)
+
+    def weights_of(self, effects: Sequence[Effect]) -> Array:
+        """Return the `weights` that other effects would have, such as those left out of the model."""
+        return _weights(self.spec, self.collection, effects, self.sizes, self.universes)[0]
 
     def mean(self, g: Setup) -> float:
         """Return the mean in the study's metric; undefined when nobody gave one."""
@@ -47,21 +56,15 @@ class Scenario:
         return math.nan if mean is None else mean * self.scale
 
 
-def default_sizes(g: Setup, spec: Spec) -> tuple[float, ...]:
-    """Return the sizes that a D study takes where it gives none.
+def ordered(variances: Array) -> Array:
+    """Return the four variances with none below zero, and σ²(Δ) no lower than σ²(δ).
 
-    They are the G study's; with unbalanced data, the harmonic mean of the levels that an object meets.
+    A component that is zeroed in a fixed universe is negative with every facet random. Uneven weights do not
+    quite cancel that, and could leave the error that objects have in common below zero.
     """
-    data, design = g.data, g.design
-    if data is None or data.balanced:
-        return g.sizes
-    target = design.closure(spec.design.primary(spec.object))
-    return tuple(
-        data.count(design.main(f)) / data.count(design.nests[f])
-        if f in spec.object
-        else min(harmonic_mean(data.levels_within(f, target)), g.universes[f])
-        for f in range(len(design.facets))
-    )
+    found = np.maximum(variances, 0.0)
+    found[2] = np.maximum(found[2], found[1])
+    return found
 
 
 def settle(g: Setup, study: DStudy) -> Spec:
@@ -107,26 +110,90 @@ def _check(g: Setup, sizes: Mapping[int, float], universes: tuple[float, ...], s
             )
 
 
+def _check_pools(g: Setup, study: DStudy, sizes: Sequence[float], universes: Sequence[float]) -> None:
+    for f, pool in study.pools.items():
+        name = g.design.facets[f]
+        if pool.size is not None and sizes[f] > pool.size:
+            raise GenovaError(
+                f"{study} draws {sizes[f]:.4g} levels of {name} for each response from a pool of only "
+                f"{pool.size:,}",
+                f"Give a larger pool, or a smaller size, as in sizes: {{{name}: {min(pool.size, 2)}}}.",
+            )
+        universe = g.universes[f] if f in study.spec.fixed else universes[f]
+        if pool.size is not None and pool.size > universe:
+            raise GenovaError(
+                f"{study} gives {name} a pool of {pool.size:,}, larger than its universe of {universe:g}",
+                f"Use a pool of at most {universe:g}.",
+            )
+
+
 def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 1) -> Scenario:
-    """Return a D study's scenario for these sizes, and the G study's sizes for the other facets."""
+    """Return a D study's scenario for these sizes, with the other facets collected as in the G study."""
     with at(study.place):
         spec = settle(g, study)
-        sizes = tuple(given.get(f, size) for f, size in enumerate(default_sizes(g, spec)))
+        defaults = default_sizes(g, spec)
+        same = restated(spec, given, restatable(g, study, spec, defaults))
+        new = {f: size for f, size in given.items() if f not in same}
+        sizes = tuple(new.get(f, size) for f, size in enumerate(defaults))
+        shown = tuple(given.get(f, size) for f, size in enumerate(defaults))
+        _check(
+            g,
+            {**{f: sizes[f] for f in study.universes}, **given},
+            universes_for(g, study, spec, shown),
+            study,
+        )
         universes = universes_for(g, study, spec, sizes)
-        _check(g, {**{f: sizes[f] for f in study.universes}, **given}, universes, study)
-    whole = FacetSet(f for f in spec.averaged if sizes[f] >= universes[f])
-    pattern = g.data if g.data and not g.data.balanced and not given and spec.design == g.design else None
-    spec = replace(spec, fixed=spec.fixed | whole | (g.fixed & spec.averaged if pattern else NO_FACETS))
-    if pattern:
-        found = weights.observed(pattern, spec, g.effects, universes)
-        added = harmonic_mean(pattern.cells(spec.object).counts)
-    else:
-        found = weights.at_sizes(spec, g.effects, sizes, universes)
-        added = spec.averaged.product(sizes)
+        _check_pools(g, study, sizes, universes)
+        collected = collection(g.design, g.data, spec, FacetSet(new), study.pools)
+    spec = with_fixed(g, spec, collected, FacetSet(f for f in spec.averaged if sizes[f] >= universes[f]))
+    found, added = _weights(spec, collected, g.effects, sizes, universes)
     scale = added if study.metric == "total" else 1.0
     forms = found @ g.to_random
     forms[abs(forms) < 1e-14 * (abs(found) @ abs(g.to_random))] = 0.0
-    return Scenario(study, number, spec, sizes, universes, bool(pattern), found, forms * scale**2, scale)
+    observed = collected is not None and not collected.sized
+    keep = g.estimation.negative == "keep"
+    return Scenario(
+        study, number, spec, shown, universes, observed, found, forms * scale**2, scale, collected, keep
+    )
+
+
+def restatable(g: Setup, study: DStudy, spec: Spec, defaults: tuple[float, ...]) -> dict[int, set[float]]:
+    """Return the sizes that would restate the data, for each facet that the study collects as they did."""
+    if g.data is None or g.data.balanced:
+        return {}
+    return {
+        f: sizes
+        for f, sizes in observed_sizes(g, spec, defaults).items()
+        if f not in study.pools and spec.design.nests[f] == g.design.nests[f]
+    }
+
+
+def with_fixed(g: Setup, spec: Spec, collected: Collection | None, whole: FacetSet) -> Spec:
+    """Return the spec with every facet fixed whose whole universe the scenario uses.
+
+    `whole` are those whose size is that of their universe. A facet that the G study fixed is among them too,
+    unless a new size takes a part of its levels for all objects alike.
+    """
+    if collected is not None:
+        whole |= (g.fixed & spec.averaged) - (collected.sized - FacetSet(collected.pooled))
+    return replace(spec, fixed=spec.fixed | whole)
+
+
+def _weights(
+    spec: Spec,
+    collected: Collection | None,
+    effects: Sequence[Effect],
+    sizes: Sequence[float],
+    universes: Sequence[float],
+) -> tuple[Array, float]:
+    """Return the effects' weights, and the number of scores that an object's total adds up."""
+    if collected is None:
+        return weights.at_sizes(spec, effects, sizes, universes), spec.averaged.product(sizes)
+    chances = collected.chances(list(np.array(sizes)[:, None]))
+    added = 1 / float(chances(spec.design.residual).own[0])
+    whole = round(added)
+    found = weights.from_chances(spec, effects, universes, chances)[..., 0]
+    return found, whole if math.isclose(added, whole, rel_tol=1e-12) else added
 
 
 def scenarios(g: Setup, study: DStudy) -> list[Scenario]:

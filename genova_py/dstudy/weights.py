@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -61,56 +62,84 @@ class Overlap(NamedTuple):
     mean: float  # the weight of the effect in the variance of the mean of the objects compared
 
 
-def overlap(data: Observations, spec: Spec, effect: Effect) -> Overlap:
-    """Return how far the scores of objects share the cells of an effect."""
+def overlap(
+    data: Observations,
+    spec: Spec,
+    effect: Effect,
+    score_weights: Array | None = None,
+    object_weights: Array | None = None,
+) -> Overlap:
+    """Return how far the scores of objects share the cells of an effect.
+
+    Scores weigh equally in their object's mean, and objects in the mean of all, unless weights are given.
+    """
     context, both = spec.object - spec.varying, effect | spec.object
-    owner = data.parents(both, spec.object)
-    shares = data.cells(both).counts / data.cells(spec.object).counts[owner]
+    owner, cell = data.parents(both, spec.object), data.parents(both, effect | context)
+    if score_weights is None:
+        shares = data.cells(both).counts / data.cells(spec.object).counts[owner]
+    else:
+        in_cells = np.bincount(data.cells(both).of, score_weights)
+        shares = in_cells / np.bincount(owner, in_cells)[owner]
     own = np.bincount(owner, shares**2)
     objects = np.bincount(data.parents(spec.object, context)).astype(float)
-    totals = np.bincount(data.parents(both, effect | context), shares)
-    together = np.bincount(data.parents(effect | context, context), totals**2)
+    totals = np.bincount(cell, shares)
     pairs = (totals @ totals - shares @ shares) / max(objects @ (objects - 1), 1.0)
+    if object_weights is not None:
+        objects = np.bincount(data.parents(spec.object, context), object_weights)
+        totals = np.bincount(cell, shares * object_weights[owner])
+    together = np.bincount(data.parents(effect | context, context), totals**2)
     return Overlap(own, float(pairs), float(np.mean(together / objects**2)))
 
 
-def observed(data: Observations, spec: Spec, effects: Sequence[Effect], universes: Sequence[float]) -> Array:
-    """Return the same weights as `at_sizes` does, for the pattern of scores that was observed.
+class Chances(NamedTuple):
+    """The chances that two scores lie in the same cell of an effect. Each is an array (designs,)."""
+
+    own: Array  # two scores of one object
+    pairs: Array  # those of two objects that are compared
+    mean: Array  # those of any objects
+    even: Array  # what all three would be if every object had equally many scores in every cell
+
+
+def from_chances(
+    spec: Spec,
+    effects: Sequence[Effect],
+    universes: Sequence[float | Array],
+    chances_of: Callable[[Effect], Chances],
+) -> Array:
+    """Return the same weights as `at_sizes` does, (4, effects, designs), for any pattern of scores.
 
     An effect is relative error as far as two objects meet different cells of it. Of an effect that averages
     over fixed facets only, what two objects have in common is no error.
     """
-    design, per_universe = data.design, [1 / size for size in universes]
-    own, context = _own_facets(spec), spec.object - spec.varying
+    design, own, chances = spec.design, _own_facets(spec), cache(chances_of)
 
-    @cache
-    def shares(effect: Effect) -> Overlap:
-        return overlap(data, spec, effect)
+    def per_universe(facets: FacetSet) -> float | Array:
+        return 1 / math.prod([universes[f] for f in facets])
 
-    def split(effect: Effect) -> tuple[float, float]:
-        """An effect's weight in the universe score, and in the error."""
-        whole, outside = float(shares(effect).own.mean()), effect & spec.averaged
+    def split(effect: Effect) -> tuple[Array, Array]:
+        """Return an effect's weight in the universe score, and in the error."""
+        whole, outside = chances(effect).own, effect & spec.averaged
         fixed = outside & spec.fixed
         if design.closure(fixed) <= spec.fixed:
             # Weights that all objects share have a sum of squares no smaller than that of equal ones.
-            equal = data.count(context) / data.count(design.closure(fixed) | context)
-            common = max(shares(design.closure(fixed)).pairs, equal) if fixed else 1.0
-            kept = min(whole, common * (outside - fixed).product(per_universe))
+            of_fixed = chances(design.closure(fixed))
+            common = np.maximum(of_fixed.pairs, of_fixed.even) if fixed else 1.0
+            kept = np.minimum(whole, common * per_universe(outside - fixed))
         else:
-            kept = whole if fixed == outside else min(whole, outside.product(per_universe))
+            kept = whole if fixed == outside else np.minimum(whole, per_universe(outside))
         return kept, _tidy(whole - kept, whole)
 
     columns = []
-    for effect in effects:
+    for effect in map(design.closure, effects):
         (kept, error), varies = split(effect), effect.meets(spec.varying)
-        whole, absolute = float(shares(effect).own.mean()), error
-        relative = min(error, _tidy(whole - shares(effect).pairs, whole)) if effect & spec.averaged else 0.0
-        if varies and (share := (effect & own).product(per_universe)):
-            absolute += share * split(effect - own)[1]
-        of_mean = shares(effect).mean - kept * (effect & spec.varying).product(per_universe)
-        columns.append([kept * varies, relative, absolute, _tidy(of_mean, whole)])
-    return np.array(columns).T
+        whole, pairs, mean, _ = chances(effect)
+        relative, absolute = np.minimum(error, _tidy(whole - pairs, whole)), error
+        if varies and np.any(share := per_universe(effect & own)):
+            absolute = error + share * split(effect - own)[1]
+        of_mean = _tidy(mean - kept * per_universe(effect & spec.varying), whole)
+        columns.append([kept * varies, relative * effect.meets(spec.averaged), absolute, of_mean])
+    return np.array(columns).swapaxes(0, 1)
 
 
-def _tidy(difference: float, scale: float) -> float:
-    return difference if difference > 1e-11 * scale else 0.0
+def _tidy(difference: Array, scale: Array) -> Array:
+    return np.where(difference > 1e-11 * scale, difference, 0.0)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from genova_py.errors import Place
 from genova_py.model.design import Design, Effect, Spec
@@ -146,11 +147,23 @@ class Search:
     limits: Mapping[int, tuple[int, int]]
 
 
+class Pool(NamedTuple):
+    """A facet's levels are drawn at random from `size` of them, anew for each cell of `per`.
+
+    A `size` of None says that the facet is crossed. A `per` of None leaves that to the data, or draws for
+    each response.
+    """
+
+    size: int | None
+    per: Effect | None = None
+
+
 @dataclass(frozen=True)
 class DStudy:
     """One D study as the user asked for it.
 
-    `sizes` has one mapping for each scenario. `stated` tells a spec that the user wrote out.
+    `sizes` has one mapping for each scenario. `stated` tells a spec that the user wrote out. `mean_error`
+    names the study whose error of the mean Φ(λ) allows for.
     """
 
     name: str
@@ -164,6 +177,8 @@ class DStudy:
     search: Search | None = None
     title: str = ""
     place: Place | None = None
+    pools: Mapping[int, Pool] = field(default_factory=dict)
+    mean_error: str = "g_study"
 
     @property
     def first_sizes(self) -> Mapping[int, float]:
@@ -186,6 +201,7 @@ class Simulation:
     trials: int | None = None
     population: Data | None = None
     estimators: tuple[str, ...] = ()
+    pools: Mapping[int, Pool] = field(default_factory=dict)
     place: Place | None = None
 
 

@@ -42,11 +42,12 @@ def refuse(
             f"{scores} scores have every effect, so a model that omits some has no true components",
             "Remove omit." + " Give those effects a component of 0." * cut,
         )
-    if bootstrap and options.missing and options.trials:
+    pooled = any(pool.size for pool in options.pools.values())
+    if bootstrap and (options.missing or pooled) and options.trials:
         raise GenovaError(
             "the bootstrap's bias corrections hold for balanced data only, and these scores have missing "
             "cells",
-            "Remove bootstrap or simulation.missing.",
+            f"Remove bootstrap or simulation.{'pool' if pooled else 'missing'}.",
             bootstrap.place,
         )
 

@@ -19,6 +19,7 @@ from genova_py.model.observations import Observations, from_array
 from genova_py.model.plan import Estimation, Given, Model, Procedure, Simulation
 from genova_py.simulation import refusals, sources, truth
 from genova_py.simulation.findings import NegativeGiven, PlannedSizes, TruthOfCutScores
+from genova_py.simulation.panels import Panel, as_planned, drawn_cells, panels, with_whole_pools
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
 from genova_py.uncertainty.bootstrap.resamples import Resamples, bootstrap_each
 from genova_py.uncertainty.distributions import quantiles
@@ -54,6 +55,7 @@ class Experiment:
     seed: int
     source: sources.ScoreModel | sources.Population
     truth: GStudy
+    panels: tuple[Panel, ...] = ()
 
     @property
     def findings(self) -> list[Finding]:
@@ -83,11 +85,11 @@ class Experiment:
         """Return a trial's table of scores, which of them are present, and the seed for its resampling."""
         random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(trial,)))
         table = self.source.draw(random)
-        return (
-            table,
-            random.random(table.shape) >= self.options.missing if self.options.missing else np.array(True),
-            int(random.integers(2**62)),
-        )
+        missing = self.options.missing
+        present = random.random(table.shape) >= missing if missing else np.array(True)
+        if self.panels:
+            present = present & drawn_cells(table.shape, self.panels, random)
+        return table, present, int(random.integers(2**62))
 
     @cached_property
     def _layout(self) -> Observations:
@@ -188,19 +190,21 @@ def from_components(
     model: Model, given: Given, procedure: Procedure, options: Simulation, seed: int
 ) -> Experiment:
     """Return an experiment whose scores are generated from given components or mean squares."""
+    model, procedure, drawn = _with_pools(model, procedure, options)
     g = g_study(model, Estimation(negative=procedure.estimation.negative), given)
     source = sources.score_model(g, options, seed)
     components, mean = truth.of_cut_scores(source) if source.cuts else (g.used, source.mean)
     known = replace(
         g, model=_with_universes(model, g.universes), estimate=components, used=components, mean=mean
     )
-    return Experiment(procedure, options, seed, source, known)
+    return Experiment(procedure, options, seed, source, known, drawn)
 
 
 def from_population(
     model: Model, population: Observations, procedure: Procedure, options: Simulation, seed: int
 ) -> Experiment:
     """Return an experiment whose trials draw their levels from a population of scores."""
+    model, procedure, drawn = _with_pools(model, procedure, options)
     refusals.refuse_population(model, population)
     model, unbiased = _with_universes(model, tuple(map(float, population.shape))), Estimation(negative="keep")
     whole = g_study(model, unbiased, population, [study.spec for study in procedure.d_studies])
@@ -209,7 +213,16 @@ def from_population(
     source = sources.Population(
         model.design, tuple(map(round, g.sizes)), population.table() + population.mean
     )
-    return Experiment(procedure, options, seed, source, replace(g, findings=()))
+    return Experiment(procedure, options, seed, source, replace(g, findings=()), drawn)
+
+
+def _with_pools(
+    model: Model, procedure: Procedure, options: Simulation
+) -> tuple[Model, Procedure, tuple[Panel, ...]]:
+    """Return the model of the complete table, the D studies of the sparse design, and its panels."""
+    drawn = panels(model, options.pools)
+    studies = tuple(as_planned(study, drawn) for study in procedure.d_studies)
+    return with_whole_pools(model, drawn), replace(procedure, d_studies=studies), drawn
 
 
 def _with_universes(model: Model, universes: tuple[float, ...]) -> Model:

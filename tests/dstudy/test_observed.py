@@ -5,7 +5,6 @@ from statistics import harmonic_mean
 import numpy as np
 import pytest
 
-from tests.helpers import codes
 from tests.oracles import dense, replication
 from tests.oracles.designs import P_I, P_I_O, P_IH, PC_I, draw, layout, model, random_table
 from tests.oracles.product import (
@@ -104,24 +103,25 @@ def test_the_total_metric_counts_the_scores_that_were_added():
     assert_parts_add_up(total)
 
 
-def test_sizes_that_are_not_given_are_harmonic_means_and_the_report_says_which():
-    results = analyze(subtests(), sizes={"h": 5})
-    sizes = {"p": 8, "i": harmonic_mean([2, 4, 3]), "h": 5}
+def test_sizes_that_are_not_given_are_shown_as_harmonic_means():
+    (row,) = analyze(subtests(), sizes={"h": 5}).table("d_study")
+    assert [row[f"n_{f}"] for f in "pih"] == pytest.approx([8, harmonic_mean([2, 4, 3]), 5])
+
+
+def test_a_facet_that_is_evened_without_a_size_takes_its_harmonic_mean_and_the_report_says_so():
+    results = analyze(subtests(), d_studies=[{"sizes": {"h": 5}, "pool": {"i": "crossed"}}])
     (row,), c = results.table("d_study"), by_effect(results, "used")
-    assert {f: row[f"n_{f}"] for f in sizes} == pytest.approx(sizes)
-    assert row["relative_error_variance"] == pytest.approx(c["hp"] / 5 + c["hip"] / 5 / sizes["i"])
+    assert row["relative_error_variance"] == pytest.approx(
+        c["hp"] / 5 + c["hip"] / 5 / harmonic_mean([2, 4, 3])
+    )
     assert "i = 2.769" in note(results, "effective_sizes")
 
 
-def test_given_sizes_assume_a_complete_design_and_warn_where_the_data_were_far_from_one():
-    sparse, full = (draw(np.random.default_rng(5), P_I, {"p": 20, "i": 15}, share) for share in (0.75, 0.1))
-    results = analyze(sparse, sizes={"i": 3})
-    wanted = replication.variances(
-        layout(P_I, {"p": len(set(sparse.levels["p"])), "i": 3}), by_effect(results, "used"), "p"
-    )
+def test_a_new_size_for_a_facet_with_accidental_gaps_plans_a_complete_design():
+    table = draw(np.random.default_rng(5), P_I, {"p": 20, "i": 15}, 0.1)
+    results = analyze(table, sizes={"i": 3})
+    wanted = replication.variances(layout(P_I, {"p": 20, "i": 3}), by_effect(results, "used"), "p")
     assert variances(results) == pytest.approx(wanted)
-    assert "nest i in p" in note(results, "assumed_crossed")
-    assert "assumed_crossed" not in codes(analyze(full, sizes={"i": 3}))
 
 
 def test_a_finite_population_adds_no_absolute_error_where_each_object_has_its_own_items():

@@ -12,6 +12,7 @@ from genova_py.errors import GenovaError, at, listing, shorten
 from genova_py.inputs.control import schema, studies, values
 from genova_py.inputs.control.kinds import UnknownKey, number
 from genova_py.inputs.control.nodes import Held, Node
+from genova_py.inputs.control.pools import pools
 from genova_py.inputs.data.layouts.patterns import pattern_facets
 from genova_py.inputs.data.sources.delimited import choose_delimiter
 from genova_py.model.design import Design, Effect, parse_design
@@ -262,9 +263,9 @@ def _bootstrap(root: Node, design: Design) -> Bootstrap | None:
 
 
 def _simulation(node: Node, design: Design, folder: Path) -> Simulation:
-    given = {key: node.get(key) for key in node.value if key != "population"}
+    given = {key: node.get(key) for key in node.value if key not in ("population", "pool")}
     population = _data(node["population"], design, folder) if "population" in node else None
-    options = Simulation(population=population, place=node.place, **given)
+    options = Simulation(population=population, pools=pools(node, design), place=node.place, **given)
     limits.TRIALS.check(options.trials or 0, node["trials"].place if "trials" in node else None)
     cuts = options.thresholds
     for key, kinds in (("thresholds", ("binary", "ordinal")), ("skewness", ("skewed",))):

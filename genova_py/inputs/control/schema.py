@@ -86,6 +86,21 @@ OPTIMIZE = Record(
     }
 )
 
+_POOL_SIZE = Text("a number of levels, or crossed")
+_POOL = Named(
+    Either(
+        _POOL_SIZE,
+        Record(
+            {
+                "size": (_POOL_SIZE, "The number of levels in the pool."),
+                "per": (Many(_FACET), "Levels are drawn anew for each combination of these facets."),
+            },
+            ("size",),
+        ),
+    ),
+    "{rater: 12}",
+)
+
 D_STUDY = Record(
     {
         "name": (Text(), "What the tables call the study; by default its number."),
@@ -100,9 +115,14 @@ D_STUDY = Record(
         ),
         "paired": (Truth(), "Read the lists of sizes side by side, not in every combination."),
         "universe": (Named(_UNIVERSE, "{t: 8}"), "Universe sizes, no larger than the G study's."),
+        "pool": (_POOL, "Draw a facet's levels at random from so many; crossed gives all objects the same."),
         "metric": (Choice(("mean", "total")), "Whether scores are averaged or summed."),
         "cut_scores": (Many(Number()), "Cuts for Φ(λ), in the study's metric."),
         "mean": (Number(), "The mean score for Φ(λ), in place of the G study's."),
+        "mean_error": (
+            Choice(("g_study", "d_study")),
+            "Whose error of the mean Φ(λ) allows for; d_study is GENOVA's choice.",
+        ),
         "optimize": (OPTIMIZE, "Search for sizes."),
     }
 )
@@ -129,6 +149,7 @@ _SIMULATION = Record(
         "thresholds": (Many(Number(-10, 10)), "Binary or ordinal: where the standardised score is cut."),
         "skewness": (Number(-20, 20), "Skewed: the skewness of every effect (1 by default)."),
         "missing": (Number(0, 0.999), "The chance that a cell is missing."),
+        "pool": (_POOL, "Draw each response's levels of a facet at random from so many."),
         "trials": (Number(2, whole=True), "Run a Monte Carlo study of this many data sets."),
         "population": (_DATA, "Sample levels without replacement from these scores."),
         "estimators": (

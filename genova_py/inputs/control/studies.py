@@ -9,6 +9,7 @@ from itertools import product
 from genova_py.errors import at, listing, nearest, shorten
 from genova_py.inputs.control import values
 from genova_py.inputs.control.nodes import Node
+from genova_py.inputs.control.pools import pools
 from genova_py.model.design import (
     Design,
     Effect,
@@ -73,6 +74,8 @@ def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
         search=_search(node["optimize"], spec, sizes) if "optimize" in node else None,
         title=node.get("title", ""),
         place=node.place,
+        pools=pools(node, design, spec.object),
+        mean_error=node.get("mean_error", "g_study"),
     )
 
 

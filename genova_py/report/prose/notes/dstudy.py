@@ -43,7 +43,7 @@ def _assumed_crossed(found: findings.AssumedCrossed) -> str:
     return (
         f"{found.study} assumes that every {found.objects} meets the same levels of {facets}, which is not "
         f"so in these data. If each will meet its own, nest {facets} in {found.objects} in the study's "
-        "design."
+        "design; if they come from a pool, give its size under pool."
     )
 
 

@@ -1,0 +1,138 @@
+"""Reading a pattern of scores: which facets are crossed with the objects, and which are drawn from pools.
+
+A facet's *responses* are the cells of the object and of the facets that come before it. The facet is crossed
+when all responses get the same levels, but for gaps that are few or accidental. It is pooled when each gets
+a few of the levels, as when each essay goes to 2 of 30 raters.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cache
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from genova_py.model.design import Effect, FacetSet
+from genova_py.model.design.expectation import Array
+from genova_py.model.observations import Observations
+
+_NEARLY_COMPLETE = 0.95  # of the cells filled, or of one response's levels found in another
+_HALF_EMPTY = 0.55  # the same two shares, where about half is missing
+_NEARLY_CONSTANT = 0.75  # of the responses have the most common number of levels
+
+
+class Pooled(NamedTuple):
+    """How the data drew a pooled facet's levels."""
+
+    responses: Effect  # its size is its number of levels in each cell of this effect
+    per: Effect  # it was drawn anew for each cell of this effect, within which the responses share levels
+
+
+class _Misfit(NamedTuple):
+    """How badly a reading fits the data. The first field counts most."""
+
+    uneven_facets: int
+    pooled_facets: int
+    spread: float  # the coefficients of variation of the counts, added up
+
+
+_READINGS: WeakKeyDictionary[Observations, dict[Effect, dict[int, Pooled]]] = WeakKeyDictionary()
+
+
+def pooled_facets(data: Observations | None, target: Effect) -> Mapping[int, Pooled]:
+    """Return the facets that these data draw from pools, outermost first. `target` is the object's effect."""
+    if data is None or data.balanced:
+        return {}
+    known = _READINGS.setdefault(data, {})
+    if target not in known:
+        filled = len(data.scores) / (len(data.scores) + data.empty_cells)
+        known[target] = {} if filled > _NEARLY_COMPLETE else _read(data, target)
+    return known[target]
+
+
+def levels_for_each(data: Observations, facet: int, responses: Effect) -> Array:
+    """Return how many levels of a facet each cell of `responses` holds."""
+    if responses.plus(facet) == data.design.residual:
+        return data.cells(responses).counts.astype(np.intp)
+    return data.levels_within(facet, responses)
+
+
+def _read(data: Observations, target: Effect) -> dict[int, Pooled]:
+    """Return the pooled facets of the best reading, with the crossed facets counted among the responses."""
+    design = data.design
+    order, pooled = _best_order(data, target)
+    responses = FacetSet(f for f in design.residual if not design.main(f).meets(pooled))
+    found = {}
+    for f in (f for f in order if f not in responses):
+        if f in pooled:
+            found[f] = Pooled(responses, _drawn_per(data, f, responses))
+        responses = responses.plus(f)
+    return found
+
+
+def _best_order(data: Observations, target: Effect) -> tuple[tuple[int, ...], FacetSet]:
+    """Return the order of the facets in which their counts are most nearly constant, and those it pools.
+
+    Four tasks with 2 of 20 raters for each can also be read as about 7 raters with a task or two for each.
+    """
+    design = data.design
+
+    @cache
+    def best(earlier: Effect) -> tuple[_Misfit, tuple[int, ...], FacetSet]:
+        options = []
+        for f in sorted(design.above(earlier), key=design.facets.__getitem__):
+            counts = levels_for_each(data, f, earlier)
+            is_pooled = _is_pooled(data, f, earlier, counts)
+            rest, order, pooled = best(earlier.plus(f))
+            misfit = _Misfit(
+                rest.uneven_facets + (_usual(counts) is None),
+                rest.pooled_facets + is_pooled,
+                round(rest.spread + float(counts.std() / counts.mean()), 9),
+            )
+            options.append((misfit, (f, *order), pooled.plus(f) if is_pooled else pooled))
+        return min(options, key=lambda option: option[0], default=(_Misfit(0, 0, 0.0), (), FacetSet()))
+
+    return best(target)[1:]
+
+
+def _usual(counts: Array) -> Array | None:
+    """Return which responses have the most common count, or None unless nearly all have."""
+    usual: Array = counts == np.bincount(counts).argmax()
+    return usual if usual.mean() >= _NEARLY_CONSTANT else None
+
+
+def _is_pooled(data: Observations, facet: int, responses: Effect, counts: Array) -> bool:
+    """Return whether about half the cells are empty, or the responses get equally many but other levels."""
+    nests = data.design.nests[facet]
+    available = np.bincount(data.parents(nests.plus(facet), nests))[data.parents(responses, nests)]
+    filled, usual = counts.sum() / available.sum(), _usual(counts)
+    if filled > (_HALF_EMPTY if usual is None else _NEARLY_COMPLETE):
+        return False
+    # A few stray levels leave many cells empty, and yet all responses share the others.
+    return _in_common(data, facet, responses, nests, usual) < _NEARLY_COMPLETE
+
+
+def _drawn_per(data: Observations, facet: int, responses: Effect) -> Effect:
+    """Return the coarsest effect within whose cells the responses have most of their levels in common."""
+    design = data.design
+    nests = design.nests[facet]
+    most = (1 + _in_common(data, facet, responses, nests)) / 2
+    between = sorted((e for e in design.effects if nests < e < responses), key=data.count)
+    return next((e for e in between if _in_common(data, facet, responses, e) > most), responses)
+
+
+def _in_common(
+    data: Observations, facet: int, responses: Effect, groups: Effect, chosen: Array | None = None
+) -> float:
+    """Return the chance that a level of one response is also a level of another in its cell of `groups`.
+
+    `chosen` marks the responses that count, where not all do.
+    """
+    given, levels = responses.plus(facet), groups.plus(facet)
+    weights = np.ones(data.count(responses)) if chosen is None else chosen.astype(float)
+    with_level = np.bincount(data.parents(given, levels), weights[data.parents(given, responses)])
+    in_group = np.bincount(data.parents(responses, groups), weights)[data.parents(levels, groups)]
+    comparisons = with_level @ (in_group - 1)
+    return float(with_level @ (with_level - 1) / comparisons) if comparisons else 1.0
