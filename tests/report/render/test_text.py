@@ -5,7 +5,7 @@ import pytest
 
 import genova_py
 from genova_py.report.render.text import Writer, width
-from genova_py.report.sections.blocks import Column, Grid, decimals_for, write
+from genova_py.report.sections.blocks import Column, Grid, decimals_for, number_text
 from tests.helpers import ROOT
 
 JUDGES = ROOT / "sample_data/shrout-fleiss.csv"
@@ -25,7 +25,7 @@ def prose(results):
     ],
 )
 def test_digits_suit_the_scale(values, written):
-    assert [write(value, decimals_for(values)) for value in values] == written
+    assert [number_text(value, decimals_for(values)) for value in values] == written
 
 
 def test_the_classical_equivalents_are_named():
