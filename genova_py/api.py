@@ -39,7 +39,7 @@ class Results:
         return formats.table(self.runs, name)
 
     def report(self, format: str = "text") -> str:
-        """Return the report as "text", "json" or "html", or the components as "csv"."""
+        """Return the report as "text", "json", "html" or "markdown", or the components as "csv"."""
         return formats.render(self.runs, self.failures, format)
 
     def __str__(self) -> str:

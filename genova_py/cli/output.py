@@ -26,7 +26,7 @@ _OPTIONS = (
     click.option(
         "--format",
         "form",
-        type=click.Choice(["text", "csv", "json", "html"], False),
+        type=click.Choice(["text", "csv", "json", "html", "markdown"], False),
         help="The report's format; csv is the main table.",
     ),
     click.option(
@@ -121,11 +121,11 @@ class Output:
         from genova_py.support.files import write_all
 
         if self.out is not None:
-            folder, files = Path(self.out), formats.folder(runs, failures, self.form == "html")
+            folder, files = Path(self.out), formats.folder(runs, failures, self.form)
             write_all(folder, files, inputs)
             stale = [
                 name
-                for name in ("report.html", *(f"{t}.csv" for t in TABLES))
+                for name in ("report.html", "report.md", *(f"{t}.csv" for t in TABLES))
                 if name not in files and (folder / name).exists()
             ]
             if stale and not self.quiet:

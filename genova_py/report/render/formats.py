@@ -15,7 +15,7 @@ from genova_py.report.render.text import Writer
 from genova_py.results import TABLES, Failure, Row, Run, check_table
 
 FORMAT = 1
-FORMATS = ("text", "csv", "json", "html")
+FORMATS = ("text", "csv", "json", "html", "markdown")
 
 _encode = json.JSONEncoder(allow_nan=False).encode
 _FORMULA = re.compile(r"\s*[=+@\-＝＋＠－](?![0-9]*\.?[0-9]+$)|\s*[=@]")
@@ -123,16 +123,22 @@ def render(runs: Sequence[Run], failures: Sequence[Failure], form: str) -> str:
         from genova_py.report.render.html import page
 
         return page(runs, failures)[0]
+    if form == "markdown":
+        from genova_py.report.render.markdown import report
+
+        return report(runs, failures)
     raise GenovaError(f'there is no format "{shorten(form)}"', nearest(form, FORMATS, "formats"))
 
 
-def folder(runs: Sequence[Run], failures: Sequence[Failure], pictures: bool) -> dict[str, str]:
+def folder(runs: Sequence[Run], failures: Sequence[Failure], form: str | None) -> dict[str, str]:
     """Return the files of `--out`, by name. The names are the program's own, never users' text."""
     files = {"report.txt": render(runs, failures, "text"), "report.json": to_json(runs, failures)}
     files |= {
         f"{name}.csv": to_csv(table(runs, name)) for name in TABLES if any(name in run.tables for run in runs)
     }
-    if pictures:
+    if form == "markdown":
+        files["report.md"] = render(runs, failures, form)
+    if form == "html":
         from genova_py.report.render.html import page
 
         files["report.html"], figures = page(runs, failures)
