@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from statistics import NormalDist
 
+from genova_py.answers.comparison.planning import detectable_difference
 from genova_py.dstudy import coefficients
 from genova_py.model.quantity import Kind, Quantity
 
@@ -16,6 +17,13 @@ D_STUDY_ADDITIONS = (
         "1.96 √2 σ(Δ): error alone moves an object's score further than this in 5% of retests",
         lambda sem: _CHANGE_IN_SEMS * sem,
         ("absolute_sem",),
+        Kind.FOLLOWS,
+    ),
+    Quantity(
+        "detectable_difference",
+        "The true difference between two objects that a 5% test would find 80% of the time",
+        detectable_difference,
+        ("relative_sem", "g", "spec", "sizes"),
         Kind.FOLLOWS,
     ),
 )
