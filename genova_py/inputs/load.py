@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from genova_py.errors import GenovaError, Place
 from genova_py.inputs.control.nodes import from_python, from_yaml
 from genova_py.inputs.control.plans import build
-from genova_py.inputs.decks.cards import is_deck
+from genova_py.inputs.decks.cards import is_deck, refuse_listing
 from genova_py.model.plan import Plan
 from genova_py.results import Failure
 from genova_py.support import files, limits
@@ -19,11 +19,13 @@ if TYPE_CHECKING:
 
 
 def _read(path: str, data: object) -> tuple[str, str, int]:
-    """Return a file's text, its name for messages, and its size in bytes."""
+    """Return a file's text, its name for messages, and its size in bytes. A listing is refused."""
     if path == files.STDIN and isinstance(data, str) and data == files.STDIN:
         raise GenovaError("the control file and the data cannot both be standard input", "Put one in a file.")
     raw, source = files.read_bytes(path), files.source_name(path)
-    return files.typed(files.decode(raw, Place(source))[0]), source, len(raw)
+    text = files.typed(files.decode(raw, Place(source))[0])
+    refuse_listing(text, source)
+    return text, source, len(raw)
 
 
 def _deck(text: str, source: str, path: str, data: object) -> Deck:

@@ -25,6 +25,8 @@ _KEYWORD = re.compile(r"\s*(?:GMEANSQUARES|[A-Z]+(?![A-Z]|\s*:)|COMMENT)", re.I 
 _WORD = re.compile(r"""["“][^"”]*["”]?|[#!].*|[*+$/](?![0-9.])|/|[^\s,/#!"“]+""")
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([EDed][+-]?[0-9]+)?")
 _PARAMETER_COLUMN = 9  # where urGENOVA's parameters start; GENOVA's start at 12
+# The heading above the copy of the cards in a listing, which may start with a printer's control character.
+_LISTING = re.compile(r"^[ \t\f01]*CONTROL CARD(?: INPUT LISTING|S FOR RUN +[0-9]+)[ \t]*$", re.M)
 _SEQUENCE_FIELD = re.compile(r"(?<= {8})\S")
 
 
@@ -185,6 +187,17 @@ def is_deck(text: str) -> bool:
     if any(re.match(r"\s*design\s*:", line) for line in lines):
         return False
     return any(re.match(r"\s*(EFFE|MEANS|VCOM)\w*\s+[*+#]?\s*\w[\w:]*[\s,]+[0-9]", x, re.I) for x in lines)
+
+
+def refuse_listing(text: str, source: str) -> None:
+    """Refuse the output of GENOVA, urGENOVA or mGENOVA. It repeats the cards, and so looks like a deck."""
+    if heading := _LISTING.search(text, 0, 200_000):
+        raise GenovaError(
+            "this is a listing of results, not a deck",
+            "Give the file of control cards that it was made from. The listing repeats those cards under this "
+            "heading, but not all the scores.",
+            Place(source, text.count("\n", 0, heading.start()) + 1, heading[0].strip(), 0, len(heading[0])),
+        )
 
 
 def _indent(line: str) -> int:

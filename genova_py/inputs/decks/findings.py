@@ -226,6 +226,15 @@ class ReadAsUrgenova(Finding):
     target: str
 
 
+class SurplusSizes(Finding):
+    """A nested effect has more sizes than nests, and the last of them are not used."""
+
+    line: int
+    effect: str
+    sizes: int
+    nests: int
+
+
 class RenamedFacet(Finding):
     """A facet differs from another only in case, and gets another name."""
 

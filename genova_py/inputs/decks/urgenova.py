@@ -75,10 +75,8 @@ def _sizes(design: Design, mains: Sequence[Named], noticed: list[Finding]) -> li
                 "data.",
             )
         if len(numbers) > nests and design.nests[f]:
-            raise numbers[nests].error(
-                f"{effect.word.text} has {len(numbers):,} sizes for {nests:,} nests",
-                "Give one size for each nest, in the order of the data.",
-            )
+            noticed.append(findings.SurplusSizes(effect.card.line, effect.word.text, len(numbers), nests))
+            numbers = numbers[:nests]
         noticed += effect.card.unread([*numbers[nests:], *rest])
         sizes = tuple(word.size(least=not design.nests[f]) for word in numbers[:nests])
         if not max(sizes):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from genova_py.errors import listing, shorten
 from genova_py.inputs.decks import dialect, findings
-from genova_py.report.prose.notes import note
+from genova_py.report.prose.notes import note, warning
 
 
 @note(findings.GuessedProgram, "deck_dialect")
@@ -202,6 +202,15 @@ def _read_as_urgenova(found: findings.ReadAsUrgenova) -> str:
     return (
         "Read as a urGENOVA deck, so negative estimates are kept. urGENOVA has no D study: the one shown has "
         f"the observed design, with {found.target} as the object of measurement."
+    )
+
+
+@warning(findings.SurplusSizes, "deck_surplus_sizes")
+def _surplus_sizes(found: findings.SurplusSizes) -> str:
+    return (
+        f"Line {found.line}: {found.effect} has {found.sizes:,} sizes for {found.nests:,} nests. As in "
+        f"urGENOVA, only the first {found.nests:,} are used. If a nest is missing from an earlier EFFECT card, "
+        "its scores are NOT in these results: correct that card, or remove the surplus sizes."
     )
 
 
