@@ -73,7 +73,7 @@ class Fit:
         if self.point.residual_at_zero:
             # The information changes little this near zero, and nearer it is lost to rounding.
             values = np.r_[values[:-1], 1e-4 * values.sum()]
-        return _inverse(self.likelihood.information(values))
+        return scaled_inverse(self.likelihood.information(values))
 
 
 def no_maximum() -> GenovaError:
@@ -83,7 +83,7 @@ def no_maximum() -> GenovaError:
     )
 
 
-def _inverse(matrix: Array) -> Array:
+def scaled_inverse(matrix: Array) -> Array:
     scale = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), np.inf))
     return np.asarray(
         np.linalg.pinv(matrix / scale / scale[:, None], 1e-13, hermitian=True) / scale / scale[:, None]
@@ -97,7 +97,7 @@ def _step(point: Point) -> Array:
     for _ in reach:
         step = np.where(held, -reach, 0.0)
         free = ~held
-        step[free] = -_inverse(curvature[np.ix_(free, free)]) @ (gradient + curvature @ step)[free]
+        step[free] = -scaled_inverse(curvature[np.ix_(free, free)]) @ (gradient + curvature @ step)[free]
         crossing = (step < -reach) & ((reach == 0) | (gradient > 0))
         if not crossing.any():
             break
