@@ -84,6 +84,7 @@ def no_maximum() -> GenovaError:
 
 
 def scaled_inverse(matrix: Array) -> Array:
+    """Return the pseudo-inverse of an information matrix, whatever the units of its parameters."""
     scale = np.sqrt(np.where(np.diag(matrix) > 0, np.diag(matrix), np.inf))
     return np.asarray(
         np.linalg.pinv(matrix / scale / scale[:, None], 1e-13, hermitian=True) / scale / scale[:, None]

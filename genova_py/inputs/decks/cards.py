@@ -194,8 +194,8 @@ def refuse_listing(text: str, source: str) -> None:
     if heading := _LISTING.search(text, 0, 200_000):
         raise GenovaError(
             "this is a listing of results, not a deck",
-            "Give the file of control cards that it was made from. The listing repeats those cards under this "
-            "heading, but not all the scores.",
+            "Give the file of control cards that it was made from. The listing repeats those cards under "
+            "this heading, but not all the scores.",
             Place(source, text.count("\n", 0, heading.start()) + 1, heading[0].strip(), 0, len(heading[0])),
         )
 

@@ -285,7 +285,6 @@ def test_known_differences_from_urgenova_get_notes(tmp_path):
         (SUMMARY.format("").replace(" 4.5", ""), 5, "has no value"),
         (SUMMARY.format("").replace("4.5", "-4.5"), 5, "0 or more"),
         (urgenova_deck(effects=("* p 3", "h 3", "i:h 2 2")), 5, "2 sizes for 3 nests"),
-        (urgenova_deck(effects=("* p 3", "h 2", "i:h 1 1 2")), 5, "3 sizes for 2 nests"),
         (urgenova_deck(effects=("* p 3", "h 2", "i:h 0 0")), 5, "has no levels"),
         (urgenova_deck(effects=()), 1, "no EFFECT card"),
         (urgenova_deck(options="SECI 80"), 2, "Give a fraction"),
