@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from genova_py.gstudy.score_effects import PIECE, ScoreEffects, margins, score_effect
 from genova_py.model.design import NO_FACETS, Design, Effect
 from genova_py.model.design.expectation import (
     Array,
@@ -49,39 +50,6 @@ class Anova:
         return np.asarray(self.ss @ contains(self.design.effects))
 
 
-def sum_axis(table: Array, axis: int) -> Array:
-    """Return the sum along an axis, keeping that axis with length 1.
-
-    `einsum` is several times as fast as `sum` when the last axis is short.
-    """
-    axes = list(range(table.ndim))
-    total = np.einsum(table, axes, axes[:axis] + axes[axis + 1 :])
-    return np.asarray(total).reshape(*table.shape[:axis], 1, *table.shape[axis + 1 :])
-
-
-def margins(design: Design, table: Array) -> dict[Effect, Array]:
-    """Return totals for the mean and every effect, each from the smallest margin that contains it.
-
-    The last axes of `table` are the facets; any before them are carried along.
-    """
-    lead = table.ndim - len(design.facets)
-    totals = {design.residual: table}
-    for effect in reversed((NO_FACETS, *design.effects[:-1])):
-        facet = min(design.above(effect), key=lambda f: table.shape[lead + f])
-        totals[effect] = sum_axis(totals[effect.plus(facet)], lead + facet)
-    return totals
-
-
-def score_effect(design: Design, totals: Array, effect: Effect, overwrite: bool = False) -> Array:
-    """Return an effect's margin, centred along each primary facet."""
-    lead = totals.ndim - len(design.facets)
-    centred = totals
-    for f in design.primary(effect):
-        mean = sum_axis(centred, lead + f) / centred.shape[lead + f]
-        centred = np.subtract(centred, mean, out=None if centred is totals and not overwrite else centred)
-    return centred
-
-
 def dense_sums_of_squares(design: Design, table: Array) -> Array:
     """Return each effect's sum of squares from a complete table, along a last axis.
 
@@ -107,7 +75,10 @@ def from_sums_of_squares(
 
 def dense_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
     """Return the ANOVA of balanced data."""
-    ss = dense_sums_of_squares(data.design, data.table())
+    if data.size > PIECE:
+        ss = ScoreEffects(data.design, data.grid).sums_of_squares()
+    else:
+        ss = dense_sums_of_squares(data.design, data.table())
     ss[ss < _ROUNDING * ss.sum()] = 0.0
     return from_sums_of_squares(data.design, effects, data.shape, ss)
 

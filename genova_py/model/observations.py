@@ -79,6 +79,17 @@ class Observations:
             low < high and all(((s == low) | (s == high)).all() for s in (self.scores[:99], self.scores))
         )
 
+    @property
+    def size(self) -> int:
+        """The number of scores."""
+        return len(self.scores)
+
+    @property
+    def grid(self) -> Array:
+        """Balanced scores as they are, with one axis for each facet, in the design's order."""
+        order = self.design.order
+        return self.scores.reshape([self.shape[f] for f in order]).transpose(np.argsort(order))
+
     def table(self) -> Array:
         """Return balanced, centred scores with one axis for each facet, in the design's order."""
         order = self.design.order

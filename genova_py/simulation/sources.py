@@ -10,7 +10,7 @@ import numpy as np
 
 from genova_py.errors import GenovaError
 from genova_py.gstudy import GStudy
-from genova_py.gstudy.anova import score_effect
+from genova_py.gstudy.score_effects import score_effect
 from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array, product
 from genova_py.model.plan import Simulation

@@ -4,10 +4,22 @@ import numpy as np
 import pytest
 
 import genova_py
-from genova_py.gstudy.anova import dense_anova, general_anova
+from genova_py.gstudy import score_effects
+from genova_py.gstudy.anova import dense_anova, dense_sums_of_squares, general_anova
 from tests.helpers import codes
 from tests.oracles import dense, product
-from tests.oracles.designs import P_I, P_I_O, P_IH, R_PI, Model, Table, draw, random_table, sizes_of
+from tests.oracles.designs import (
+    P_I,
+    P_I_O,
+    P_IH,
+    R_PI,
+    Model,
+    Table,
+    draw,
+    random_model,
+    random_table,
+    sizes_of,
+)
 from tests.oracles.product import analyze, by_effect
 
 
@@ -124,3 +136,17 @@ def test_constant_scores_give_undefined_coefficients_and_a_note(estimator, missi
     assert set(by_effect(results).values()) == {0}
     assert [results.table("d_study")[0][name] for name in ("erho2", "phi")] == [None, None]
     assert "constant" in codes(results)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_table_taken_in_pieces_gives_the_same_sums_of_squares(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    design = random_model(random, 3)
+    sizes = dict(zip(design.facets, random.permutation([150, 3, 2]).tolist(), strict=True))
+    table = draw(random, design, sizes)
+    data = product.observations(table.scored(table.y + 1e9))
+    whole = dense_sums_of_squares(data.design, data.table())
+    monkeypatch.setattr(score_effects, "PIECE", 1)
+    pieces = score_effects.ScoreEffects(data.design, data.grid)
+    assert len(pieces.pieces) == 3
+    assert pieces.sums_of_squares() == pytest.approx(whole, rel=1e-11)

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from genova_py.gstudy.anova import margins
+from genova_py.gstudy.score_effects import margins
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations

@@ -11,7 +11,8 @@ import numpy as np
 
 from genova_py.errors import GenovaError, at, listing
 from genova_py.gstudy import GStudy, Setup
-from genova_py.gstudy.anova import dense_sums_of_squares, margins, score_effect
+from genova_py.gstudy.anova import dense_sums_of_squares
+from genova_py.gstudy.score_effects import margins, score_effect
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet, union
 from genova_py.model.design.expectation import Array, contains, expected_t_terms, from_t_terms
 from genova_py.model.findings import Finding

@@ -8,17 +8,22 @@ primary. These facets are nested in nothing, so the data stay balanced and one m
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
-from genova_py.gstudy.anova import from_sums_of_squares, margins, score_effect
+from genova_py.gstudy.anova import from_sums_of_squares
 from genova_py.gstudy.moments import henderson
-from genova_py.model.design import NO_FACETS, Effect
+from genova_py.gstudy.score_effects import ScoreEffects, sum_axis
+from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array, contains, product
 from genova_py.model.observations import Observations
+from genova_py.support.array_threads import in_threads
+from genova_py.support.progress import track
 
-_PIECE = 2**15  # cells in a piece of the table, so that the work stays in the processor's cache
+_Moved = dict[tuple[Effect, FacetSet], Array]
+"""The results of `Slices._moved` for one piece."""
 
 
 class Slices:
@@ -26,16 +31,10 @@ class Slices:
 
     def __init__(self, data: Observations, effects: Sequence[Effect]) -> None:
         self.design, self.effects, self.shape = data.design, effects, data.shape
-        # The largest facet goes last, where numpy's loops are fastest.
-        self.axes = sorted(range(len(self.shape)), key=self.shape.__getitem__)
-        back = np.argsort(self.axes)
-        table = data.table().transpose(self.axes).copy().transpose(back)
-        self.parts, self._whole, self._matrices = {}, dict[Effect, Array](), dict[Effect, Array]()
-        for effect, totals in margins(self.design, table).items():
-            part = score_effect(self.design, totals, effect, overwrite=True).transpose(self.axes)
-            self.parts[effect] = np.ascontiguousarray(
-                part if part.size == table.size else part * (part.size / table.size)
-            )
+        self.scores = ScoreEffects(data.design, data.grid)
+        self.axes, self.largest = self.scores.axes, self.scores.largest
+        self._whole, self._matrices = dict[FacetSet, Array](), dict[FacetSet, Array]()
+        self._last: tuple[slice | None, dict[Effect, Array]] = None, {}
 
     def matrix(self, deleted: Effect) -> Array:
         """Return the matrix from the squared score effects and the mean to the components and the mean, at
@@ -54,50 +53,116 @@ class Slices:
         matrix[-1, -1] = 1.0
         return self._matrices.setdefault(deleted, matrix)
 
-    def terms(self, deleted: Effect, piece: slice = slice(None)) -> Array:
+    def _parts(self, piece: slice) -> dict[Effect, Array]:
+        """Return the score effects of a piece, which are kept until another piece is asked for."""
+        if self._last[0] != piece:
+            self._last = piece, self.scores.of(piece)
+        return self._last[1]
+
+    def _moved(
+        self, effect: Effect, lacking: FacetSet, parts: Mapping[Effect, Array], known: _Moved
+    ) -> Array:
+        """Return a score effect after deleting a level of each facet in `lacking`, times Π (1 - n) of those.
+
+        Leaving that factor in saves a pass over the larger of the two arrays that are added.
+        """
+        if not lacking:
+            return parts[effect]
+        if (effect, lacking) not in known:
+            f = min(lacking, key=lambda f: -self.shape[f])
+            without, within = (
+                self._moved(e, lacking.minus(f), parts, known) for e in (effect, effect.plus(f))
+            )
+            known[effect, lacking] = within + without * (1 - self.shape[f])
+        return known[effect, lacking]
+
+    def _terms(self, deleted: FacetSet, parts: Mapping[Effect, Array], known: _Moved) -> Array:
         """Return the part of each sum of squares, and of the mean, that depends on all the deleted levels.
 
-        The result is (effects + 1, levels of each deleted facet, smallest first). `piece` selects levels of
-        the largest facet.
+        The result is (effects + 1, levels of each deleted facet, smallest first), for the piece whose score
+        effects are `parts`. Each row is still to be multiplied by its entry of `_factors`.
         """
-        kept = [k for k, f in enumerate(self.axes) if f in deleted]
-        shape = [
-            len(range(self.shape[self.axes[k]])[piece if k == len(self.axes) - 1 else slice(None)])
-            for k in kept
-        ]
+        labels, kept = list(range(len(self.axes))), [k for k, f in enumerate(self.axes) if f in deleted]
+        shape = [parts[self.design.residual].shape[k] for k in kept]
         found = np.empty((len(self.design.effects) + 1, *shape))
-        known: dict[tuple[Effect, Effect], Array] = {}
-
-        def without(effect: Effect, lacking: Effect) -> Array:
-            if not lacking:
-                part = self.parts[effect]
-                return part[..., piece] if part.shape[-1] > 1 else part
-            if (effect, lacking) not in known:
-                f = min(lacking)
-                rest = lacking.minus(f)
-                known[effect, lacking] = moved = without(effect.plus(f), rest) * (-1 / (self.shape[f] - 1))
-                moved += without(effect, rest)
-            return known[effect, lacking]
-
-        labels = list(range(len(self.axes)))
         for row, effect in enumerate(self.design.effects):
-            moved = without(effect, deleted - effect)
-            np.einsum(moved, labels, moved, labels, kept, out=found[row, ...])
-            primary = self.design.primary(effect)
-            found[row] *= math.prod(-(1 + (f in primary) / (self.shape[f] - 1)) for f in deleted & effect)
-        found[-1] = without(NO_FACETS, deleted).reshape(shape)
+            moved = self._moved(effect, deleted - effect, parts, known)
+            if effect <= deleted:
+                np.square(moved.reshape(shape), out=found[row, ...])
+            else:
+                np.einsum(moved, labels, moved, labels, kept, out=found[row, ...])
+        found[-1] = self._moved(NO_FACETS, deleted, parts, known).reshape(shape)
         return found
+
+    def _factors(self, deleted: FacetSet) -> Array:
+        """Return the factor that each row of `_terms` still lacks."""
+        per_level, factors = [1 / (1 - n) if n > 1 else 0.0 for n in self.shape], []
+        for effect in self.design.effects:
+            primary = self.design.primary(effect)
+            lost = math.prod(per_level[f] * (f in primary) - 1 for f in deleted & effect)
+            factors.append(lost * (deleted - effect).product(per_level) ** 2)
+        return np.array([*factors, deleted.product(per_level)])
+
+    def _add(self, total: Array, terms: Array) -> Array:
+        """Add another piece's terms of a deletion that spares the largest facet.
+
+        An effect without that facet has the same terms in every piece, and counts once.
+        """
+        for row, effect in enumerate(self.design.effects):
+            if self.largest in effect:
+                total[row] += terms[row]
+        return total
+
+    def _spared(self, deleted: FacetSet) -> Array:
+        """Return the terms of a deletion that spares the largest facet."""
+        if deleted not in self._whole:
+            each = (self._terms(deleted, self._parts(piece), {}) for piece in self.cuts())
+            self._whole[deleted] = reduce(self._add, each)
+        return self._whole[deleted]
 
     def cuts(self) -> list[slice]:
         """Return the largest facet's levels in pieces."""
-        levels = self.shape[self.axes[-1]]
-        step = max(64, _PIECE * levels // math.prod(self.shape))
-        return [slice(start, start + step) for start in range(0, levels, step)]
+        return self.scores.pieces
 
-    def pieces(self, deleted: Effect) -> Iterator[Array]:
-        """Yield `terms` in pieces along its last axis."""
-        for piece in self.cuts() if self.axes[-1] in deleted else [slice(None)]:
-            yield self.terms(deleted, piece)
+    def interaction_grams(self, deletions: Sequence[FacetSet]) -> list[Array]:
+        """Return, for each deletion, the cross-products of its terms once they are centred along every axis.
+
+        One pass over the scores serves them all.
+        """
+        cuts, shifts = self.cuts(), dict[FacetSet, Array]()
+        steady = [row for row, e in enumerate((*self.design.effects, NO_FACETS)) if self.largest not in e]
+
+        def of_piece(piece: slice) -> list[tuple[Array, Array]]:
+            """Return each deletion's cross-products within a piece, and its terms summed over the piece."""
+            parts, known, found = self.scores.of(piece), _Moved(), []
+            for deleted in deletions:
+                terms = self._terms(deleted, parts, known)
+                if self.largest not in deleted:
+                    found.append((np.zeros(()), terms))
+                    continue
+                # An effect without the largest facet has nearly the same term at all of its levels. Taking
+                # the first piece's mean away keeps the digits that centring at the end would lose.
+                if deleted not in shifts:
+                    shifts[deleted] = terms.mean(axis=-1, keepdims=True)
+                for row in steady:
+                    terms[row] -= shifts[deleted][row]
+                found.append((_centred_gram(terms, terms.ndim - 2), sum_axis(terms, terms.ndim - 1)))
+            return found
+
+        grams, totals = map(list, zip(*of_piece(cuts[0]), strict=True))
+        for found in track(in_threads(of_piece, cuts[1:], math.prod(self.shape)), len(cuts) - 1, "Jackknife"):
+            for k, (gram, total) in enumerate(found):
+                grams[k] = grams[k] + gram
+                totals[k] = totals[k] + total if self.largest in deletions[k] else self._add(totals[k], total)
+        for k, deleted in enumerate(deletions):
+            across = len(deleted.minus(self.largest))
+            for axis in range(1, across + 1):
+                totals[k] -= totals[k].mean(axis=axis, keepdims=True)
+            between = _centred_gram(totals[k], 0)
+            gram = grams[k] - between / self.shape[self.largest] if self.largest in deleted else between
+            factors = self._factors(deleted)
+            grams[k] = gram * np.outer(factors, factors)
+        return grams
 
     def estimates(self, deleted: Effect, piece: slice = slice(None)) -> Array:
         """Return the components and the centred mean with each combination of levels deleted.
@@ -109,11 +174,24 @@ class Slices:
         sizes = {f: len(range(self.shape[f])[piece if f == largest else slice(None)]) for f in order}
         total = np.zeros((len(self.design.effects) + 1, *sizes.values()))
         for some in deleted.subsets():
-            if largest not in some and some not in self._whole:
-                self._whole[some] = self.terms(some)
-            terms = self._whole[some] if some in self._whole else self.terms(some, piece)
+            terms = self._terms(some, self._parts(piece), {}) if largest in some else self._spared(some)
+            factors = self._factors(some)
             for row, holder in enumerate((*self.design.effects, NO_FACETS)):
                 # A facet that an effect holds may count or not; one that it lacks always does.
                 if deleted - some <= holder:
-                    total[row] += terms[row].reshape([sizes[f] if f in some else 1 for f in order])
+                    total[row] += factors[row] * terms[row].reshape(
+                        [sizes[f] if f in some else 1 for f in order]
+                    )
         return np.tensordot(self.matrix(deleted), total, 1).transpose(0, *(1 + np.argsort(order)))
+
+
+def _centred_gram(table: Array, axes: int) -> Array:
+    """Return the cross-products of a table's rows as if it were centred along its next `axes` axes.
+
+    Centring along an axis takes away the cross-products of the sums over it, so only sums are formed.
+    """
+    if not axes:
+        rows = table.reshape(len(table), -1)
+        return np.asarray(rows @ rows.T)
+    sums = sum_axis(table, axes)
+    return np.asarray(_centred_gram(table, axes - 1) - _centred_gram(sums, axes - 1) / table.shape[axes])

@@ -8,7 +8,6 @@ only as far as its nests are not sampled, since deleting a nest takes what it ho
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +17,6 @@ from genova_py.gstudy import GStudy
 from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
-from genova_py.support.array_threads import in_threads
 from genova_py.support.progress import track
 from genova_py.uncertainty.distributions import stream
 from genova_py.uncertainty.findings import Obstacle
@@ -162,22 +160,24 @@ class Jackknife:
             table *= (count - 1) / math.sqrt(count * (count - len(sizes)))
         return table.reshape(len(table), -1)
 
+    @cached_property
+    def _grams(self) -> dict[FacetSet, Array]:
+        deletions = [term.deleted for term in self.terms if self.sliced(term.deleted)]
+        return dict(zip(deletions, self.slices.interaction_grams(deletions), strict=True))
+
     def _covariance(self, term: Term) -> Array:
         if not self.sliced(term.deleted):
             rows = self.interaction(self.estimates(term.deleted), term.deleted)
             return np.asarray(term.weight * rows @ rows.T)
         matrix = self._to_model @ self.slices.matrix(term.deleted)
         scale = term.weight * math.prod(1 - 1 / self._levels(f) for f in term.deleted)
-        return np.asarray(scale * matrix @ _interaction_gram(self.slices.pieces(term.deleted)) @ matrix.T)
+        return np.asarray(scale * matrix @ self._grams[term.deleted] @ matrix.T)
 
     @cached_property
     def covariances(self) -> list[Array]:
         """Each term's part of the covariance of the parameters; none if a deletion leaves effects
         confounded."""
-        # Slices are only read, so threads can share them. The last terms are the longest, and start first.
-        shared = self.terms and all(self.sliced(term.deleted) for term in self.terms) and self.slices
-        results = in_threads(self._covariance, self.terms[::-1], len(self.data.scores) if shared else 0)
-        found = list(track(results, len(self.terms), "Jackknife"))[::-1]
+        found = [self._covariance(term) for term in track(self.terms, len(self.terms), "Jackknife")]
         if any(np.isnan(part).any() for part in found):
             return []
         return found
@@ -190,17 +190,3 @@ class Jackknife:
 
     def _cells(self, deleted: Effect) -> int:
         return math.prod(map(self._levels, deleted))
-
-
-def _interaction_gram(pieces: Iterable[Array]) -> Array:
-    """Return the rows' cross-products of a table centred along every axis, given in pieces along its last."""
-    gram, totals, count, shift = np.zeros(()), np.zeros(()), 0, None
-    for piece in pieces:
-        for axis in range(1, piece.ndim - 1):
-            piece -= piece.mean(axis=axis, keepdims=True)
-        shift = piece.mean(axis=-1, keepdims=True) if shift is None else shift
-        piece -= shift
-        rows = piece.reshape(len(piece), -1)
-        gram, totals, count = gram + rows @ rows.T, totals + piece.sum(axis=-1), count + piece.shape[-1]
-    rows = totals.reshape(len(totals), -1)
-    return np.asarray(gram - rows @ rows.T / count)

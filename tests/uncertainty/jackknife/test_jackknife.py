@@ -10,7 +10,7 @@ import pytest
 from scipy.special import stdtrit
 
 import genova_py
-from genova_py.uncertainty.jackknife import slices
+from genova_py.gstudy import score_effects
 from genova_py.uncertainty.jackknife import variance as jackknife
 from genova_py.uncertainty.jackknife.variance import Jackknife
 from tests.helpers import codes
@@ -172,7 +172,7 @@ def test_the_jackknife_variance_of_the_mean_is_its_unbiased_error_variance(seed)
 def test_working_in_pieces_changes_nothing(monkeypatch):
     table = draw(np.random.default_rng(4), P_I_O, {"p": 150, "i": 4, "o": 4})
     whole = by_effect(analyze(table, methods=["jackknife"]), "se")
-    monkeypatch.setattr(slices, "_PIECE", 1)
+    monkeypatch.setattr(score_effects, "PIECE", 1)
     assert by_effect(analyze(table, methods=["jackknife"]), "se") == pytest.approx(whole, rel=1e-10)
 
 
@@ -239,6 +239,6 @@ def test_pieces_and_threads_change_nothing(design, monkeypatch):
         return np.array([[row[end] for end in ("se", "lower", "upper")] for row in rows], dtype=float)
 
     whole = ends()
-    monkeypatch.setattr("genova_py.uncertainty.jackknife.slices._PIECE", 1)
+    monkeypatch.setattr("genova_py.gstudy.score_effects.PIECE", 1)
     monkeypatch.setattr("genova_py.support.array_threads.LARGE", 1)
     np.testing.assert_allclose(ends(), whole, rtol=1e-8, atol=1e-12)
