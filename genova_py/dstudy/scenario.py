@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from genova_py.dstudy import weights
 from genova_py.dstudy.collection import Collection, collection
-from genova_py.dstudy.sizes import default_sizes, observed_sizes, restated
+from genova_py.dstudy.sizes import default_sizes, new_sizes, observed_sizes
 from genova_py.errors import GenovaError, at
 from genova_py.gstudy import Setup
 from genova_py.model.design import Effect, FacetSet, Spec, spec_for
@@ -87,8 +88,8 @@ def settle(g: Setup, study: DStudy) -> Spec:
     return spec_for(design, spec.object, spec.fixed | held)
 
 
-def universes_for(g: Setup, study: DStudy, spec: Spec, sizes: tuple[float, ...]) -> tuple[float, ...]:
-    """Return each facet's universe size in a scenario. A fixed facet's is its size."""
+def universes_for(g: Setup, study: DStudy, spec: Spec, sizes: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Return each facet's universe size in a scenario. A fixed facet's is its size, a number or an array."""
     given = (study.universes.get(f, size) for f, size in enumerate(g.universes))
     return tuple(sizes[f] if size == FIXED or f in spec.fixed else size for f, size in enumerate(given))
 
@@ -132,8 +133,7 @@ def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 
     with at(study.place):
         spec = settle(g, study)
         defaults = default_sizes(g, spec)
-        same = restated(spec, given, restatable(g, study, spec, defaults))
-        new = {f: size for f, size in given.items() if f not in same}
+        new = new_sizes(spec, given, restatable(g, study, spec, defaults))
         sizes = tuple(new.get(f, size) for f, size in enumerate(defaults))
         shown = tuple(given.get(f, size) for f, size in enumerate(defaults))
         _check(

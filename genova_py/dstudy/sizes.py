@@ -48,8 +48,8 @@ def observed_sizes(g: Setup, spec: Spec, defaults: tuple[float, ...]) -> dict[in
     return {f: {size} if f in pooled else {size, g.sizes[f]} for f, size in enumerate(defaults)}
 
 
-def restated(spec: Spec, given: Mapping[int, float], observed: Mapping[int, set[float]]) -> FacetSet:
-    """Return the facets whose given sizes only restate the `observed` ones, and so change nothing.
+def new_sizes(spec: Spec, given: Mapping[int, float], observed: Mapping[int, set[float]]) -> dict[int, float]:
+    """Return the given sizes, without those that only restate the `observed` ones and so change nothing.
 
     A whole number also plans a design without gaps, so it restates only if all the others do. The sizes of
     the object's facets are judged apart from the rest.
@@ -59,8 +59,8 @@ def restated(spec: Spec, given: Mapping[int, float], observed: Mapping[int, set[
         for f, size in given.items()
         if any(math.isclose(size, one, rel_tol=_AS_PRINTED) for one in observed.get(f, ()))
     )
-    found = FacetSet(f for f in same if not float(given[f]).is_integer())
+    restated = FacetSet(f for f in same if not float(given[f]).is_integer())
     for facets in (spec.object, spec.averaged):
         if facets & FacetSet(given) <= same:
-            found |= facets & same
-    return found
+            restated |= facets & same
+    return {f: size for f, size in given.items() if f not in restated}

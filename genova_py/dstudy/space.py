@@ -1,27 +1,30 @@
 """The designs that a search may choose, with formulas for their cost and merit so that none need be listed.
 
-Each variance is linear in 1/n of each facet, and the cost in n. So for given sizes of the other facets, any
-measure moves one way with the size of the last, and that size needs no enumeration.
+In a balanced design each variance is linear in 1/n of each facet, and the cost is always linear in n. So for
+given sizes of the other facets, a measure moves one way with the size of the last. Pools, gaps and negative
+components bend that line, and the sizes of the last facet are then cut into stretches.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import pairwise
 from itertools import product as combinations
 from typing import Any
 
 import numpy as np
 
-from genova_py.dstudy import weights
-from genova_py.dstudy.coefficients import meets
-from genova_py.dstudy.scenario import Scenario, scenario, settle, universes_for
+from genova_py.dstudy import uneven, weights
+from genova_py.dstudy.collection import collection
+from genova_py.dstudy.scenario import Scenario, restatable, scenario, settle, universes_for
+from genova_py.dstudy.sizes import default_sizes, new_sizes
 from genova_py.gstudy import GStudy
+from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import DStudy, Search
 from genova_py.support import limits
-
-_BLOCK = 2**14
 
 Point = tuple[int, int]
 """A design: its row, and the size of the last facet."""
@@ -34,60 +37,120 @@ Formula = Callable[[Array, Sizes], Array]
 
 
 class Space:
-    """All designs, as rows (the sizes of every searched facet but the widest) times the sizes of the
-    widest."""
+    """All designs, as rows (the sizes of every searched facet but the widest) times the sizes of the widest.
+
+    `ranges` has the least and the largest size of each of `facets`, the widest last.
+    """
 
     def __init__(self, g: GStudy, study: DStudy, search: Search, formula: Formula) -> None:
         self.g, self.study, self.search, self.formula = g, study, search, formula
         self.facets = sorted(search.limits, key=lambda f: (search.limits[f][1] - search.limits[f][0], f))
         self.first = scenario(g, study, study.first_sizes)
-        spec = settle(g, study)
-        ceilings = universes_for(g, study, spec, g.universes)
-        ranges = [(low, int(min(high, ceilings[f]))) for f in self.facets for low, high in [search.limits[f]]]
-        limits.SEARCH.check(math.prod(high - low + 1 for low, high in ranges[:-1]))
-        self.axes = [np.arange(low, high + 1.0) for low, high in ranges[:-1]]
-        self.low, self.high = ranges[-1]
-
-        def corners(function: Callable[[tuple[float, ...]], Array], ends: tuple[float, float]) -> Array:
-            found = []
-            for corner in combinations(ends, repeat=len(self.facets)):
-                chosen = dict(zip(self.facets, corner, strict=True))
-                found.append(function(tuple(chosen.get(f, n) for f, n in enumerate(self.first.sizes))))
-            return np.array(found).reshape([2] * len(self.facets) + [-1])
-
-        def variances(sizes: tuple[float, ...]) -> Array:
-            found = weights.at_sizes(spec, g.effects, sizes, universes_for(g, study, spec, sizes))
-            return np.asarray(found @ (g.to_random @ g.used))
-
-        def cost(sizes: tuple[float, ...]) -> Array:
-            return np.array([sum(c * e.product(sizes) for e, c in search.cost.items())])
-
-        def scale(sizes: tuple[float, ...]) -> Array:
-            return np.array([spec.averaged.product(sizes)])
-
-        utmost = tuple(ceilings[f] if f in self.facets else n for f, n in enumerate(self.first.sizes))
-        self.utmost_sizes = utmost
-        self.utmost = weights.at_sizes(spec, g.effects, utmost, universes_for(g, study, spec, utmost))
-        self.variances = _lines(corners(variances, (math.inf, 1.0)), [1 / axis for axis in self.axes])
-        self.costs = _lines(corners(cost, (0.0, 1.0)), self.axes)[:, 0]
-        self.scales = _lines(corners(scale, (0.0, 1.0)), self.axes)[:, 0] if study.metric == "total" else None
-        self.rows = self.costs.shape[1]
+        self.spec = spec = settle(g, study)
+        ceilings = list(universes_for(g, study, spec, g.universes))
+        for f, pool in study.pools.items():
+            ceilings[f] = min(ceilings[f], pool.size or math.inf)
+        self.ranges = [(search.limits[f][0], int(min(search.limits[f][1], ceilings[f]))) for f in self.facets]
+        self.rows = math.prod(high - low + 1 for low, high in self.ranges[:-1])
+        limits.SEARCH.check(self.rows)
+        self.axes = [np.arange(low, high + 1.0) for low, high in self.ranges[:-1]]
+        self.low, self.high = self.ranges[-1]
         self.size = self.rows * (self.high - self.low + 1)
+        self.utmost_sizes = tuple(
+            ceilings[f] if f in self.facets else n for f, n in enumerate(self.first.sizes)
+        )
+
+        self._observed = restatable(g, study, spec, default_sizes(g, spec))
+        new = new_sizes(spec, {**study.sizes[0], **dict.fromkeys(self.facets, math.inf)}, self._observed)
+        self.collected = collection(g.design, g.data, spec, FacetSet(new), study.pools)
+        self.costs = self._tabulated(self._cost_at, (0.0, 1.0), self.axes)[:, 0]
+
+    def _tabulated(
+        self, function: Callable[[tuple[float, ...]], Any], ends: tuple[float, float], axes: Sequence[Array]
+    ) -> Array:
+        """Return the `_lines` of a multilinear function of the sizes, from its values at these two sizes."""
+        found = []
+        for corner in combinations(ends, repeat=len(self.facets)):
+            chosen = dict(zip(self.facets, corner, strict=True))
+            found.append(function(tuple(chosen.get(f, n) for f, n in enumerate(self.first.sizes))))
+        return _lines(np.array(found).reshape([2] * len(self.facets) + [-1]), axes)
+
+    def _cost_at(self, sizes: tuple[float, ...]) -> float:
+        """Return a design's cost. Of the facets that are collected as they were, it counts what exists."""
+        if (collected := self.collected) is None:
+            return sum(price * facets.product(sizes) for facets, price in self.search.cost.items())
+        set_by_study = collected.sized | self.spec.object
+        return sum(
+            price * (facets & set_by_study).product(sizes) * collected.filled(facets)
+            for facets, price in self.search.cost.items()
+        )
+
+    def weights_at(self, sizes: tuple[float, ...]) -> Array:
+        """Return the weights (4, effects) of the components at one size for each facet."""
+        g, study, spec = self.g, self.study, self.spec
+        if self.collected is None:
+            return weights.at_sizes(spec, g.effects, sizes, universes_for(g, study, spec, sizes))
+        return uneven.weights_at(g, study, self.collected, np.array(sizes)[:, None])[0][..., 0]
+
+    @cached_property
+    def _variance_lines(self) -> Array:
+        random = self.g.to_random @ self.g.used
+        per_level = [1 / axis for axis in self.axes]
+        return self._tabulated(lambda sizes: self.weights_at(sizes) @ random, (math.inf, 1.0), per_level)
+
+    @cached_property
+    def _scale_lines(self) -> Array:
+        return self._tabulated(self.spec.averaged.product, (0.0, 1.0), self.axes)[:, 0]
+
+    @cached_property
+    def _restating(self) -> dict[Point, Array]:
+        """The variances of the designs that may only restate the data, and then keep the data's gaps."""
+        whole_numbers = [
+            {round(size) for size in self._observed.get(f, ()) if low <= round(size) <= high}
+            for f, (low, high) in zip(self.facets, self.ranges, strict=True)
+        ]
+        designs = map(self.point, combinations(*whole_numbers))
+        return {design: self.scenario(design).variances(self.g.used) for design in designs}
+
+    @cached_property
+    def stretches(self) -> list[tuple[int, int]]:
+        """The ranges of the last facet's size, within each of which the measure moves one way."""
+        ends = {end for _, size in self._restating for end in (size - 1, size)}
+        if self.collected is not None:
+            ends |= {*map(int, uneven.bends(self.collected)), self.high - 1}
+        if self.collected is not None or self.study.metric == "total" or self.g.used.min() < 0:
+            ends |= {2**k for k in range(self.high.bit_length())}
+        cuts = [self.low - 1, *sorted(end for end in ends if self.low <= end < self.high), self.high]
+        return [(before + 1, end) for before, end in pairwise(cuts)]
 
     def cost(self, rows: Array | slice, last: Array | int) -> Array:
         """Return the cost of the designs in these rows, at these sizes of the last facet."""
         return np.asarray(self.costs[0, rows] + self.costs[1, rows] * last)
 
-    def value(self, rows: Array | slice, last: Array | int) -> Array:
-        """Return the measure that the search aims at, for the same designs."""
-        variances = self.variances[0][:, rows] + self.variances[1][:, rows] / last
-        if self.scales is not None:
-            variances *= (self.scales[0, rows] + self.scales[1, rows] * last) ** 2
-        return self.formula(variances, lambda: self._sizes(rows, last))
+    def variances(self, rows: Array, last: Array | int) -> Array:
+        """Return the four variances (4, designs) of the same designs, in the study's metric."""
+        if self.collected is not None:
+            sizes = np.array(np.broadcast_arrays(*self._sizes(rows, last), rows)[:-1], dtype=float)
+            found = uneven.variances_at(self.g, self.study, self.collected, sizes)
+        else:
+            intercept, slope = self._variance_lines
+            found = intercept.take(rows, axis=1) + slope.take(rows, axis=1) / last
+            if self.study.metric == "total":
+                found *= (self._scale_lines[0, rows] + self._scale_lines[1, rows] * last) ** 2
+        for (row, size), observed in self._restating.items():
+            found[:, (rows == row) & (last == size)] = observed[:, None]
+        return found
 
-    def _sizes(self, rows: Array | slice, last: Array | int) -> list[Any]:
-        numbers = np.arange(*rows.indices(self.rows)) if isinstance(rows, slice) else rows
-        index = np.unravel_index(numbers, [len(axis) for axis in self.axes] or [1])
+    def value(self, rows: Array, last: Array | int) -> Array:
+        """Return the measure that the search aims at, for the same designs."""
+        return self.formula(self.variances(rows, last), lambda: self._sizes(rows, last))
+
+    def cost_of(self, design: Point) -> float:
+        """Return one design's cost."""
+        return float(self.cost(np.array(design[0]), design[1]))
+
+    def _sizes(self, rows: Array, last: Array | int) -> list[Any]:
+        index = np.unravel_index(rows, [len(axis) for axis in self.axes] or [1])
         searched = [*(axis[k] for axis, k in zip(self.axes, index, strict=False)), last]
         chosen = dict(zip(self.facets, searched, strict=True))
         return [chosen.get(f, size) for f, size in enumerate(self.first.sizes)]
@@ -95,10 +158,6 @@ class Space:
     def merit(self, values: Array) -> Array:
         """Return the values so that larger is better, and undefined is worst."""
         return np.where(np.isnan(values), -np.inf, values if self.search.maximize else -values)
-
-    def blocks(self) -> list[slice]:
-        """Return the rows in blocks that are small enough to compute at once."""
-        return [slice(start, start + _BLOCK) for start in range(0, self.rows, _BLOCK)]
 
     def top(self, rows: Array | slice, budget: float) -> Array:
         """Return the largest size of the last facet within a budget; below `low` where there is none."""
@@ -114,51 +173,6 @@ class Space:
         rows = np.repeat(np.arange(self.rows), counts)
         return rows, self.low + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
 
-    def best_within(self, budget: float) -> Point | None:
-        """Return the best design within a budget, if any is within it."""
-        found = []
-        for block in self.blocks():
-            top = self.top(block, budget)
-            if (top >= self.low).any():
-                for last in (np.full(len(top), self.low), np.maximum(top, self.low)):
-                    merit = np.where(
-                        top >= self.low, np.maximum(self.merit(self.value(block, last)), -1e308), -np.inf
-                    )
-                    k = int(np.where(merit == merit.max(), self.cost(block, last), np.inf).argmin())
-                    found.append((block.start + k, int(last[k])))
-        return self.front(found)[-1] if found else None
-
-    def cheapest(self) -> Point | None:
-        """Return the cheapest design that meets the target, if any does.
-
-        It bisects on the last facet, in the rows that could still beat the best so far.
-        """
-        target, best, bound = self.search.target, [], math.inf
-        assert target is not None
-        for block in self.blocks():
-            top = self.top(block, bound)
-            easy = meets(self.value(block, self.low), target)
-            live = np.flatnonzero(
-                (top >= self.low) & (easy | meets(self.value(block, np.maximum(top, 1)), target))
-            )
-            if not live.size:
-                continue
-            rows, low, high = (
-                block.start + live,
-                np.full(len(live), self.low),
-                np.where(easy, self.low, top)[live],
-            )
-            while (low < high).any():
-                middle = (low + high) // 2
-                enough = meets(self.value(rows, middle), target)
-                low, high = np.where(enough, low, middle + 1), np.where(enough, middle, high)
-            costs = self.cost(rows, high)
-            bound = min(bound, float(costs.min()))
-            tied = np.flatnonzero(costs <= costs.min() * (1 + 1e-12))
-            k = tied[self.merit(self.value(rows[tied], high[tied])).argmax()]
-            best.append((int(rows[k]), int(high[k])))
-        return self.front(best)[0] if best else None
-
     def front(self, designs: Sequence[Point] | Array, values: Array | None = None) -> list[Point]:
         """Return the designs that no other matches at no more cost, cheapest first."""
         rows, last = np.array(designs).T
@@ -169,13 +183,22 @@ class Space:
         better = np.r_[True, record[1:] > record[:-1] + 1e-13 * np.abs(np.nan_to_num(record[1:]))]
         return [(int(rows[k]), int(last[k])) for k in order[better]]
 
+    def point(self, sizes: Sequence[float]) -> Point:
+        """Return the design in which `facets` have these sizes."""
+        row = 0
+        for size, (low, high) in zip(sizes[:-1], self.ranges, strict=False):
+            row = row * (high - low + 1) + int(size) - low
+        return row, int(sizes[-1])
+
+    def searched_sizes(self, design: Point) -> list[float]:
+        """Return the sizes that `facets` have in a design."""
+        sizes = self._sizes(np.array(design[0]), design[1])
+        return [float(sizes[f]) for f in self.facets]
+
     def scenario(self, design: Point) -> Scenario:
         """Return a design as a scenario."""
-        index = np.unravel_index(design[0], [len(axis) for axis in self.axes] or [1])
-        sizes = [*(float(axis[k]) for axis, k in zip(self.axes, index, strict=False)), float(design[1])]
-        return scenario(
-            self.g, self.study, {**self.study.sizes[0], **dict(zip(self.facets, sizes, strict=True))}
-        )
+        searched = dict(zip(self.facets, self.searched_sizes(design), strict=True))
+        return scenario(self.g, self.study, {**self.study.sizes[0], **searched})
 
 
 def _lines(corners: Array, points: Sequence[Array]) -> Array:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -37,10 +38,12 @@ class Aim:
         given |= {"g": g, "spec": settle(g, study), "sizes": sizes()}
         return np.asarray(value_of(name, catalogue.D_STUDY, given))
 
-    def _with_interval(self, scenario: Scenario) -> float:
+    def _with_interval(self, scenario: Scenario, end: str) -> float:
+        if not self.methods.options.methods:
+            return math.nan
         targets = scenario_targets(self.g, scenario, catalogue.D_STUDY)
         interval = self.methods.interval(targets, self.methods.options.methods[0])
-        return Estimates(targets, [interval], []).value(self.measure.quantity, self.measure.end)
+        return Estimates(targets, [interval], []).value(self.measure.quantity, end)
 
     def optimum(self) -> Optimum:
         """Return the design that the search chooses, and the cost frontier."""

@@ -112,7 +112,7 @@ def test_four_facets_to_a_hundred_levels_each(seed):
 @pytest.mark.parametrize("everything", [1500, 0], ids=["every interval", "pruned"])
 @pytest.mark.parametrize("goal", [{"target": "phi.lower >= 0.78"}, {"budget": 75, "maximize": "phi.lower"}])
 def test_the_end_of_an_interval(goal, everything, monkeypatch):
-    monkeypatch.setattr("genova_py.dstudy.search._ALL_INTERVALS", everything)
+    monkeypatch.setattr("genova_py.dstudy.interval_search.ALL_INTERVALS", everything)
     search = {**goal, "cost": {"task": 10, "rater*task": 2}, "limits": {"task": "1..8", "rater": "1..5"}}
     studies = [{"sizes": {"task": "1..8", "rater": "1..5"}}, {"optimize": search}]
     results = genova_py.analyze(ROOT / "sample_data/writing.csv", "person x (rater:task)", d_studies=studies)
