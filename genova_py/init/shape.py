@@ -12,7 +12,7 @@ from genova_py.init.draft import Draft, Grid, Labels
 from genova_py.init.vocabulary import role
 from genova_py.inputs.data import headers
 from genova_py.inputs.data.columns import Column
-from genova_py.inputs.data.layouts import patterns, wide
+from genova_py.inputs.data.layouts import patterns, refusals
 from genova_py.inputs.data.scores import is_numeric, read_scores
 from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data
@@ -74,11 +74,12 @@ def _inferred(
     if options.layout == "long" or len(free) == 1:
         return [_one_of(table, free)], False
     while len(free) > 2 and (
-        doubtful := wide.doubts(table, free) or wide.misfits(free, read_scores(table, free, options))
+        doubtful := refusals.odd_columns(table, free)
+        or refusals.misfits(free, read_scores(table, free, options))
     ):
         draft.left_out |= doubtful
         free = [column for column in free if column not in doubtful]
-    if len(free) == 2 and wide.misfits(free, read_scores(table, free, options)):
+    if len(free) == 2 and refusals.misfits(free, read_scores(table, free, options)):
         _one_of(table, free)
     if not free:
         raise GenovaError(

@@ -10,7 +10,6 @@ from genova_py.errors import GenovaError, Place, listing, shorten
 from genova_py.gstudy import Setup
 from genova_py.init.draft import Draft
 from genova_py.init.inference import Inferred, infer
-from genova_py.init.text import comment, value
 from genova_py.init.trial import try_out
 from genova_py.init.vocabulary import facet_name
 from genova_py.inputs.control import shorthand
@@ -22,6 +21,7 @@ from genova_py.inputs.data.sources.grid import DoubtfulHeader
 from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data, Plan
 from genova_py.report.prose.notes import word_all
+from genova_py.report.prose.yaml_text import comment, value
 from genova_py.support.files import STDIN, read_bytes, source_name, typed
 
 _SETTING = "With genova init, give a key as in --set data.KEY=VALUE."

@@ -76,6 +76,12 @@ class Data:
     missing: tuple[str, ...] = ()
     range: tuple[float, ...] = ()
     ignore: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    where: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    recode: Mapping[str, float] = field(default_factory=dict)
+    fractions: str | None = None
+    reverse: tuple[str, ...] = ()
+    relabel: Mapping[str, str] = field(default_factory=dict)
     labels: str | None = None
     unlabelled: str | None = None
     delimiter: str | None = None
@@ -235,6 +241,8 @@ class Plan:
     require: tuple[Threshold, ...] = ()
     simulation: Simulation | None = None
     findings: tuple[Finding, ...] = ()  # from reading a deck
+    unconfirmed: tuple[str, ...] = ()
+    object_assumed: bool = False  # no key names the object, so it is the design's first facet
     inputs: tuple[Path, ...] = ()  # files read along with a deck, which no report may overwrite
     place: Place | None = None
 

@@ -10,9 +10,11 @@ from genova_py.errors import GenovaError
 from genova_py.gstudy import Setup, set_up, solve
 from genova_py.gstudy.estimable import on_pattern
 from genova_py.inputs.data import Group
+from genova_py.inputs.data.screening.findings import Unconfirmed
 from genova_py.model.findings import Finding
 from genova_py.model.plan import Plan
 from genova_py.pipeline.aims import Aim
+from genova_py.pipeline.doubts import weigh
 from genova_py.pipeline.record import Analysis, Estimates
 from genova_py.support.progress import track
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
@@ -34,14 +36,15 @@ def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding]]:
         )
     setup = set_up(plan.model, plan.estimation, data or plan.given, [study.spec for study in plan.d_studies])
     pattern = on_pattern(data, plan.estimation.estimator) if data else ()
-    return setup, [*plan.findings, *(group.findings if group else ()), *pattern]
+    guesses = map(Unconfirmed, plan.unconfirmed)
+    return setup, [*plan.findings, *guesses, *(group.findings if group else ()), *pattern]
 
 
 def analyse(plan: Plan, group: Group | None) -> Analysis:
     """Run every stage on one group's scores, and return all that they found."""
     setup, findings = set_up_run(plan, group)
     g = solve(setup)
-    findings += g.findings
+    findings = [*weigh(findings, g, plan.d_studies), *g.findings]
     methods, names = Methods(g, plan.uncertainty, plan.seed), plan.uncertainty.methods
     found: list[Scenario] = []
     optima: dict[str, Optimum] = {}

@@ -14,6 +14,7 @@ from genova_py.errors import at
 from genova_py.inputs.data import Group, read
 from genova_py.inputs.load import load
 from genova_py.model.plan import Plan
+from genova_py.pipeline.doubts import target_of
 from genova_py.results import Failure, Run, failure
 from genova_py.support.files import STDIN
 from genova_py.support.workers import WorkerDied, Workers
@@ -68,7 +69,7 @@ def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
             continue
         try:
             bare = replace(plan, data=None)
-            for group in read(plan.model, plan.data, plan.by) if plan.data else [None]:
+            for group in read(plan.model, plan.data, plan.by, target_of(plan)) if plan.data else [None]:
                 yield Task(
                     replace(bare, name=f"{plan.name}: {group.label}") if group and group.label else bare,
                     group,

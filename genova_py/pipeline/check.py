@@ -10,6 +10,7 @@ from genova_py.gstudy import Setup, set_up
 from genova_py.inputs.data import Group
 from genova_py.model.plan import Plan
 from genova_py.pipeline.analysis import set_up_run
+from genova_py.pipeline.doubts import weigh
 from genova_py.pipeline.experiment import prepare
 from genova_py.pipeline.record import Check
 from genova_py.uncertainty.bootstrap.resamples import scores_for
@@ -24,7 +25,7 @@ def check(plan: Plan, group: Group | None) -> Check:
         setup = replace(setup, mean=truth.mean)
     else:
         setup, findings = set_up_run(plan, group)
-        findings += setup.findings
+        findings = [*weigh(findings, setup, plan.d_studies), *setup.findings]
     count = 0
     for study in plan.d_studies:
         if study.search is None:

@@ -288,6 +288,6 @@ def test_the_reference_designs(tmp_path, name):
     (true,) = load(str(shared("reference", name, "control.yaml")), name)
     done = genova("init", true.data.source)
     designs = re.findall(r"^# design: (.*?) +#" if name in RESTARTED else r"^design: (.*)", done.out, re.M)
-    expected = nesting(true.design, [facet.column for facet in true.facets])
+    expected = nesting(true.design, [facet.column for facet in true.model.facets])
     assert expected in [nesting(parse_design(design)) for design in designs]
     assert genova("check", save(tmp_path, done.out, "study.yaml")).status == 0

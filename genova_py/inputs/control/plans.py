@@ -64,6 +64,10 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
             **{key: root.get(key) for key in ("estimator", "drop", "negative") if key in root}
         ),
         seed=root.get("seed", 0),
+        unconfirmed=root.get("unconfirmed", ()),
+        object_assumed=not any(
+            key in one for one in (root, *root.each("d_studies")) for key in ("object", "spec")
+        ),
         uncertainty=uncertainty,
         bootstrap=_bootstrap(root, design),
         diagnostics=root.get("diagnostics", ()),

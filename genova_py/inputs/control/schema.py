@@ -50,6 +50,18 @@ _DATA = Either(
             "missing": (Many(Text()), "Further codes for a missing score."),
             "range": (Many(Number()), "The lowest and highest possible scores."),
             "ignore": (Many(Text()), "Columns, and labels of rows, to leave out."),
+            "keep": (
+                Many(Text()),
+                "Doubted rows, columns, values, labels and facets that are right as read.",
+            ),
+            "where": (Named(Many(Text()), "{wave: 1}"), "Read only the rows with these values."),
+            "recode": (
+                Named(Number(), "{agree: 4}"),
+                "The number that each word among the scores stands for.",
+            ),
+            "fractions": (Choice(("points", "shares")), "Whether 7/10 is 7 or 0.7."),
+            "reverse": (Many(Text()), "Columns or levels that are scored the other way round."),
+            "relabel": (Named(Text(), "{P-07: P07}"), "Labels to read as other labels."),
             "labels": (
                 Choice(("exact", "merge")),
                 "Whether labels such as A1 and a1, or 007 and 7, differ.",
@@ -177,6 +189,7 @@ CONTROL = Record(
             "The object of measurement; by default the first facet that is nested in nothing.",
         ),
         "data": (_DATA, "The scores."),
+        "unconfirmed": (Many(Text()), "The guesses of genova init. Each is a warning until it is deleted."),
         "mean_squares": (
             Named(Number(0), "{p: 10.3, i: 11.6, pi: 2.8}"),
             "In place of data: each effect's mean square.",

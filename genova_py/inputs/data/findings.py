@@ -47,6 +47,32 @@ class NothingToIgnore(Finding):
     name: str
 
 
+class RowsSelected(Finding):
+    """So many of all the rows meet `where`."""
+
+    count: int
+    total: int
+
+
+class Recoded(Finding):
+    """These texts among the scores were read as these numbers, as `recode` asks."""
+
+    numbers: Mapping[str, float]
+
+
+class DressedScores(Finding):
+    """The scores are percentages or fractions, such as this `text`, which was read as this `number`."""
+
+    text: str
+    number: str
+
+
+class ColumnsOfWords(Finding):
+    """These columns of a wide table hold no numbers, and are left out."""
+
+    names: Sequence[str]
+
+
 class MergedLabels(Finding):
     """Each of these labels of a column was read as another."""
 

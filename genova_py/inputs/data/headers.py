@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -102,5 +103,12 @@ def stem(name: str) -> str:
 
 def numbered_family(columns: Sequence[Column]) -> list[Column]:
     """The columns whose header differs from at least one other's only in its numbers."""
-    counts = Counter(fold(stem(column.name)) for column in columns if column.named)
-    return [column for column in columns if "{}" in stem(column.name) and counts[fold(stem(column.name))] > 1]
+    related = in_numbered_family([column.name if column.named else "" for column in columns])
+    return list(compress(columns, related))
+
+
+def in_numbered_family(names: Sequence[str]) -> list[bool]:
+    """Return for each header whether another differs from it only in its numbers."""
+    stems = [fold(stem(name)) for name in names]
+    counts = Counter(stems)
+    return ["{}" in own and counts[own] > 1 for own in stems]

@@ -42,7 +42,7 @@ def _are_plain_numbers(labels: Iterable[str]) -> bool:
     return all(map(_PLAIN_NUMBER.fullmatch, labels))
 
 
-def _likeness(label: str) -> str:
+def likeness(label: str) -> str:
     """Return what two spellings of one label share, such as 007 and 7, or a1 and A1."""
     number = _DECIMAL.fullmatch(label) if len(label) < 40 else None
     return f"{number[1].strip('+')}{number[2]}.{number[3] or ''}" if number else " ".join(fold(label).split())
@@ -68,6 +68,8 @@ def sort_labels(labels: Sequence[str | None]) -> Coded:
 def read_labels(table: Table, column: Column, options: Data, scored: Array) -> Coded:
     """Each row's level, or -1 for a row to leave out. `scored` marks the rows that hold a score."""
     found = _Labels(table, column, options, scored)
+    if options.relabel:
+        found.relabel()
     found.settle_absent()
     if options.ignore:
         found.leave_out_ignored()
@@ -101,6 +103,12 @@ class _Labels:
             place = self.table.place(int(rows[0]), self.column)
             raise GenovaError(cause.replace("{}", label), remedy.replace("{}", label), place)
 
+    def relabel(self) -> None:
+        meant = {tidy(label): tidy(other) for label, other in self.options.relabel.items()}
+        if changed := {label: meant[label] for label in self.labels if label in meant}:
+            self.labels = [changed.get(label or "", label) for label in self.labels]
+            self.table.findings.append(findings.MergedLabels(self.column.name, changed))
+
     def settle_absent(self) -> None:
         rule, name = self.options.unlabelled, self.column.name
         spellings = {""} if rule == "keep" else _UNLABELLED
@@ -131,8 +139,13 @@ class _Labels:
             self.labels[k] = None
 
     def refuse_odd_ones(self) -> None:
+        kept = set(map(fold, self.options.keep))
         self._refuse(
-            [k for k, label in enumerate(self.labels) if label and is_summary(label)],
+            [
+                k
+                for k, label in enumerate(self.labels)
+                if label and is_summary(label) and fold(label) not in kept
+            ],
             f'the {self.column.name} "{{}}" looks like a summary of the other rows',
             "To leave it out, set data.ignore: [{}]. If it is a level like the others, set data.labels: "
             "exact.",
@@ -147,7 +160,7 @@ class _Labels:
         first: dict[str, str] = {}
         merged, name = {}, self.column.name
         for k, label in enumerate(self.labels):
-            if label is not None and (twin := first.setdefault(_likeness(label), label)) != label:
+            if label is not None and (twin := first.setdefault(likeness(label), label)) != label:
                 if self.options.labels is None:
                     self._refuse(
                         [k],

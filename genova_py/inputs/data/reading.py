@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,11 +13,17 @@ from genova_py.errors import GenovaError, Place, at, listing, shorten
 from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.labels import read_labels
-from genova_py.inputs.data.layouts import choice, matrix, wide
+from genova_py.inputs.data.layouts import choice, matrix
 from genova_py.inputs.data.layouts.layout import Layout
+from genova_py.inputs.data.layouts.refusals import refuse_misfits
 from genova_py.inputs.data.scores import check_magnitude, read_scores, screen
+from genova_py.inputs.data.screening.doubts import Target
+from genova_py.inputs.data.screening.levels import Origin, screen_group
+from genova_py.inputs.data.screening.sheet import Sheet, origin_of, screen_sheet
+from genova_py.inputs.data.selection import select
 from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.table import Table
+from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations, RepeatedCell, combine, numbered, observe, renumber
@@ -38,17 +44,21 @@ class Group:
     findings: tuple[Finding, ...] = ()
 
 
-def read(model: Model, options: Data, by: Sequence[str]) -> Iterator[Group]:
-    """Return the scores that `options` describe, in one group for each level of the columns `by`."""
+def read(model: Model, options: Data, by: Sequence[str], target: Target | None = None) -> Iterator[Group]:
+    """Return the scores that `options` describe, in one group for each level of the columns `by`.
+
+    The scores are screened, and each group's findings hold the doubts about them. The screening needs the
+    object of measurement, `target`, which is by default the first facet that is nested in nothing.
+    """
     try:
-        return _read(model, options, by)
+        return _read(model, options, by, target or Target(FacetSet([model.design.order[0]])))
     except GenovaError as error:
         if options.place and not options.place.line and (key := re.search(r" data\.(\w+): ", error.remedy)):
             error.remedy += f"\nWithout a control file: --set {key[1]}=VALUE, or {key[1]}=VALUE in Python."
         raise
 
 
-def _read(model: Model, options: Data, by: Sequence[str]) -> Iterator[Group]:
+def _read(model: Model, options: Data, by: Sequence[str], target: Target) -> Iterator[Group]:
     source = options.source
     with at(options.place if opening.is_path(source) else None):
         if isinstance(source, Observations):
@@ -61,8 +71,11 @@ def _read(model: Model, options: Data, by: Sequence[str]) -> Iterator[Group]:
         ):
             kind, (data, found, notes) = "matrix layout", matrix.read_matrix(model, options, by)
         else:
-            return _Reader(model, options, by, name).groups()
+            return _Reader(model, options, by, target, name).groups()
         _check_sizes(model, data, lenient=any(isinstance(one, findings.MissingScores) for one in notes))
+        if options.where or options.relabel:
+            raise GenovaError("data.where and data.relabel need columns of labels", "Remove them.")
+        data, notes = screen_group(data, notes, options, target, Origin())
         return iter([Group("", data, _origin(name, kind, found), tuple(notes))])
 
 
@@ -84,19 +97,6 @@ def _check_sizes(model: Model, data: Observations, lenient: bool) -> None:
                 )
 
 
-def _stray_labels(data: Observations, facets: Iterable[int]) -> Iterator[Finding]:
-    """Yield the levels that have one score among full ones, as a mistyped label has."""
-    for f in () if data.balanced else facets:
-        effect = data.design.main(f)
-        counts = data.cells(effect).counts
-        single = np.flatnonzero(counts == 1)
-        if 0 < 4 * len(single) <= len(counts) and np.quantile(counts[counts > 1], 0.2) >= max(
-            3, 0.7 * counts.max()
-        ):
-            labels = [data.names[f][k] for k in data.labels[f][single].tolist()]
-            yield findings.StrayLabels(data.design.facets[f], labels, float(np.median(counts)))
-
-
 def _other_sheets(table: Table) -> str:
     """Return a further line of remedy for a workbook whose wrong sheet may have been read."""
     for one in table.findings:
@@ -110,32 +110,38 @@ class _Reader:
     """Reads a long or wide table. Faults of the whole file are raised at once; a group's fault takes its
     place."""
 
-    def __init__(self, model: Model, options: Data, by: Sequence[str], name: str) -> None:
-        self.model, self.options = model, options
-        self.table: Table = opening.open_table(options)
-        table = self.table
+    def __init__(self, model: Model, options: Data, by: Sequence[str], target: Target, name: str) -> None:
+        self.model, self.options, self.target = model, options, target
+        table = opening.open_table(options)
+        self.table = table = select(table, options.where) if options.where else table
         try:
             self.layout: Layout = choice.choose(table, model, options, by)
         except GenovaError as error:
             error.remedy += _other_sheets(table)
             raise
-        columns, self.by = self.layout.scores, [table.column(name) for name in by]
+        self.by = [table.column(name) for name in by]
         labelled = [*self.layout.down.values(), *self.by]
         self.scores = self._scores(labelled)
-        scored = np.asarray(~np.isnan(self.scores).all(axis=1))
-        self.labels: dict[Column, Coded] = {c: read_labels(table, c, options, scored) for c in labelled}
         self.kept: Array = np.ones(table.rows, dtype=bool)
+        sheet = self._screen_sheet() if self.layout.name == "wide" else None
+        scored = np.asarray(~np.isnan(self.scores).all(axis=1)) & self.kept
+        self.labels: dict[Column, Coded] = {c: read_labels(table, c, options, scored) for c in labelled}
         for codes, _ in self.labels.values():
             self.kept &= codes >= 0
         if not labelled:
             self.kept = scored
-        elif not self.kept.all():
+        if (labelled or (sheet and sheet.dropped)) and not self.kept.all():
             self.scores = np.where(self.kept[:, None], self.scores, np.nan)
-        if self.layout.name == "wide":
-            check_magnitude(self.scores.ravel(), self._place)
-            self._refuse_summaries()
+        self.known = Origin(labelled=FacetSet(self.layout.down))
+        if sheet:
+            row_facet = "" if self.layout.by_row is None else model.design.facets[self.layout.by_row]
+            refuse_misfits(table, self.layout, self.scores, options, row_facet)
+            self.known = origin_of(sheet, self.labels, self.kept, model.design.facets)
         table.findings += screen(self.scores.ravel(), options, self._place)
-        used = {*labelled, *columns}
+        if options.reverse and by:
+            self.known = self.known._replace(span=check_magnitude(self.scores.ravel(), self._place))
+        columns = self.layout.scores
+        used = {*labelled, *columns, *map(table.column, options.where)}
         self.unused = [column for column in table.columns if column.named and column not in used]
         found = [f'scores in "{columns[0].name}"'] if self.layout.name == "long" else []
         found += table.found
@@ -143,24 +149,27 @@ class _Reader:
             found.append(f"not used: {listing(shorten(column.name) for column in self.unused)}")
         self.origin = _origin(name, f"{self.layout.name} layout", found)
 
-    def _refuse_summaries(self) -> None:
-        if not self.options.scores and self.options.pattern is None:
-            wide.refuse(self.table, wide.misfits(self.layout.scores, self.scores))
-        if self.options.labels != "exact" and (found := wide.summary_row(self.scores)):
-            labels = [shorten(column.text(found[0]).strip()) for column in self.layout.down.values()]
-            remedy = f"To leave it out, set data.ignore: [{labels[0]}]." if labels else "Delete it."
-            raise GenovaError(
-                f"this row is the {found[1]} of the rows above it",
-                f"{remedy} If it is a level like the others, set data.labels: exact.",
-                self.table.place(found[0], self.table.columns[0]),
+    def _screen_sheet(self) -> Sheet:
+        """Take from a wide table the rows and columns that are conclusively no scores."""
+        check_magnitude(self.scores.ravel(), self._place)
+        facets = self.model.design.facets
+        sheet = screen_sheet(self.table, self.layout, self.by, self.scores, self.options, facets)
+        self.layout, self.scores = sheet.layout, sheet.scores
+        self.kept[sheet.dropped] = False
+        if self.options.pattern is None and not self.options.order:
+            first, last = self.layout.scores[0].name, self.layout.scores[-1].name
+            self.table.found.append(
+                f"each of {len(self.layout.scores):,} columns ({first} to {last}) is a level of "
+                f"{facets[next(iter(self.layout.across))]}"
             )
+        return sheet
 
     def _scores(self, labelled: Sequence[Column]) -> Array:
-        advice = "Name the column of scores with data.score. Words must be coded as numbers first."
+        advice = "Name the column of scores with data.score. Give numbers for words under data.recode."
         if self.layout.name == "wide":
             advice = (
-                "If the column holds no scores, list it under data.ignore. Words must be coded as numbers "
-                "first."
+                "If the column holds no scores, list it under data.ignore. Give numbers for words under "
+                "data.recode."
             )
 
         def prepare(column: Column | None) -> Array | None:
@@ -238,7 +247,8 @@ class _Reader:
             whole = np.arange(self.table.rows)[rows][indices // width] * width + indices % width
             raise self._repeated(error, cell, *whole.tolist()) from None
         _check_sizes(self.model, data, lenient=bool(missing or self.by))
-        return Group(label, data, self.origin, (*notes, *_stray_labels(data, self.layout.down)))
+        data, notes = screen_group(data, notes, self.options, self.target, self.known)
+        return Group(label, data, self.origin, tuple(notes))
 
     def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Finding]:
         notes: list[Finding] = []

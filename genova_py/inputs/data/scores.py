@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
 from genova_py.errors import GenovaError, Place, shorten
 from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import Column, NumberColumn
+from genova_py.inputs.data.dressed import is_dressed, undress
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
@@ -53,9 +53,23 @@ def parse(text: str, decimal: str = ".") -> float | None:
 def is_numeric(column: Column) -> bool:
     """Whether most of a column's cells that are not missing are numbers."""
     values = [text for text in map(normalise, column.coded.values[:500]) if text not in MISSING]
-    return (
-        2 * sum(parse(text) is not None or parse(text, ",") is not None for text in values) > len(values) - 1
-    )
+    return 2 * sum(map(is_number, values)) > len(values) - 1
+
+
+def is_number(text: str) -> bool:
+    """Return whether a normalised text is a number with either decimal mark, a percentage or a fraction."""
+    return parse(text) is not None or parse(text, ",") is not None or is_dressed(text)
+
+
+def holds_scores(column: Column, options: Data) -> bool:
+    """Return whether a column is empty, or a tenth of its filled cells are numbers or are under `recode`."""
+    absent, recoded = MISSING | set(map(normalise, options.missing)), set(map(normalise, options.recode))
+    if (first := normalise(column.text(0))) not in absent and is_number(first):
+        return True
+    codes, values = column.coded
+    texts = (normalise(values[code]) for code in codes[:: 1 + len(codes) // 2000].tolist())
+    filled = [text for text in texts if text not in absent]
+    return 10 * sum(text in recoded or is_number(text) for text in filled) >= len(filled)
 
 
 def _decimal_mark(texts: Sequence[str], delimiter: str, place: Callable[[str], Place]) -> str:
@@ -106,7 +120,8 @@ def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: 
     `advice` is the remedy to give if a column holds words.
     """
     quick = options.decimal or (None if table.delimiter == ";" else ".")
-    found = {column: numbers for column in columns if (numbers := column.floats(quick)) is not None}
+    plain = [] if options.recode else columns
+    found = {column: numbers for column in plain if (numbers := column.floats(quick)) is not None}
     if len(found) < len(columns):
         # The decimal mark is one for the whole file, so every column of text has its say.
         found = {column: numbers for column, numbers in found.items() if isinstance(column, NumberColumn)}
@@ -126,8 +141,18 @@ def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: 
         return table.place(int(np.argmax(column.coded.codes == texts[column].index(text))), column)
 
     distinct = [text for text in dict.fromkeys(chain(*texts.values())) if text not in codes]
-    decimal = options.decimal or _decimal_mark(distinct, table.delimiter, place)
-    values = {text: parse(text, decimal) for text in distinct} | dict.fromkeys(codes, math.nan)
+    recoded = _recoded(distinct, options.recode)
+    distinct = [text for text in distinct if text not in recoded]
+    numbers = [text for text in distinct if text not in MISSING] if any(map(is_dressed, distinct)) else []
+    bare, noted = undress(list(filter(is_number, numbers)), options.fractions, place)
+    table.findings += [findings.Recoded(recoded), *noted] if options.recode else noted
+    dress = {number: text for text, (number, _) in bare.items()}
+    decimal = options.decimal or _decimal_mark(
+        [*distinct, *dress], table.delimiter, lambda text: place(dress.get(text, text))
+    )
+    values = {text: parse(text, decimal) for text in distinct} | recoded | dict.fromkeys(codes, math.nan)
+    for text, (number, divisor) in bare.items():
+        values[text] = None if (value := parse(number, decimal)) is None else value / divisor
     found = {}
     for column, some in texts.items():
         if words := [k for k, text in enumerate(some) if values[text] is None]:
@@ -140,6 +165,18 @@ def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: 
     return found
 
 
+def _recoded(texts: Sequence[str], recode: Mapping[str, float]) -> dict[str, float]:
+    """Return the number that `recode` gives each of the texts that it lists. 1 and 1.0 are the same."""
+
+    def key(text: str) -> object:
+        number = None if text in MISSING else parse(text)
+        return " ".join(text.split()) if number is None else number
+
+    numbers = {key(normalise(text)): number for text, number in recode.items()}
+    found = {text: numbers[key(text)] for text in texts if key(text) in numbers} if recode else {}
+    return dict(sorted(found.items(), key=lambda pair: pair[1]))
+
+
 def _not_a_number(table: Table, column: Column, row: int, advice: str) -> GenovaError:
     word = shorten(column.text(row).strip())
     remedy = f'Correct it, or if it means that there is no score, set data.missing: ["{word}"].'
@@ -147,6 +184,8 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
         remedy = "The header is repeated here. Delete this line."
     elif any(parse(normalise(word), mark) is not None for mark in ".,"):
         remedy = "Its decimal mark is not that of the other scores. Correct it, or data.decimal."
+    elif "/" in word and is_dressed(normalise(word)):
+        remedy = "Write all the scores one way, or set data.fractions: points (7/10 is 7) or shares (0.7)."
     elif re.search(r"\d", word) and re.fullmatch(r"[-+\d.,\s%$€£'’()]+", word):
         remedy = "Write plain numbers such as -1234.5, with no units, per cent signs, brackets or spaces."
     elif not is_numeric(column) or (row == 0 and not table.columns):
@@ -181,7 +220,7 @@ def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float
     return low, high
 
 
-def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Any]:
+def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: bool = True) -> list[Finding]:
     """Refuse scores that cannot be meant. `scores` is flat, and `place` locates one by its index.
 
     Without `strict`, what looks like a code for a missing score earns only a note.

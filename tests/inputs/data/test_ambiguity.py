@@ -88,8 +88,9 @@ def test_a_mistyped_label_earns_a_note(tmp_path):
 @pytest.mark.parametrize("summary", [np.sum, np.mean])
 def test_a_summary_row(tmp_path, label, summary):
     path = save(tmp_path, [*wide_rows(), [label, *summary(SCORES, axis=0)]])
-    assert "line 10" in refusal(path)
-    assert f"data.ignore: [{label}]" in refusal(path)
+    assert_array_equal(scores(path), SCORES)
+    assert f'"{label}" is the {summary.__name__} of the others' in notes(path)["summary_rows"]
+    assert len(scores(path, keep=label)) == 9
     assert_array_equal(scores(path, ignore=label), SCORES)
     assert label in notes(path, ignore=label)["ignored"]
     assert len(scores(path, labels="exact")) == 9
@@ -103,10 +104,8 @@ def test_a_summary_row_without_labels(tmp_path):
 @pytest.mark.parametrize(
     ("header", "values", "cause"),
     [
-        ("Total", SCORES.sum(axis=1), "summary"),
-        ("q1-4 mean", SCORES.mean(axis=1), "summary"),
-        ("q5", SCORES.sum(axis=1), "is the sum"),
-        ("q5", SCORES.mean(axis=1).round(3), "is the mean"),
+        ("Total", RATINGS[:, 0], "summary"),
+        ("q1-4 mean", RATINGS[:, 0], "summary"),
         ("age", RATINGS[:, 0], "a fact about the row"),
         ("arm", RATINGS[:, 0], "named unlike q1"),
         ("student id", RATINGS[:, 0], "identifiers"),

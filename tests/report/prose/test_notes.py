@@ -27,7 +27,7 @@ def test_every_kind_of_finding_is_worded_by_the_module_of_its_package():
 def test_the_manual_lists_each_code_with_its_severity():
     rows = re.findall(r"^\| `(\w+)` \| (.*?) \|", (ROOT / "docs/notes.md").read_text("utf-8"), re.MULTILINE)
     listed = {(code, severity) for code, cell in rows if cell != "unused" for severity in cell.split(" or ")}
-    assert listed == set(catalogue().values())
+    assert listed == {(code, one) for code, some in catalogue().values() for one in some.split(" or ")}
     assert [code for code, _ in rows] == sorted(dict(rows))
 
 

@@ -49,7 +49,8 @@ def choose(table: Table, model: Model, options: Data, by: Sequence[str]) -> Layo
     numbers = [c for c in headers.row_numbers(table, named) if c not in ignored]
     if numbers:
         table.found.append("a column of row numbers left out")
-    left = [column for column in table.columns if column not in [*named, *ignored, *numbers]]
+    selecting = [table.column(name) for name in options.where]
+    left = [column for column in table.columns if column not in [*named, *ignored, *numbers, *selecting]]
     lacking = [f for f in facets if f not in down]
     asks_wide = bool(across or options.scores)
     if (options.layout == "long" and asks_wide) or (

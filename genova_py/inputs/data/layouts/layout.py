@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.table import Table
@@ -16,6 +16,7 @@ class Layout:
 
     A facet's labels come from a column (`down`), or from the headers or places of the columns of scores
     (`across`). A facet in neither numbers the rows (`by_row`), or else counts the scores in a cell.
+    `unstated` says that the columns of scores are just those that were left over, so each may be doubted.
     """
 
     name: str
@@ -23,6 +24,12 @@ class Layout:
     scores: Sequence[Column]
     across: Mapping[int, Coded] = field(default_factory=dict)
     by_row: int | None = None
+    unstated: bool = False
+
+    def narrowed(self, kept: Sequence[int]) -> Layout:
+        """Return this layout with only some of its columns of scores."""
+        across = {f: Coded(codes[list(kept)], names) for f, (codes, names) in self.across.items()}
+        return replace(self, scores=[self.scores[k] for k in kept], across=across)
 
 
 def facet_column(table: Table, model: Model, facet: int, wide: str = "") -> Column:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 
-import numpy as np
-
-from genova_py.errors import GenovaError, at, listing, shorten
-from genova_py.inputs.data import headers
+from genova_py.errors import GenovaError, at, listing
+from genova_py.inputs.data import findings, headers
 from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.labels import sort_labels
 from genova_py.inputs.data.layouts import patterns
 from genova_py.inputs.data.layouts.layout import Layout, facet_column
-from genova_py.inputs.data.scores import is_numeric
+from genova_py.inputs.data.layouts.refusals import odd_columns, refuse
+from genova_py.inputs.data.scores import MISSING, holds_scores, normalise
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import Design
-from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Size, count_scores, lay_out, numbered
 from genova_py.model.plan import Data, Model
 
@@ -90,7 +89,7 @@ def layout(
         columns, levels = patterns.read_headers(table, options.pattern, chosen or left, bool(chosen))
         across = dict(zip(patterns.pattern_facets(design, options), levels, strict=True))
         return Layout("wide", down, columns, across, by_row)
-    columns = chosen or _unstated_scores(table, left, design.facets[by_row] if by_row is not None else "")
+    columns = chosen or _unstated_scores(table, left, options)
     if len(set(columns)) < len(columns) or set(columns) & set(down.values()):
         raise GenovaError(
             "data.scores names a column twice, or one that holds labels",
@@ -98,17 +97,14 @@ def layout(
             options.place,
         )
     if options.order:
+        if not chosen:
+            refuse(table, odd_columns(table, columns), "" if by_row is None else design.facets[by_row])
         return Layout("wide", down, columns, _by_position(table, model, options, len(columns)), by_row)
     for name, count in Counter(column.name for column in columns).items():
         if count > 1:
             table.find(name)
-    table.found.append(
-        f"each of {len(columns):,} columns ({columns[0].name} to {columns[-1].name}) is a level of "
-        f"{design.facets[lacking[0]]}"
-    )
-    return Layout(
-        "wide", down, columns, {lacking[0]: sort_labels([column.name for column in columns])}, by_row
-    )
+    across = {lacking[0]: sort_labels([column.name for column in columns])}
+    return Layout("wide", down, columns, across, by_row, unstated=not chosen)
 
 
 def _needs_pattern(
@@ -131,109 +127,28 @@ def _needs_pattern(
     )
 
 
-def _unstated_scores(table: Table, left: Sequence[Column], row_facet: str) -> list[Column]:
-    """All the columns that are left, unless one of them looks like something else."""
+def _unstated_scores(table: Table, left: Sequence[Column], options: Data) -> list[Column]:
+    """Return the columns that are left, without those that plainly hold remarks, names or dates.
+
+    Words may also be answers that have yet to be recoded. So they stay, and are refused later, if their
+    column is named like the columns of numbers, or shares its few words with another.
+    """
     if all(column.blank() for column in left):
         raise GenovaError(
             "no column is left for the scores", "Check the file, facets and data.ignore.", table.header
         )
-    refuse(table, doubts(table, left), row_facet)
-    return list(left)
-
-
-def doubts(table: Table, left: Sequence[Column]) -> dict[Column, str]:
-    """The columns that may hold something other than scores, each with the reason."""
-    columns = [column for column in left if not column.blank()]
-    family, any_named = headers.numbered_family(columns), any(column.named for column in columns)
-    related, found = set(family), {}
-    for column in columns:
-        if headers.names_summary(column.name):
-            found[column] = "looks like a summary of the other columns"
-        elif any_named and not column.named:
-            found[column] = "has no header, so it could hold identifiers or scores"
-        elif headers.names_identifier(column) or _numbers_rows(table, column, column in related):
-            found[column] = "looks like identifiers, not scores"
-        elif headers.names_attribute(column):
-            found[column] = "looks like a fact about the row, not a score"
-        elif (
-            column not in related
-            and 2 * len(family) > len(columns)
-            and "{}" not in headers.stem(column.name)
-            and is_numeric(column)
-        ):
-            found[column] = (
-                f"is named unlike {shorten(family[0].name)} and the rest, so it may not hold scores"
-            )
-    return found
-
-
-def _numbers_rows(table: Table, column: Column, related: bool) -> bool:
-    """The more a column is named and placed like scores, the longer it must count to be doubted."""
-    if column is table.columns[0] and not related and table.rows > 4 and headers.counts_rows(column):
-        return True
-    return headers.numbers_rows(column) and (not related or headers.counts_rows(column))
-
-
-def summary_row(scores: Array) -> tuple[int, str] | None:
-    """Return one of the last rows that is the sum or the mean of those above it, and which of the two."""
-    for row in range(max(5, len(scores) - 4), len(scores)):
-        own, above = scores[row, :50], np.ma.masked_invalid(scores[:row, :50])
-        spread = above.std(axis=0).filled(0.0)
-        telling = (spread > 0) & ~np.isnan(own)
-        for word, summary in (("sum", above.sum(axis=0)), ("mean", above.mean(axis=0))):
-            close = np.abs(own - summary.filled(0.0)) <= np.minimum(0.1 * spread, 0.0501)
-            # An ordinary row may hit the means by chance, but then with scores that occur above it.
-            novel = ~(scores[:row, :50] == own).any(axis=0)
-            exact = np.isclose(own, summary.filled(0.0), rtol=1e-5, atol=0.0)[telling].all()
-            enough = telling.sum() > (1 if exact else 4)
-            if enough and close[telling].all() and 2 * novel[telling].sum() > telling.sum():
-                return row, word
-    return None
-
-
-def misfits(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
-    """Return the columns whose numbers are unlike scores, each with the reason."""
-    return _summaries(columns, scores) or _off_scale(columns, scores)
-
-
-def _off_scale(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
-    """A column outside any numbered family that lies wholly and far above the others, as ids and years do."""
-    lows, highs = np.fmin.reduce(scores, axis=0), np.fmax.reduce(scores, axis=0)
-    if len(scores) < 5 or np.count_nonzero(~np.isnan(highs)) < 2:
-        return {}
-    k = int(np.nanargmax(highs))
-    low, high = np.nanmin(np.delete(lows, k)), np.nanmax(np.delete(highs, k))
-    if columns[k] in headers.numbered_family(columns) or not lows[k] - high > 3 * (high - low) > 0:
-        return {}
-    return {columns[k]: f"runs from {lows[k]:g} to {highs[k]:g}, and the others from {low:g} to {high:g}"}
-
-
-def _summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
-    """A first or last column that is the sum or the mean of the others, whatever it is called."""
-    head = scores[:2000]
-    complete = head[(np.abs(head) < 1e100).all(axis=1)]
-    if len(columns) < 3 or len(complete) < 5:
-        return {}
-    for k in (len(columns) - 1, 0):
-        own, others = complete[:, k], np.delete(complete, k, axis=1)
-        for word, summary in (("sum", others.sum(axis=1)), ("mean", others.mean(axis=1))):
-            if (np.ptp(others, axis=1) > 0).sum() >= 5 and np.abs(own - summary).max() < 0.01 * summary.std():
-                return {columns[k]: f"is the {word} of the other columns"}
-    return {}
-
-
-def refuse(table: Table, doubtful: Mapping[Column, str], row_facet: str = "") -> None:
-    """Raise an error for the first of the doubtful columns, if there is one."""
-    for column, cause in doubtful.items():
-        name = shorten(column.name)
-        remedy = (
-            f"To leave it out, set data.ignore: [{name}]. If it does hold scores, list all that do under "
-            "data.scores."
-        )
-        if row_facet and column is table.columns[0]:
-            remedy += f" If it names the rows, set facets: {{{row_facet}: {name}}}."
-        called = f'the column "{name}"' if column.named else f'"{name}"'
-        raise GenovaError(f"{called} {cause}", remedy, table.heading(column))
+    words = [column for column in left if not holds_scores(column, options)]
+    numeric = [column for column in left if column not in words]
+    if not words or sum(not column.blank() for column in numeric) < 2:
+        return list(left)
+    stems = {headers.stem(column.name) for column in numeric}
+    few = [set(map(normalise, c.coded.values)) - MISSING for c in words if len(c.coded.values) < 10]
+    shared = any(len(one & other) > 1 for one, other in combinations(few, 2))
+    numbered_words = headers.numbered_family(words) and not headers.numbered_family(numeric)
+    if shared or numbered_words or any(headers.stem(column.name) in stems for column in words):
+        return list(left)
+    table.findings.append(findings.ColumnsOfWords([column.name for column in words]))
+    return numeric
 
 
 def sizes_of(model: Model, order: Sequence[int], count: int) -> dict[int, Size]:

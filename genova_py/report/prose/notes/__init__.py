@@ -23,6 +23,7 @@ class _Wording(NamedTuple):
     words: Callable[[Any], str]
 
 
+_EITHER = "note or warning"
 _WORDINGS: dict[type[Finding], _Wording] = {}
 
 
@@ -44,12 +45,19 @@ def warning(kind: type[Found], code: str) -> Callable[[Words[Found]], Words[Foun
     return _declare(kind, code, "warning")
 
 
+def note_or_warning(kind: type[Found], code: str) -> Callable[[Words[Found]], Words[Found]]:
+    """Declare the same for a finding whose own `serious` says which of the two it is."""
+    return _declare(kind, code, _EITHER)
+
+
 def word(finding: Finding) -> Note:
     """Return a finding as its user reads it."""
     kind = type(finding)
     if kind not in _WORDINGS:
         import_module(f"{__name__}.{kind.__module__.split('.')[-2]}")
     code, severity, words = _WORDINGS[kind]
+    if severity == _EITHER:
+        severity = "warning" if getattr(finding, "serious", True) else "note"
     return Note(code, words(finding), severity)
 
 

@@ -40,6 +40,30 @@ def _nothing_to_ignore(found: findings.NothingToIgnore) -> str:
     return f'data.ignore names "{found.name}", which is no column and no label.'
 
 
+@note(findings.RowsSelected, "where")
+def _rows_selected(found: findings.RowsSelected) -> str:
+    return f"Read as data.where asks: {found.count:,} of the {found.total:,} rows."
+
+
+@note(findings.Recoded, "recoded")
+def _recoded(found: findings.Recoded) -> str:
+    pairs = listing((f'"{shorten(text)}" as {number:g}' for text, number in found.numbers.items()), most=8)
+    return f"Read as data.recode asks: {pairs}." if pairs else "No score is among those of data.recode."
+
+
+@note(findings.DressedScores, "recoded")
+def _dressed_scores(found: findings.DressedScores) -> str:
+    return (
+        f'Scores such as "{shorten(found.text)}" were read as numbers, this one as {shorten(found.number)}.'
+    )
+
+
+@note(findings.ColumnsOfWords, "not_scores")
+def _columns_of_words(found: findings.ColumnsOfWords) -> str:
+    names = listing(f'"{shorten(name)}"' for name in found.names)
+    return f"Left out for holding no numbers: {names}. If such words are scores, set data.recode."
+
+
 @note(findings.MergedLabels, "merged_labels")
 def _merged_labels(found: findings.MergedLabels) -> str:
     pairs = listing((f'"{label}" as "{twin}"' for label, twin in found.merged.items()), most=5)

@@ -10,7 +10,7 @@ from genova_py.model.design.notation import is_word_character
 from genova_py.support.files import typed
 
 _WIDTH = 100
-_BARE = re.compile(r"[\w/][\w./*]*( [\w./]+)*|\.\.?/[\w./-]+|[\w/][\w./-]*", re.ASCII)
+_BARE = re.compile(r"[\w/][\w./*]*( [\w./]+)*|\.\.?/[\w./-]+|[\w/][\w./-]*|-\d[\d.]*", re.ASCII)
 
 
 def value(item: object) -> str:

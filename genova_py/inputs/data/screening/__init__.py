@@ -1,0 +1,1 @@
+"""Tests on the values of a table for what may have been misread. Each works on margins or a sample."""

@@ -1,0 +1,96 @@
+"""Finds values that stand for a missing score: those that a gap parts from the bulk of the scores."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from genova_py.inputs.data.screening.evidence import STRONG
+from genova_py.model.design.expectation import Array
+
+_MOST_CODES = 6
+_LARGEST_SHARE = 0.4
+_TAIL = 6  # the degrees of freedom of the heavy tail that real scores are allowed
+_CUSTOMARY = re.compile(r"-\d|[89]|-?(\d)\1+(\.[09]+)?|-?9+\d")
+
+
+class Apart(NamedTuple):
+    """Values that lie apart, and the range of the other scores."""
+
+    values: tuple[float, ...]
+    low: float
+    high: float
+
+
+def values_apart(scores: Array, sample: Array) -> Apart | None:
+    """Return the values beyond a gap at either end of the scores.
+
+    `sample` gives the shape of the bulk. All the scores are searched only for values outside its range.
+    """
+    if len(sample) < len(scores):
+        low, high = sample.min(), sample.max()
+        if scores.min() < low or scores.max() > high:
+            sample = np.concatenate([sample, scores[(scores < low) | (scores > high)]])
+    values, counts = np.unique(sample.astype(float), return_counts=True)
+    if counts.sum() < 12:
+        return None
+    above = _beyond_gap(values, counts, 1)
+    values_left, counts_left = values[: len(values) - above], counts[: len(values) - above]
+    below = _beyond_gap(-values_left[::-1], counts_left[::-1], -1)
+    if not above and not below:
+        return None
+    codes = [*values[:below].tolist(), *values[len(values_left) :].tolist()]
+    return Apart(tuple(codes), float(values_left[below]), float(values_left[-1]))
+
+
+def _beyond_gap(values: Array, counts: Array, sign: int) -> int:
+    """Return how many of the highest values lie beyond a gap. `sign` is -1 where the scores were negated.
+
+    The gap nearest to the bulk is tried first, so that codes which lie close together cannot hide each other.
+    """
+    for size in range(min(_MOST_CODES, len(values) - 2), 0, -1):
+        is_minority = counts[-size:].sum() <= _LARGEST_SHARE * counts.sum()
+        if is_minority and _chance(values, counts, size, sign) < STRONG:
+            return size
+    return 0
+
+
+def _chance(values: Array, counts: Array, size: int, sign: int) -> float:
+    """Return the chance that real scores would leave such a gap below their `size` highest values."""
+    bulk, nearest = values[:-size], values[-size]
+    step = float(np.diff(bulk[-20:]).min())
+    empty = nearest - bulk[-1] - step
+    customary = all(_CUSTOMARY.fullmatch(f"{sign * value:g}") for value in values[-size:])
+    # Negative codes stand beside a scale that starts at 0 with no gap at all.
+    negative = customary and sign < 0 and nearest > 0 >= bulk[-1] and bulk[0] <= -3
+    if empty < step / 2 and not negative:
+        return 1.0
+    top = np.repeat(bulk[-_TAIL - 1 :], np.minimum(counts[:-size][-_TAIL - 1 :], _TAIL + 1))[-_TAIL - 1 :]
+    scale = max(float((top[1:] - top[0]).mean()), step / 2)
+    chance = (1 + empty / (_TAIL * scale)) ** -_TAIL
+    # Scores thin out towards the end of a scale. Codes pile up on a few values.
+    repeats = int(counts[-size:].sum()) - size
+    places = size + max(empty / step, 0.0)
+    chance *= (size / places) ** min(repeats, 20)
+    if not customary:
+        wide = nearest - bulk[-1] > (bulk[-1] - bulk[0]) / 2 or counts[-size:].min() > 2
+        is_lattice = counts[:-size].sum() > 3 * len(bulk)
+        return chance * (1.0 if repeats or is_lattice else 100.0) if wide and sign * nearest != 0 else 1.0
+    within_scale = bulk[0] < 0 < bulk[-1] if sign < 0 else nearest < 1.5 * bulk[-1] and nearest > 10
+    return chance * (1.0 if within_scale else 0.05) if not within_scale or repeats > 2 * size else 1.0
+
+
+def go_with_ability(apart: Apart, scores: Array, objects: Array) -> bool:
+    """Return whether high values that lie apart fall to the objects with high scores, as real scores would.
+
+    Values that lie far beyond the scale are codes even so.
+    """
+    if min(apart.values) < apart.high or min(apart.values) - apart.high > 5 * (apart.high - apart.low):
+        return False
+    coded = np.isin(scores, apart.values)
+    counts = np.bincount(objects[~coded], minlength=objects.max() + 1)
+    means = np.bincount(objects[~coded], scores[~coded], len(counts)) / np.where(counts, counts, np.nan)
+    theirs = (means[np.unique(objects[coded])] - np.nanmean(means)) / (np.nanstd(means) or np.inf)
+    return bool(np.nansum(theirs) > 2.5 * np.sqrt(max(len(theirs), 1)))

@@ -1,0 +1,50 @@
+"""The kinds of doubt, and the changes that settle them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from genova_py.inputs.data.screening import doubts
+from genova_py.model.findings import Finding
+
+
+class SummaryRows(doubts.Doubt):
+    """These rows, or levels of the object, are statistics of the others."""
+
+
+class NotScores(doubts.Doubt):
+    """These columns, or levels of a facet, are computed from the others or are unlike them."""
+
+
+class MissingCodes(doubts.Doubt):
+    """These values lie apart from the scores. Each is `about` the lowest and the highest of those."""
+
+
+class ReverseKeyed(doubts.Doubt):
+    """These levels go against the rest. Each is `about` its correlation with them."""
+
+
+class MistypedLabels(doubts.Doubt):
+    """Each of these labels fills the holes of the similar one that it is `about`."""
+
+
+class RestartedLabels(doubts.Doubt):
+    """The facet's labels seem to start again in each level of the facet that it is `about`."""
+
+
+class OtherObject(doubts.Doubt):
+    """No object is stated, and the first facet is less like one than the facet that it is `about`."""
+
+
+class Unconfirmed(Finding):
+    """The control file still lists this guess under `unconfirmed`."""
+
+    guess: str
+
+
+class Reversed(Finding):
+    """These levels were turned round on the scale from `low` to `high`, as `reverse` asks."""
+
+    names: Sequence[str]
+    low: float
+    high: float
