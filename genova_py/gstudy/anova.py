@@ -85,7 +85,7 @@ def dense_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
 
 def cell_totals(data: Observations, effect: Effect) -> Array:
     """Return the total of the centred scores in each cell of an effect."""
-    return np.bincount(data.cells(effect).of, data.centred)
+    return data.totals(effect)
 
 
 def squared_counts(data: Observations, outer: Effect, inner: Effect) -> Array:
@@ -98,10 +98,11 @@ def squared_counts(data: Observations, outer: Effect, inner: Effect) -> Array:
 def general_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
     """Return the ANOVA of any data, from the T terms of Henderson's Method 1."""
     design = data.design
-    limits.UNBALANCED_WORK.check(len(data.scores) * contains(design.effects).sum())
-    t_terms = np.array([(cell_totals(data, e) ** 2 / data.cells(e).counts).sum() for e in design.effects])
-    expected = np.empty((len(effects) + 1, len(effects)))
-    for row, outer in enumerate((NO_FACETS, *effects)):
+    limits.UNBALANCED_WORK.check(data.size * contains(design.effects).sum())
+    lower = [(data.totals(e) ** 2 / data.cells(e).counts).sum() for e in design.effects[:-1]]
+    t_terms = np.array([*lower, data.sum_of_squares])
+    expected = np.full((len(effects) + 1, len(effects)), float(data.size))  # the residual's row stays so
+    for row, outer in enumerate((NO_FACETS, *effects[:-1])):
         unions = [outer | effect for effect in effects]
         sums = {u: (squared_counts(data, outer, u) / data.cells(outer).counts).sum() for u in set(unions)}
         expected[row] = [sums[u] for u in unions]
@@ -109,7 +110,7 @@ def general_anova(data: Observations, effects: Sequence[Effect]) -> Anova:
     df = to_ss @ [data.count(e) - 1 for e in design.effects]
     ss = to_ss @ t_terms
     ss[np.abs(ss) < 1e-14 * t_terms[-1]] = 0.0
-    return Anova(design, len(data.scores), df, ss, expected, data.balanced)
+    return Anova(design, data.size, df, ss, expected, data.balanced)
 
 
 def analyse(data: Observations, effects: Sequence[Effect]) -> Anova:

@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +18,13 @@ Size = int | tuple[int, ...]
 """A facet's number of levels, or that number in each of its nests."""
 
 
-class Cells(NamedTuple):
+class Cells:
     """The cells of an effect that hold a score."""
 
-    of: Array  # (scores,) the cell of each score
-    counts: Array  # (cells,) scores in each cell
-    sample: Array  # (cells,) the index of one score in each cell
+    def __init__(self, of: Array, counts: Array, sample: Array) -> None:
+        self.of = of  # (scores,) the cell of each score
+        self.counts = counts  # (cells,) scores in each cell
+        self.sample = sample  # (cells,) the index of one score in each cell
 
 
 class RepeatedCell(GenovaError):
@@ -72,9 +72,19 @@ class Observations:
         return float(self.scores[0] + shift), centred
 
     @cached_property
+    def extremes(self) -> tuple[float, float]:
+        """The lowest and the highest score."""
+        return float(self.scores.min()), float(self.scores.max())
+
+    @cached_property
+    def sum_of_squares(self) -> float:
+        """The sum of the squared centred scores."""
+        return float((self.centred**2).sum())
+
+    @cached_property
     def binary(self) -> bool:
         """Whether the scores take exactly two values."""
-        low, high = self.scores.min(), self.scores.max()
+        low, high = self.extremes
         return bool(
             low < high and all(((s == low) | (s == high)).all() for s in (self.scores[:99], self.scores))
         )
@@ -140,6 +150,19 @@ class Observations:
         of = self.cells(outer).of
         return of if inner == self.design.residual else np.asarray(of[self.cells(inner).sample])
 
+    def totals(self, effect: Effect) -> Array:
+        """Return the total of the centred scores in each cell of an effect."""
+        return np.bincount(self.cells(effect).of, self.centred)
+
+    def carried(self, values: Array, source: Effect, target: Effect) -> Array:
+        """Give each score the value of its cell of `source`, and return the total in each cell of `target`.
+
+        `values` is (cells,), or (cells, k) for several at once.
+        """
+        if values.ndim > 1:
+            return np.column_stack([self.carried(column, source, target) for column in values.T])
+        return np.bincount(self.cells(target).of, values[self.cells(source).of])
+
     def levels_within(self, facet: int, context: FacetSet = NO_FACETS) -> Array:
         """Return how many levels of a facet each cell of its nests and of the context holds."""
         outer = self.design.nests[facet] | context
@@ -150,7 +173,7 @@ class Observations:
     @cached_property
     def empty_cells(self) -> int:
         """Cells of the design that hold no score, given the levels that occur."""
-        design, size = self.design, len(self.scores)
+        design, size = self.design, self.size
         if self.balanced:
             return 0
         # A facet nested in all the others counts replicates: only the cells that hold them can be empty.

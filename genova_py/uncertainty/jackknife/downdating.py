@@ -14,7 +14,9 @@ import numpy as np
 from genova_py.gstudy.moments import Equations
 from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.grids import GridWithGaps
 from genova_py.model.observations import Observations
+from genova_py.uncertainty.jackknife import two_way
 
 
 def work(data: Observations, effects: Sequence[Effect], groups: Mapping[int, int]) -> float:
@@ -34,6 +36,25 @@ def estimates(
     The result is (components + 1, groups of each facet), and NaN where a deletion leaves effects confounded.
     `groups[f]` gives the group of each level of f.
     """
+    if isinstance(data, GridWithGaps) and len(effects) == 3:
+        t_terms, expected, mean = two_way.tables(data, groups)
+    else:
+        t_terms, expected, mean = _tables(data, effects, groups)
+    # Scaled by the whole data's solution, each matrix is near the identity unless the deletion ruins it.
+    scaled = equations.inverse() @ equations.weights
+    matrices = scaled @ expected
+    singular = np.linalg.slogdet(matrices)[0] == 0
+    matrices[singular] = np.eye(len(effects))
+    inverses = np.linalg.inv(matrices)
+    solved = np.einsum("...ab,...b->a...", inverses, t_terms @ scaled.T)
+    solved[:, singular | (np.abs(inverses).max(axis=(-2, -1)) > 1e8)] = np.nan
+    return np.concatenate([solved, mean[None]])
+
+
+def _tables(
+    data: Observations, effects: Sequence[Effect], groups: Mapping[int, Array]
+) -> tuple[Array, Array, Array]:
+    """Return the T terms, their expectations and the centred mean after each deletion."""
     design, residual = data.design, data.design.residual
     facets = sorted(groups)
     deleted = FacetSet(facets)
@@ -62,7 +83,7 @@ def estimates(
         return found
 
     model = (NO_FACETS, *effects)
-    ones = np.ones((len(data.scores), *[1] * len(facets)))
+    ones = np.ones((data.size, *[1] * len(facets)))
     counts = {e: remaining(ones, residual, e) for e in {a | b for a in model for b in model}}
     scores = remaining(ones, residual, NO_FACETS)[0]
     t_terms = np.empty((*scores.shape, len(model)))
@@ -81,12 +102,4 @@ def estimates(
             mean = (totals * per_score)[0]
         for key in [key for key in indices if outer and key[1] == outer]:
             del indices[key]
-    # Scaled by the whole data's solution, each matrix is near the identity unless the deletion ruins it.
-    scaled = equations.inverse() @ equations.weights
-    matrices = scaled @ expected
-    singular = np.linalg.slogdet(matrices)[0] == 0
-    matrices[singular] = np.eye(len(effects))
-    inverses = np.linalg.inv(matrices)
-    solved = np.einsum("...ab,...b->a...", inverses, t_terms @ scaled.T)
-    solved[:, singular | (np.abs(inverses).max(axis=(-2, -1)) > 1e8)] = np.nan
-    return np.concatenate([solved, mean[None]])
+    return t_terms, expected, mean

@@ -16,6 +16,7 @@ import numpy as np
 from genova_py.gstudy import GStudy
 from genova_py.model.design import NO_FACETS, Effect, FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.grids import GridWithGaps
 from genova_py.model.observations import Observations
 from genova_py.support.progress import track
 from genova_py.uncertainty.distributions import stream
@@ -27,6 +28,7 @@ _FEWEST_DF = 3
 _FEWEST_GROUPS = 10
 _TABLE_WORK = 1.5e7  # numbers tabled for all downdating; past it, levels are deleted in groups
 _MOST_WORK = 6e9
+_VERY_LARGE, _ENOUGH_GROUPS = 2_000_000, 2_000  # scores; that many groups give an error to about 2%
 
 
 @dataclass(frozen=True)
@@ -87,8 +89,10 @@ class Jackknife:
         design, data = self.g.design, self.data
         if self.sliced(term.deleted):
             return sum(data.count(e | term.deleted) + 2000 for e in design.effects)
+        if isinstance(data, GridWithGaps):
+            return 20 * data.size
         fewest = {f: min(self._levels(f), _FEWEST_GROUPS) for f in term.deleted}
-        passes = 2 * len(data.scores) * len(design.effects) + 1000 * len(design.effects) ** 2
+        passes = 2 * data.size * len(design.effects) + 1000 * len(design.effects) ** 2
         return 8 * (passes + downdating.work(data, self.g.effects, fewest))
 
     def _levels(self, facet: int) -> int:
@@ -100,7 +104,9 @@ class Jackknife:
 
     def _groups(self, deleted: Effect) -> dict[int, Array]:
         counts = {f: self._levels(f) for f in deleted}
-        budget = max(_TABLE_WORK, 10 * len(self.data.scores)) / len(self.terms)
+        budget = max(_TABLE_WORK, 10 * self.data.size) / len(self.terms)
+        if self.data.size > _VERY_LARGE:
+            counts = {f: min(count, _ENOUGH_GROUPS) for f, count in counts.items()}
         while (
             downdating.work(self.data, self.g.effects, counts) > budget
             and max(counts.values()) > _FEWEST_GROUPS

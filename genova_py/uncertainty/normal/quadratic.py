@@ -12,13 +12,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from genova_py.gstudy.moments import Equations
 from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 from genova_py.uncertainty.distributions import stream
+from genova_py.uncertainty.normal import two_way
 
 _EXACT_WORK = 4e7  # probes × scores × effects
 _PROBES = 8
@@ -32,8 +32,15 @@ def covariance_of_estimates(
 
     The covariance comes in parts that add up to it: each pair of effects counts under the facets it shares.
     """
-    size, count = len(data.scores), len(effects)
+    size, count = data.size, len(effects)
     slopes = equations.inverse() @ equations.weights
+    present = [(data.count(e), e, value) for e, value in zip(effects, components, strict=True) if value > 0]
+    present.sort(key=lambda one: (one[0], one[1].sort_key()))
+    exact = sum(cells for cells, _, _ in present) * size * count <= _EXACT_WORK
+    if not exact and two_way.serves(data, equations):
+        return two_way.covariance_in_parts(data, slopes, components, seed)
+    from scipy import sparse
+
     indicators: dict[Effect, Any] = {
         e: sparse.csc_array((np.ones(size), data.cells(e).of, np.arange(size + 1)))
         for e in {*effects, *(e for form in equations.forms for e in form)} - {data.design.residual}
@@ -51,9 +58,6 @@ def covariance_of_estimates(
     def applied(a: Effect, b: Effect, x: Array) -> Array:
         return averaged(a, x) if a == b else (averaged(a, averaged(b, x)) + averaged(b, averaged(a, x))) / 2
 
-    present = [(data.count(e), e, value) for e, value in zip(effects, components, strict=True) if value > 0]
-    present.sort(key=lambda one: (one[0], one[1].sort_key()))
-    exact = sum(cells for cells, _, _ in present) * size * count <= _EXACT_WORK
     small = np.inf if exact else np.clip(_EXACT_WORK / 4 / (size * count), _PROBES, 64)
     parts: dict[Effect, Array] = defaultdict(lambda: np.zeros((count, count)))
     for k, (_, effect, variance) in enumerate(present):
