@@ -22,6 +22,8 @@ TABLES = {
     "uncertainty": "a method under uncertainty",
     "bootstrap": "the key bootstrap",
     "optimum": "optimize in a D study, or --target",
+    "ranking": "genova compare, or the key compare",
+    "comparisons": "genova compare or the key compare, and two objects or more",
     "requirements": "the key require",
     "means": "diagnostics: [means]",
     "conditional_sem": "diagnostics: [conditional_sem]",
@@ -52,6 +54,21 @@ class StudyView:
 
 
 @dataclass(frozen=True)
+class ComparisonView:
+    """What the reports show of a comparison besides its rows.
+
+    `facet` is what the objects are called, and `method` the paragraph above the pairs. A `brief` report
+    leaves out the G study, and all D studies but those named in `planned`.
+    """
+
+    facet: str
+    method: str = ""
+    baseline: str | None = None
+    brief: bool = True
+    planned: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class View:
     """What the reports show besides the tables. Not part of the public API."""
 
@@ -60,6 +77,7 @@ class View:
     studies: Mapping[str, StudyView] = field(default_factory=dict)
     thresholds: Mapping[tuple[str, str], float] = field(default_factory=dict)
     histograms: Mapping[tuple[str, str], tuple[list[float], list[int]]] = field(default_factory=dict)
+    comparison: ComparisonView | None = None
 
 
 @dataclass(frozen=True)
@@ -111,12 +129,14 @@ def failed_requirements(run: Run) -> list[str]:
     """Return a sentence for each failed requirement: which it is, and by how much it fails."""
     lines = []
     for row in (row for row in run.tables.get("requirements", []) if not row["passed"]):
-        where = f"D study {row['study']}, scenario {row['scenario']}"
+        where = f"in D study {row['study']}, scenario {row['scenario']}"
         where += "" if row["cut"] is None else f", cut {row['cut']:g}"
+        if row.get("other") is not None:
+            where = f"for {row['level']} against {row['other']}"
         why = (
             "undefined"
             if row["value"] is None
             else f"{row['value']:.6g}, which misses by {abs(row['margin']):.3g}"
         )
-        lines.append(f"The requirement {row['test']} failed in {where}: the value is {why}.")
+        lines.append(f"The requirement {row['test']} failed {where}: the value is {why}.")
     return lines

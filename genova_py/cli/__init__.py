@@ -12,6 +12,7 @@ import click
 
 from genova_py import __version__
 from genova_py.cli import analysis, authoring
+from genova_py.cli.compare import compare
 from genova_py.cli.console import warn
 from genova_py.cli.convert import convert
 from genova_py.errors import GenovaError
@@ -40,7 +41,7 @@ def genova() -> None:
     """
 
 
-for _command in (*analysis.COMMANDS, *authoring.COMMANDS, convert):
+for _command in (*analysis.COMMANDS, compare, *authoring.COMMANDS, convert):
     genova.add_command(_command)
 
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from genova_py.cli.console import emit, showing_progress, warn
-from genova_py.cli.output import Output, output_options
+from genova_py.cli.output import Command, Output, output_options
 from genova_py.errors import GenovaError, shorten
 from genova_py.results import Failure, Run, failure
 
@@ -67,14 +67,14 @@ def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) ->
 
 def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], output: Output) -> int:
     """Run the plans, write their reports, and return the exit status."""
-    from genova_py.pipeline.analysis import analyse
+    from genova_py.pipeline.analysis import answer
     from genova_py.pipeline.batch import run_all
-    from genova_py.report.assembly import analysis_run
+    from genova_py.report.assembly import answer_run
     from genova_py.support.progress import track
 
     total = 0 if any(not isinstance(plan, Failure) and plan.by for plan in plans) else len(plans)
     with showing_progress(output.quiet):
-        results = list(track(run_all(plans, output.workers, analyse, analysis_run), total, "Runs"))
+        results = list(track(run_all(plans, output.workers, answer, answer_run), total, "Runs"))
     return output.deliver(results, input_files(paths, plans))
 
 
@@ -90,36 +90,45 @@ def run(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
     return _run_plans(load_all(controls, data, output.seed), [*controls, data], output)
 
 
-@click.command(short_help="Analyse a file of scores with no control file.")
-@click.argument("data")
-@click.option("--design", required=True, help='As in "person x (rater:task)": x crosses and : nests.')
-@click.option("--score", metavar="COLUMN", help="The column of scores.")
-@click.option("--pattern", help='How a wide table\'s headers name levels, as in "T{task}_R{rater}".')
-@click.option("--object", "target_facet", metavar="FACET", help="The object of measurement.")
-@click.option("--fixed", metavar="FACET", multiple=True, help="Fix a facet in the D study.")
-@click.option(
-    "--size",
-    "sizes",
-    metavar="FACET=SIZES",
-    multiple=True,
-    help="D-study sizes, as in rater=1,2,3 or task=1..6.",
+_ANALYSIS_OPTIONS = (
+    click.option("--design", required=True, help='As in "person x (rater:task)": x crosses and : nests.'),
+    click.option("--score", metavar="COLUMN", help="The column of scores."),
+    click.option("--pattern", help='How a wide table\'s headers name levels, as in "T{task}_R{rater}".'),
+    click.option("--object", "target_facet", metavar="FACET", help="The object of measurement."),
+    click.option("--fixed", metavar="FACET", multiple=True, help="Fix a facet in the D study."),
+    click.option(
+        "--size",
+        "sizes",
+        metavar="FACET=SIZES",
+        multiple=True,
+        help="D-study sizes, as in rater=1,2,3 or task=1..6.",
+    ),
+    click.option("--estimator", metavar="NAME", help="anova, verhelst, reml or ml."),
+    click.option(
+        "--target", metavar="TEST", help='Find the cheapest design that passes a test, as in "phi >= 0.8".'
+    ),
+    click.option(
+        "--cost",
+        "costs",
+        metavar="FACETS=COST",
+        multiple=True,
+        help="With --target, as in task=10 or task*rater=2.",
+    ),
+    click.option("--by", metavar="COLUMN", multiple=True, help="One run for each group."),
+    set_option,
 )
-@click.option("--estimator", metavar="NAME", help="anova, verhelst, reml or ml.")
-@click.option(
-    "--target", metavar="TEST", help='Find the cheapest design that passes a test, as in "phi >= 0.8".'
-)
-@click.option(
-    "--cost",
-    "costs",
-    metavar="FACETS=COST",
-    multiple=True,
-    help="With --target, as in task=10 or task*rater=2.",
-)
-@click.option("--by", metavar="COLUMN", multiple=True, help="One run for each group.")
-@set_option
-@output_options
-def analyze(
-    data: str,
+
+
+def analysis_options(command: Command) -> Command:
+    """Give a command the options that stand in for a control file."""
+    for option in reversed(_ANALYSIS_OPTIONS):
+        command = option(command)
+    return command
+
+
+def analyze_files(
+    data: Sequence[str],
+    more: Mapping[str, object],
     design: str,
     target_facet: str | None,
     sizes: tuple[str, ...],
@@ -127,7 +136,7 @@ def analyze(
     settings: tuple[str, ...],
     **options: Any,
 ) -> int:
-    """Analyse the scores in DATA (- is standard input) with no control file."""
+    """Run what the options of `analyze` and `more` keys ask for, and return the exit status."""
     from genova_py.inputs.control import shorthand
     from genova_py.inputs.load import from_mapping
     from genova_py.pipeline.batch import data_name
@@ -138,9 +147,22 @@ def analyze(
         facet: text.split(",") for facet, text in by_facet(sizes, "--size", "rater=1,2,3").items()
     }
     keys |= {"object": target_facet, "cost": by_facet(costs, "--cost", "task=10"), "seed": output.seed}
-    given = [(key, value) for key, value in keys.items() if value not in (None, (), {})]
-    control = shorthand.control(data, design, [*given, *settings_of(settings)])
-    return _run_plans([from_mapping(control, data_name(data))], [], output)
+    given = [(key, value) for key, value in (keys | dict(more)).items() if value not in (None, (), {})]
+    control = shorthand.control(
+        data[0] if len(data) == 1 else list(data), design, [*given, *settings_of(settings)]
+    )
+    return _run_plans(
+        [from_mapping(control, data_name(data[0]) if len(data) == 1 else "comparison")], [], output
+    )
+
+
+@click.command(short_help="Analyse a file of scores with no control file.")
+@click.argument("data")
+@analysis_options
+@output_options
+def analyze(data: str, **options: Any) -> int:
+    """Analyse the scores in DATA (- is standard input) with no control file."""
+    return analyze_files([data], {}, **options)
 
 
 @click.command(short_help="Validate control files and their data.")

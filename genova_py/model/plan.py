@@ -7,12 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from genova_py.errors import Place
 from genova_py.model.design import Design, Effect, Spec
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Size
+
+if TYPE_CHECKING:
+    from genova_py.model.comparing import Compare
 
 FIXED = 0.0
 """As a universe size: the levels in the study are the whole universe, however many they are."""
@@ -239,6 +242,7 @@ class Plan:
     diagnostics: tuple[str, ...] = ()
     show: tuple[str, ...] = ()
     require: tuple[Threshold, ...] = ()
+    compare: Compare | None = None
     simulation: Simulation | None = None
     findings: tuple[Finding, ...] = ()  # from reading a deck
     unconfirmed: tuple[str, ...] = ()

@@ -12,10 +12,11 @@ from genova_py.gstudy.estimable import on_pattern
 from genova_py.inputs.data import Group
 from genova_py.inputs.data.screening.findings import Unconfirmed
 from genova_py.model.findings import Finding
+from genova_py.model.observations import Observations
 from genova_py.model.plan import Plan
 from genova_py.pipeline.aims import Aim
 from genova_py.pipeline.doubts import weigh
-from genova_py.pipeline.record import Analysis, Estimates
+from genova_py.pipeline.record import Analysis, Estimates, LoneObject
 from genova_py.support.progress import track
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
 from genova_py.uncertainty.basis import basis_of
@@ -38,6 +39,18 @@ def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding]]:
     pattern = on_pattern(data, plan.estimation.estimator) if data else ()
     guesses = map(Unconfirmed, plan.unconfirmed)
     return setup, [*plan.findings, *guesses, *(group.findings if group else ()), *pattern]
+
+
+def answer(plan: Plan, group: Group | None) -> Analysis | LoneObject:
+    """Return what a run finds, by the kind of analysis that its plan and its scores call for."""
+    data = group.data if group else None
+    if plan.compare and group and isinstance(data, Observations):
+        spec = plan.d_studies[0].spec
+        if data.count(plan.design.closure(spec.design.primary(spec.object))) == 1:
+            from genova_py.pipeline.lone import lone_object
+
+            return lone_object(plan, group, data)
+    return analyse(plan, group)
 
 
 def analyse(plan: Plan, group: Group | None) -> Analysis:
@@ -67,4 +80,20 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
     findings += [*(basis_of(methods) if names else ()), *(resamples.findings if resamples else ())]
     covariance = methods.covariance[:-1, :-1] if names else None
     origin = group.origin if group else ""
-    return Analysis(origin, g, components, estimates, covariance, resamples, optima, tuple(findings))
+    comparison = None
+    if plan.compare:
+        from genova_py.answers.comparison.study import compare
+
+        comparison = compare(g, plan.d_studies[0], plan.compare, plan.uncertainty.level)
+        findings += comparison.findings
+    return Analysis(
+        origin,
+        g,
+        components,
+        estimates,
+        covariance,
+        resamples,
+        optima,
+        tuple(findings),
+        comparison=comparison,
+    )

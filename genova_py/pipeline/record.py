@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.search import Optimum
@@ -13,6 +14,10 @@ from genova_py.model.findings import Finding
 from genova_py.model.plan import DStudy
 from genova_py.uncertainty import Interval, Targets
 from genova_py.uncertainty.bootstrap.resamples import Resamples
+
+if TYPE_CHECKING:
+    from genova_py.answers.comparison.ranking import Ranking
+    from genova_py.answers.comparison.study import Comparison
 
 
 @dataclass(frozen=True)
@@ -58,11 +63,21 @@ class Analysis:
     resamples: Resamples | None
     optima: Mapping[str, Optimum]
     findings: tuple[Finding, ...]
+    comparison: Comparison | None = None
 
     @property
     def studies(self) -> list[DStudy]:
         """The D studies, in order."""
         return list({one.scenario.study.name: one.scenario.study for one in self.scenarios}.values())
+
+
+@dataclass(frozen=True)
+class LoneObject:
+    """What a comparison found where there is only one object, and so no G study."""
+
+    origin: str
+    ranking: Ranking
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True)

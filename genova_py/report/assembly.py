@@ -8,7 +8,7 @@ import numpy as np
 
 from genova_py.model.findings import Finding
 from genova_py.model.plan import Plan, Threshold
-from genova_py.pipeline.record import Analysis, Check
+from genova_py.pipeline.record import Analysis, Check, LoneObject
 from genova_py.report.prose import description, summary
 from genova_py.report.prose.notes import word_all
 from genova_py.report.tables import diagnostics, dstudy, findings, gstudy, uncertainty
@@ -91,6 +91,17 @@ def _view(plan: Plan, found: Analysis) -> View:
         },
         histograms=uncertainty.histograms(found),
     )
+
+
+def answer_run(plan: Plan, found: Analysis | LoneObject) -> Run:
+    """Return whatever a run found, as its user gets it."""
+    if isinstance(found, Analysis) and found.comparison is None:
+        return analysis_run(plan, found)
+    from genova_py.report import compared
+
+    if isinstance(found, LoneObject):
+        return compared.lone_run(plan, found)
+    return compared.with_comparison(analysis_run(plan, found), plan, found)
 
 
 def analysis_run(plan: Plan, found: Analysis) -> Run:

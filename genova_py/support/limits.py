@@ -53,5 +53,9 @@ FIT_MB = Limit(
 UNBALANCED_WORK = Limit(
     "scores times pairs of effects in unbalanced data", 2 * 10**10, "Omit interactions or merge facets."
 )
+PAIRS = Limit("pairs of objects to compare", 500_000, "Name a baseline, or compare within groups with by.")
+COMPARED_CELLS = Limit(
+    "objects times the cells that they are compared on", 50_000_000, "Compare within groups with by."
+)
 SEARCH = Limit("combinations of sizes in optimize, less its widest facet", 5_000_000, "Narrow the limits.")
 INTERVAL_SEARCH = Limit("designs whose intervals optimize must compute", 100_000, "Narrow the limits.")

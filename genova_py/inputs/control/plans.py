@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from genova_py.errors import GenovaError, at, listing, shorten
 from genova_py.inputs.control import schema, studies, values
@@ -29,6 +30,9 @@ from genova_py.model.plan import (
 )
 from genova_py.support import limits
 from genova_py.support.files import STDIN, check_encoding, locate
+
+if TYPE_CHECKING:
+    from genova_py.model.comparing import Compare
 
 
 def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
@@ -73,6 +77,7 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
         diagnostics=root.get("diagnostics", ()),
         show=root.get("show", ()),
         require=studies.requirements(root, d_studies, bool(uncertainty.methods)),
+        compare=_compare(root, "data" in root or data is not None),
         simulation=_simulation(root["simulation"], design, folder) if "simulation" in root else None,
         place=replace(root.place, line=None, text=""),
     )
@@ -264,6 +269,14 @@ def _bootstrap(root: Node, design: Design) -> Bootstrap | None:
     replications = node.get("replications", Bootstrap.replications)
     limits.REPLICATIONS.check(replications, node["replications"].place if "replications" in node else None)
     return Bootstrap(tuple(plans) or Bootstrap.plans, replications, node.place)
+
+
+def _compare(root: Node, has_scores: bool) -> Compare | None:
+    if "compare" not in root and not any(map(values.is_on_pairs, root.each("require"))):
+        return None
+    from genova_py.inputs.control.comparing import compare
+
+    return compare(root, has_scores)
 
 
 def _simulation(node: Node, design: Design, folder: Path) -> Simulation:

@@ -171,8 +171,23 @@ _SIMULATION = Record(
     }
 )
 
+COMPARE = Record(
+    {
+        "baseline": (Text("an object's label"), "Compare each object with this one, and not every pair."),
+        "adjust": (Choice(("holm", "none")), "How the p values allow for the number of pairs."),
+        "better": (Choice(("higher", "lower")), "Which scores are the better ones."),
+        "margin": (Number(0), "The largest difference that does not matter."),
+        "brief": (Truth(), "Leave the G study out of the report, as genova compare does."),
+    }
+)
+
 _REQUIREMENT = Record(
-    {"study": (Text(), "The D study's name."), "test": (_TEST, "A test, as in phi >= 0.7.")}, ("test",)
+    {
+        "study": (Text(), "The D study's name."),
+        "test": (_TEST, "A test, as in phi >= 0.7."),
+        "compare": (Many(Text("an object's label")), "The pair that is tested, as in [new, old]."),
+    },
+    ("test",),
 )
 
 CONTROL = Record(
@@ -237,6 +252,7 @@ CONTROL = Record(
             ),
             "Further tables for the report.",
         ),
+        "compare": (Either(Truth(), COMPARE), "Rank the objects, and say which pairs differ."),
         "require": (Many(Either(_TEST, _REQUIREMENT)), "Tests whose failure gives exit status 1."),
         "simulation": (_SIMULATION, "Read by genova simulate."),
     },

@@ -15,6 +15,7 @@ _SECTIONS = {
     "optimize": schema.OPTIMIZE,
     "uncertainty": schema.UNCERTAINTY,
     "bootstrap": schema.BOOTSTRAP,
+    "compare": schema.COMPARE,
 }
 
 
@@ -38,7 +39,8 @@ def _put(section: dict[str, Any], path: list[str], value: object, key: str) -> N
         section[name] = given
         return
     old, new = (
-        {} if name == "bootstrap" and str(one).lower() == "true" else one for one in (section[name], given)
+        {} if name in ("bootstrap", "compare") and str(one).lower() == "true" else one
+        for one in (section[name], given)
     )
     if not (isinstance(old, Mapping) and isinstance(new, Mapping)):
         raise GenovaError(

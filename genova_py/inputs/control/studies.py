@@ -165,6 +165,8 @@ def requirements(root: Node, studies: Sequence[DStudy], intervals: bool) -> tupl
     """Return the tests under `require`. Without `intervals`, a test or search that needs one is refused."""
     found = []
     for node in root.each("require"):
+        if values.is_on_pairs(node):
+            continue
         test, name = (node["test"], node.get("study")) if isinstance(node.value, dict) else (node, None)
         tested = [study for study in studies if name in (None, study.name)]
         if not tested:

@@ -103,7 +103,15 @@ def measure(node: Node, text: str) -> Measure:
     return Measure(quantity, end)
 
 
-def threshold(node: Node, study: str | None = None) -> Threshold:
+def is_on_pairs(requirement: Node) -> bool:
+    """Return whether an entry of `require` tests pairs of objects, and not a D study."""
+    keys = requirement.value if isinstance(requirement.value, dict) else {"test": requirement}
+    return "compare" in keys or bool(re.match(r"(?i)\s*(difference|p|p_adjusted)\b", keys["test"].value))
+
+
+def threshold(
+    node: Node, study: str | None = None, read_measure: Callable[[Node, str], Measure] = measure
+) -> Threshold:
     """Return the test that text such as phi >= 0.8 states, for one D study or for all."""
     match = re.fullmatch(r"([^<>=]+)([<>]=?)([^<>=]+)", node.value.replace("≥", ">=").replace("≤", "<="))
     value = number(match[3]) if match else None
@@ -112,7 +120,7 @@ def threshold(node: Node, study: str | None = None) -> Threshold:
             f'"{shorten(node.value)}" is not a test',
             "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.",
         )
-    found = measure(node, match[1])
+    found = read_measure(node, match[1])
     if value > 1 and any(one.name == found.quantity and one.kind is Kind.SHARE for one in _DECLARED):
         raise node.error(f"{found.quantity} is never above 1", "Write a share, as in phi >= 0.8.")
     return Threshold(found, match[2], value, study)

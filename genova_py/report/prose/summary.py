@@ -131,11 +131,16 @@ def sentences(found: Analysis, tables: Mapping[str, list[Row]]) -> list[str]:
         lines.append(_of_study(found, [one for one in found.scenarios if one.scenario.study is study]))
     lines += equivalents(found.g, design.closure(spec.design.primary(spec.object)))
     lines += [of_search(found, study) for study in found.studies if study.search]
-    if tests := tables.get("requirements"):
-        failed = sum(not row["passed"] for row in tests)
-        lines.append(
-            f"Requirements: {failed:,} of {len(tests):,} checks FAILED."
-            if failed
-            else "Every requirement is met."
-        )
-    return lines
+    return lines + of_requirements(tables)
+
+
+def of_requirements(tables: Mapping[str, list[Row]]) -> list[str]:
+    """Return the sentence on whether the requirements are met, if there are any."""
+    if not (tests := tables.get("requirements")):
+        return []
+    failed = sum(not row["passed"] for row in tests)
+    return [
+        f"Requirements: {failed:,} of {len(tests):,} checks FAILED."
+        if failed
+        else "Every requirement is met."
+    ]

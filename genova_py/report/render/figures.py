@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from genova_py.errors import printable, shorten
+from genova_py.report.render import ranking_figure
 from genova_py.report.sections.blocks import grouped
 from genova_py.report.sections.dstudy import NAMES, first_method, size_keys
 from genova_py.results import Row, Run
@@ -231,9 +232,13 @@ def _bootstrap(run: Run) -> tuple[Any, str]:
 
 def _drawn(run: Run) -> Iterator[tuple[str, tuple[str, str], tuple[Any, str]]]:
     """Yield each figure of a run: its name, its topic, and the figure with its caption."""
+    if view := run._view.comparison:
+        drawn = ranking_figure.draw(run.tables["ranking"], run.tables.get("comparisons", []), view.baseline)
+        yield "ranking", ("ranking", ""), drawn
     if "components" not in run.tables:
         return
-    yield "components", ("components", ""), _components(run)
+    if not (view and view.brief):
+        yield "components", ("components", ""), _components(run)
     if run._view.histograms:
         yield "bootstrap", ("bootstrap", ""), _bootstrap(run)
     frontiers = grouped(run.tables.get("optimum", []), "study")

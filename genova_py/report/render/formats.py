@@ -108,6 +108,8 @@ def to_json(runs: Sequence[Run], failures: Sequence[Failure]) -> str:
 
 def main_table(runs: Sequence[Run]) -> str:
     """Return the name of the table that `--format csv` prints."""
+    if runs and (view := runs[0]._view.comparison) and view.brief:
+        return "comparisons" if any("comparisons" in run.tables for run in runs) else "ranking"
     return "simulation" if runs and "simulation" in runs[0].tables else "components"
 
 

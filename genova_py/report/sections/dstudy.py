@@ -223,11 +223,11 @@ def requirements(run: Run) -> Iterator[Section]:
     """Yield the section on the requirements, if the run has any."""
     if rows := run.tables.get("requirements"):
         shown, more = excerpt(sorted(rows, key=lambda row: row["passed"]), _MOST_SCENARIOS, "requirements")
-        columns = [
-            words("test", shown, "test"),
-            words("study", shown, "study"),
-            counts("scenario", shown, "scenario"),
-        ]
+        columns = [words("test", shown, "test")]
+        if any(row["study"] is not None for row in shown):
+            columns += [words("study", shown, "study"), counts("scenario", shown, "scenario")]
+        if any(row.get("other") is not None for row in shown):
+            columns += [words("for", shown, "level"), words("against", shown, "other")]
         if any(row["cut"] is not None for row in shown):
             columns.append(numbers("cut", shown, "cut"))
         columns += [numbers("value", shown, "value"), flags("", shown, "passed", "met", "FAILED")]

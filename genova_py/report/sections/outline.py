@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from genova_py.report.sections import dstudy, gstudy, levels, simulation
+from genova_py.report.sections import comparison, dstudy, gstudy, levels, simulation
 from genova_py.report.sections.blocks import Section
-from genova_py.results import Run
+from genova_py.results import ComparisonView, Run
 
 
 def heading(run: Run, several: bool) -> str:
@@ -16,10 +16,13 @@ def body(run: Run) -> list[Section]:
     """Return a run's sections on the data and the results, in order."""
     if "simulation" in run.tables:
         return [gstudy.design(run), *simulation.sections(run)]
+    if (view := run._view.comparison) and view.brief:
+        return _brief(run, view)
     if "components" not in run.tables:
         return [gstudy.design(run)]
     return [
         gstudy.design(run),
+        *comparison.sections(run),
         gstudy.anova(run),
         *gstudy.expectations(run),
         gstudy.components(run),
@@ -28,6 +31,14 @@ def body(run: Run) -> list[Section]:
         *levels.sections(run),
         *dstudy.requirements(run),
     ]
+
+
+def _brief(run: Run, view: ComparisonView) -> list[Section]:
+    """Return the sections of a report that is about a comparison alone."""
+    if "facets" not in run.tables:
+        return [*comparison.sections(run), Section("Data", run.description)]
+    planned = [one for one in dstudy.studies(run) if one.topic[1] in view.planned]
+    return [*comparison.sections(run), *dstudy.requirements(run), *planned, gstudy.design(run)]
 
 
 def conclusions(run: Run) -> list[Section]:

@@ -1,0 +1,94 @@
+"""An error variance as a weighted sum of components, and the degrees of freedom that it has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from genova_py.answers.comparison.roles import Roles
+from genova_py.model.design import FacetSet
+from genova_py.model.design.expectation import Array
+
+# Satterthwaite's formula, adjusted by simulation. docs/methods.md gives the reasons.
+_POWER_AT_ONE_DF = 0.5
+_POWER_AT_TWO_DF = 1.5
+_ZEROED_AT_ONE_DF = 0.5
+_INFLATION_POWER = 3
+
+
+@dataclass(frozen=True)
+class Components:
+    """Estimated all-random components, and the equations that they solve.
+
+    The first axis is the pairs, or has length 1 for what all pairs have in common. `matrix` takes components
+    to expected sums of squares, whose degrees of freedom are `df`.
+    """
+
+    effects: tuple[FacetSet, ...]
+    estimates: Array  # (pairs, effects)
+    matrix: Array  # (pairs, effects, effects)
+    df: Array  # (pairs, effects)
+
+
+@dataclass(frozen=True)
+class Error:
+    """The error variance of each pair's difference, and what is needed to judge how well it is known."""
+
+    variance: Array  # (pairs,) with negative components as zero
+    unbiased: Array  # (pairs,) with negative components kept
+    by_facet: Array  # (pairs, facets) the part from the effects in which the facet is primary
+    terms: Array  # (pairs, sums) `variance` as a sum of multiples of sums of squares
+    df: Array  # (pairs, sums) infinite for a sum that is not sampled
+    fewest: Array  # (pairs,) the least df of a component that has weight
+
+    def __add__(self, other: Error) -> Error:
+        return Error(
+            self.variance + other.variance,
+            self.unbiased + other.unbiased,
+            self.by_facet + other.by_facet,
+            np.hstack([self.terms, other.terms]),
+            np.hstack([self.df, other.df]),
+            np.minimum(self.fewest, other.fewest),
+        )
+
+    def degrees_of_freedom(self) -> Array:
+        """Return the df of a t test on each variance. One that is a single mean square has exactly its df."""
+        variance = np.where(self.variance > 0, self.variance, np.nan)[:, None]
+        shares = np.abs(self.terms) / variance
+        shares[shares < 1e-12] = 0.0
+        # A mean square on one or two df is often far too small, so a small share of one is taken as larger.
+        power = np.select([self.df <= 1, self.df <= 2], [_POWER_AT_ONE_DF, _POWER_AT_TWO_DF], 2.0)
+        # Zeroing has already made the variance too large, which is caution enough.
+        discount = np.clip(self.unbiased[:, None] / variance, 0.0, 1.0) ** _INFLATION_POWER
+        inverse = (shares**power / self.df * np.where(self.df > 2, discount, 1.0)).sum(axis=1)
+        most = np.where(np.isfinite(self.df), self.df, 0.0).sum(axis=1)
+        found = np.minimum(1 / np.maximum(inverse, 1e-12), most)
+        return np.asarray(np.fmax(found, np.minimum(self.fewest, most)).round(9))
+
+
+def error_of(components: Components, weights: Array, roles: Roles) -> Error:
+    """Return the error that has these (pairs, effects) weights on the components.
+
+    Effects that have the same random facets make one component of the mixed model (Brennan, 1977, equation
+    27), and it is that sum which is set to zero when it is negative.
+    """
+    effects, design = components.effects, roles.design
+    sampled = [effect & roles.random for effect in effects]
+    together = np.array([[a == b for a in sampled] for b in sampled], dtype=float)
+    zeroed = (weights * components.estimates) @ together < 0
+    used = np.where(zeroed | (weights == 0) & (components.estimates < 0), 0.0, components.estimates)
+    df = np.broadcast_to(np.where([bool(one) for one in sampled], components.df, np.inf), weights.shape)
+    # A zeroed component adds nothing to the variance, but on one df a zero is too weak to be relied on.
+    counted = weights * np.where(zeroed, np.where(df <= 1, _ZEROED_AT_ONE_DF, 0.0), 1.0)
+    coefficients = (counted[:, None, :] @ np.linalg.inv(components.matrix))[:, 0]
+    primary = [design.primary(effect) & roles.random for effect in effects]
+    is_primary = np.array([[f in one for f in design.residual] for one in primary], dtype=float)
+    return Error(
+        variance=np.maximum((weights * used).sum(axis=1), 0.0),
+        unbiased=(weights * components.estimates).sum(axis=1),
+        by_facet=(weights * used) @ is_primary,
+        terms=coefficients * (components.matrix @ used[:, :, None])[:, :, 0],
+        df=df,
+        fewest=np.where(weights > 0, df, np.inf).min(axis=1),
+    )

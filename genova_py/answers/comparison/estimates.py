@@ -1,0 +1,79 @@
+"""Each pair's difference and its error: paired where the two share enough cells, and otherwise pooled."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from genova_py.answers.comparison.cells import CellMeans
+from genova_py.answers.comparison.error import Error
+from genova_py.answers.comparison.paired import difference_effects, paired
+from genova_py.answers.comparison.pooled import pooled_error, unseen_error
+from genova_py.answers.comparison.roles import Roles
+from genova_py.answers.comparison.sums import Pairs
+from genova_py.gstudy import GStudy
+from genova_py.model.design.expectation import Array
+
+ENOUGH_CELLS = 10
+"""Fewer shared cells than this are too few if they are under half of an object's, or show no spread."""
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Estimates for some pairs. `se` and `df` are NaN where the data cannot give an error."""
+
+    difference: Array
+    se: Array
+    df: Array
+    shared: Array
+    pooled: Array
+    by_facet: Array  # (pairs, facets) the share of the error variance that each facet has a part in
+
+    def select(self, rows: slice) -> Differences:
+        return Differences(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+
+def from_origin(table: CellMeans) -> Pairs:
+    """Return each object paired with the origin: these differences are the objects' centred means."""
+    return Pairs(np.arange(table.origin), np.full(table.origin, table.origin))
+
+
+class Estimator:
+    """The differences of some pairs. Their components are estimated once, and serve any choice of fixed
+    facets."""
+
+    def __init__(self, g: GStudy, table: CellMeans, pairs: Pairs) -> None:
+        self.g, self.table, self.pairs = g, table, pairs
+        effects = difference_effects(table.roles, g.effects)
+        self.paired = paired(table, effects, pairs) if effects else None
+
+    def under(self, roles: Roles) -> Differences:
+        """Return the differences, with the errors that they have when these facets are fixed."""
+        table, pairs, count = self.table, self.pairs, len(self.pairs.level)
+        difference = table.means[pairs.level] - table.means[pairs.other]
+        variance, df, shared = np.zeros(count), np.zeros(count), np.zeros(count)
+        by_facet, pooled = np.zeros((count, len(roles.sizes))), np.ones(count, dtype=bool)
+        if self.paired:
+            error = self.paired.error(roles)
+            if unseen := unseen_error(self.g, table, roles, pairs):
+                error += unseen
+            variance, df, by_facet = error.variance, error.degrees_of_freedom(), error.by_facet
+            shared = self.paired.sums.shared
+            pooled = ~self.paired.estimable | self._too_few(shared, error)
+            difference = np.where(pooled, difference, self.paired.sums.difference)
+        if pooled.any():
+            error = pooled_error(self.g, table, roles, pairs.select(pooled))
+            variance[pooled] = np.where(error.variance > 0, error.variance, np.nan)
+            df[pooled], by_facet[pooled] = error.degrees_of_freedom(), error.by_facet
+        df = np.where(np.isnan(variance), np.nan, np.maximum(df, 1.0))
+        shares = by_facet / np.where(variance > 0, variance, np.nan)[:, None]
+        return Differences(difference, np.sqrt(variance), df, shared, pooled, shares)
+
+    def _too_few(self, shared: Array, error: Error) -> Array:
+        """Return which pairs' shared cells are too few to stand for them. Two or three ratings often differ
+        by the same amount, and that is no certainty."""
+        table, pairs = self.table, self.pairs
+        smaller = np.minimum(table.counts[pairs.level], table.counts[pairs.other])
+        no_spread = (error.variance == 0) & (pairs.other != table.origin)
+        return np.asarray((shared < ENOUGH_CELLS) & ((2 * shared < smaller) | no_spread))

@@ -1,0 +1,96 @@
+"""The report's sections on a comparison."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from genova_py.report.sections.blocks import (
+    UNDEFINED,
+    Column,
+    Grid,
+    Section,
+    counts,
+    decimals_for,
+    excerpt,
+    number_text,
+    words,
+)
+from genova_py.results import Row, Run
+
+_MOST_ROWS = 60
+_DIGITS_SPARED = 2  # of the four that `decimals_for` gives: two digits of an error are enough
+
+
+def _decimals(rows: Sequence[Row], key: str) -> int | None:
+    """Return the decimals that show the typical standard error, or else the values themselves."""
+    errors = sorted(row["se"] for row in rows if row["se"])
+    decimals = decimals_for([errors[len(errors) // 2]] if errors else [max(abs(row[key]) for row in rows)])
+    return decimals if decimals is None or not errors else max(decimals - _DIGITS_SPARED, 0)
+
+
+def _written(value: float | None, decimals: int | None) -> str:
+    return number_text(value, None) if value is None or decimals is None else f"{value:z.{decimals}f}"
+
+
+def _estimates(rows: Sequence[Row], key: str) -> list[Column]:
+    """Return the columns of the estimates, their errors and their intervals, with the same decimals."""
+    decimals = _decimals(rows, key)
+    cells = {name: [_written(row[name], decimals) for row in rows] for name in (key, "se", "lower", "upper")}
+    ends = zip(cells["lower"], cells["upper"], strict=True)
+    intervals = [UNDEFINED if lower == UNDEFINED else f"{lower} to {upper}" for lower, upper in ends]
+    return [Column(key, cells[key]), Column("se", cells["se"]), Column("interval", intervals)]
+
+
+def _rank_range(row: Row) -> str:
+    best, worst = row["rank_lower"], row["rank_upper"]
+    return UNDEFINED if best is None else str(best) if best == worst else f"{best} to {worst}"
+
+
+def _probability(value: float | None) -> str:
+    return UNDEFINED if value is None else "<0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _ranking(every: Sequence[Row], facet: str) -> Section:
+    rows, more = excerpt(every, _MOST_ROWS, "ranking")
+    columns = [counts("rank", rows, "rank"), words(facet, rows, "level"), *_estimates(rows, "mean")]
+    if len(every) > 1:
+        columns.append(Column("could rank", list(map(_rank_range, rows))))
+    return Section("Ranking", [Grid([*columns, counts("scores", rows, "scores")], 2), *more], ("ranking", ""))
+
+
+def _comparisons(every: Sequence[Row], ranking: Sequence[Row], facet: str, method: str) -> Section:
+    """Return the section on the pairs. Of too many, it shows each object against the next in rank."""
+    rows, caption = every, ""
+    others = {row["other"] for row in every}
+    if len(every) > _MOST_ROWS and len(others) > 1:
+        following = {one["level"]: after["level"] for one, after in pairwise(ranking)}
+        rows = [row for row in every if following.get(row["level"]) == row["other"]]
+        caption = "Each against the next in rank"
+    rows = rows[:_MOST_ROWS]
+    names = [words(facet, rows, "level"), words("against", rows, "other")]
+    if len(others) == 1:
+        names, caption = names[:1], f"Against {rows[0]['other']}"
+    adjusted = any(row["p"] != row["p_adjusted"] for row in every)
+    columns = [
+        *names,
+        *_estimates(rows, "difference"),
+        Column("adjusted p" if adjusted else "p", [_probability(row["p_adjusted"]) for row in rows]),
+        words("verdict", rows, "verdict"),
+    ]
+    if any(row["method"] == "pooled" for row in rows):
+        columns.append(words("method", rows, "method"))
+    parts: list[str | Grid] = [method, Grid(columns, len(names), caption)]
+    if len(rows) < len(every):
+        parts.append(
+            f"These are {len(rows)} of the {len(every):,} pairs; --table comparisons gives them all."
+        )
+    return Section("Comparisons", parts, ("comparisons", ""))
+
+
+def sections(run: Run) -> Iterator[Section]:
+    """Yield the sections on the ranking and the pairs, if the run has them."""
+    if view := run._view.comparison:
+        yield _ranking(run.tables["ranking"], view.facet)
+        if pairs := run.tables.get("comparisons"):
+            yield _comparisons(pairs, run.tables["ranking"], view.facet, view.method)
