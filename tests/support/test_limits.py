@@ -134,8 +134,10 @@ def past_the_limits(folder):
 LOWERED = {
     "UNBALANCED_WORK": {"missing": 7},
     "INTERVAL_SEARCH": {"target": "phi.lower >= 0.9"},
+    "PAIRS": {"compare": True},
+    "COMPARED_CELLS": {"compare": True},
 }
-"""Limits on time, not memory. Reaching them takes long, so they are tested at a lower value."""
+"""Limits on the work of a run. Reaching them takes long, so they are tested at a lower value."""
 
 
 def test_input_past_each_limit_is_refused_by_name(tmp_path):
