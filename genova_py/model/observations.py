@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -279,19 +280,29 @@ def rank_within(groups: Array) -> Array:
     return np.asarray(np.arange(len(groups)) - np.searchsorted(groups, groups))
 
 
-def observe(
-    design: Design, scores: Array, codes: Sequence[Array | None], names: Sequence[Sequence[str]]
-) -> Observations:
-    """Return observations from each score's label codes, or raise `RepeatedCell`.
+class Levels(NamedTuple):
+    """Some facets' levels, in the terms of `Observations`. `positions` has an entry for each score."""
 
-    A facet without codes counts the scores in a cell.
-    """
+    positions: dict[int, Array]
+    shape: dict[int, int]
+    labels: dict[int, Array]
+    names: Sequence[Sequence[str]]
+
+
+def find_levels(
+    design: Design,
+    facets: Effect,
+    scores: Array,
+    codes: Sequence[Array | None],
+    names: Sequence[Sequence[str]],
+) -> Levels:
+    """Return the levels that label codes stand for. A facet without codes counts the scores in a cell."""
     size = len(scores)
     positions: dict[int, Array] = {}
     shape: dict[int, int] = {}
     labels: dict[int, Array] = {}
     names = list(names)
-    for f in design.order:
+    for f in (f for f in design.order if f in facets):
         outer = [g for g in design.order if g in design.nests[f]]
         code, width = codes[f], len(names[f])
         if code is not None and not outer:
@@ -307,6 +318,18 @@ def observe(
         level, keys = renumber(nest * width + code, (int(nest.max()) + 1) * width)
         within = rank_within(keys // width)
         positions[f], labels[f], shape[f] = within[level], keys % width, int(within.max()) + 1
+    return Levels(positions, shape, labels, names)
+
+
+def observe(
+    design: Design, scores: Array, codes: Sequence[Array | None], names: Sequence[Sequence[str]]
+) -> Observations:
+    """Return observations from each score's label codes, or raise `RepeatedCell`.
+
+    A facet without codes counts the scores in a cell.
+    """
+    size = len(scores)
+    positions, shape, labels, names = find_levels(design, design.residual, scores, codes, names)
     facets = range(len(design.facets))
     keys, bound = combine(
         [positions[f] for f in design.order], [shape[f] for f in design.order], size, narrow=True
