@@ -70,7 +70,7 @@ class Pivot:
         Gaps in the data let effects into errors that they would not otherwise enter. With a small weight and
         the long tail of χ²(1), they would still set the interval's end. An effect of fixed facets is not
         sampled at all: only the noise in its mean square varies. Of a random effect that all objects nearly
-        share, what counts in σ²(δ) is how the levels at hand differ.
+        share, what counts in σ²(δ) is how the levels at hand differ, and the more so the fewer the gaps.
         """
         fixed = self.g.fixed if scenario is None else self.g.fixed | scenario.spec.fixed
         found = []
@@ -79,8 +79,9 @@ class Pivot:
                 noise = max(1 - signal_shares(self.g, self.normal)[k] ** 2, 1e-6)
                 found.append((slice(None), k, max(self.df[k] / noise, _LEAST_DF_IN_GAPS)))
             elif scenario is not None and scenario.weights[_RELATIVE, k] > 0:
-                shared = 1 - scenario.weights[_RELATIVE, k] / scenario.weights[_ABSOLUTE, k]
-                found.append((slice(_RELATIVE, _RELATIVE + 1), k, _LEAST_DF_IN_GAPS * shared))
+                unshared = scenario.weights[_RELATIVE, k] / scenario.weights[_ABSOLUTE, k]
+                least = max(_LEAST_DF_IN_GAPS * (1 - unshared), 1 / (_LEAST_DF_IN_GAPS * unshared))
+                found.append((slice(_RELATIVE, _RELATIVE + 1), k, min(least, 1e6)))
         return [(rows, k, float(df)) for rows, k, df in found if df > self.df[k]]
 
     @cached_property
