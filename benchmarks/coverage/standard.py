@@ -10,7 +10,7 @@ from genova_py.report.tables.simulation import simulation
 from genova_py.support.workers import Workers
 
 PAGE = "validation.md"
-TRIALS = 2000
+TRIALS, TRIALS_INCOMPLETE = 2000, 1000
 COMPARED = ("robust", "satterthwaite", "jackknife")
 LOWEST, HIGHEST, HIGHEST_INCOMPLETE, WIDEST = 90.0, 98.5, 99.0, 1.15
 
@@ -116,7 +116,8 @@ def tables(options):
     results = {}
     for design, scores, missing, keys in conditions():
         name = f"{design}, {scores}, {missing:.0%} missing"
-        rows = options.kept(name, partial(measure, keys, options.trials or TRIALS, options.jobs))
+        trials = options.trials or (TRIALS_INCOMPLETE if missing else TRIALS)
+        rows = options.kept(name, partial(measure, keys, trials, options.jobs))
         results[design, scores, missing] = rows
         print(f"{name}: {span(coverages(rows, 'robust').values())}", flush=True)
     return {**summaries(results), "coverage-universes": universes(options)}

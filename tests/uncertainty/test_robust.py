@@ -6,7 +6,7 @@ from scipy import stats
 
 import genova_py
 from benchmarks.conditions import COMPLETE, control
-from benchmarks.coverage import standard
+from benchmarks.coverage import hard, standard
 from genova_py.uncertainty import distributions
 from tests.helpers import ROOT, codes
 
@@ -91,3 +91,40 @@ def test_one_outstanding_object_does_not_push_a_clear_signal_down_to_zero():
         for r, n in zip(robust, normal, strict=True)
         if r["quantity"] in ("p", "phi")
     )
+
+
+def test_it_covers_with_three_raters_of_unequal_precision():
+    """With 200 trials, a true coverage of 92% falls below 85% once in three thousand runs. Normal theory
+    covers 30% here."""
+    found = hard.measure(hard.TUNED["200 x 3, s = 0.6"], 200)
+    assert min(one["covers"] for one in found.values()) >= 85
+
+
+@pytest.mark.parametrize(("condition", "most"), [("100 x 3, normal", 1.6), ("100 x 8, normal", 1.2)])
+def test_on_normal_scores_it_is_not_much_wider_than_the_pivot(condition, most):
+    assert max(one["width"] for one in hard.measure(hard.TUNED[condition], 150).values()) <= most
+
+
+def test_raters_that_a_d_study_fixes_are_no_sample_of_raters():
+    """So their unequal precision widens nothing, just as when the G study fixes them."""
+    random = np.random.default_rng(0)
+    table = random.normal(size=(60, 5, 3)) * [0.3, 1, 2] + random.normal(size=(60, 1, 1))
+    found = [
+        [row for row in genova_py.analyze(table, "p x i x r", **keys).table("uncertainty") if row["study"]]
+        for keys in ({"fixed": ["r"]}, {"facets": {"r": {"universe": "fixed"}}})
+    ]
+    for by_d_study, by_g_study in zip(*found, strict=True):
+        assert by_d_study == pytest.approx(by_g_study, rel=1e-6)
+
+
+def test_the_plain_jackknife_still_leaves_three_levels_out_and_only_it_says_so():
+    table = np.random.default_rng(0).normal(size=(30, 3))
+    alone, both = (
+        genova_py.analyze(table, "p x r", methods=methods)
+        for methods in (["jackknife"], ["robust", "jackknife"])
+    )
+    assert [row for row in both.table("uncertainty") if row["method"] != "robust"] == alone.table(
+        "uncertainty"
+    )
+    [left_out] = [note.message for note in both.runs[0].notes if note.code == "jackknife_left_out"]
+    assert left_out.startswith("The plain jackknife leaves out r")

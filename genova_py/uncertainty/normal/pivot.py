@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from genova_py.dstudy import Scenario
-from genova_py.dstudy.coefficients import ratio, root
 from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array, product
+from genova_py.model.quantity import Kind, ratio, root
 from genova_py.uncertainty import distributions
 from genova_py.uncertainty.normal.theory import Normal
 from genova_py.uncertainty.targets import Targets
@@ -33,7 +33,10 @@ class Pivot:
             distances = np.abs(targets.centre[4] - np.array(targets.cuts))[:, None]
             signal = basics[0] + np.maximum(distances + targets.forms[4, -1] * self.mean_errors, 0.0) ** 2
             values[-len(targets.cuts) :] = ratio(signal, signal + basics[_ABSOLUTE])
-        return np.array(distributions.quantiles(values, level))
+        # A quantity that follows another takes its ends from that one's, so its draws need no sorting.
+        ends, drawn = np.array([targets.estimates] * 2), ~targets.of_kind(Kind.FOLLOWS)
+        ends[:, drawn] = distributions.quantiles(values[drawn], level)
+        return ends
 
     @cached_property
     def mean_errors(self) -> Array:
