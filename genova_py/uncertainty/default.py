@@ -67,12 +67,14 @@ class Robust:
 
     def _gather(self, jackknife: Jackknife) -> robust.Evidence:
         normal = self.pivot.normal
+        mean_squares = np.vstack([normal.to_components * normal.ms, np.zeros(len(normal.ms))])
         evidence = robust.Evidence(
             terms=np.array(jackknife.covariances),
             df=[[jackknife.df[f] for f in term.deleted] for term in jackknife.terms],
             normal=normal.covariance,
-            mean_squares=np.vstack([normal.to_components * normal.ms, np.zeros(len(normal.ms))]),
+            mean_squares=mean_squares,
             refitted=self.refitted,
+            own=None if normal.exact else (mean_squares * 2 / normal.df) @ mean_squares.T,
         )
         return evidence if self._binary is None else self._binary.adjusted(evidence)
 

@@ -20,8 +20,9 @@ from genova_py.uncertainty.targets import Targets
 FEWEST_DF = 2
 """The robust interval deletes the levels of every random facet with this many degrees of freedom."""
 
-_SKEW = 2.0  # the exponent by which an upper margin grows, for each unit of its size relative to the variance
+_SKEW = 3.0  # the exponent by which an upper margin grows, for each unit of its size relative to the variance
 _MOST_SKEW = 2.0
+_DOUBT_BELOW = 0.5  # a variance is seldom far below its estimate, so its lower end needs less caution
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Evidence:
     mean_squares: Array  # (parameters, mean squares) what each mean square adds to each estimate
     refitted: Array | None = None  # the normal-theory covariance of that other estimator
     unseen: Array | None = None  # a covariance that the jackknife is known to miss
+    own: Array | None = None  # the part of `normal` that is the χ² sampling of mean squares, if not all
     skew: float = 1.0  # a factor on the jackknife's variance, for upper ends
 
     def parts(self, forms: Array) -> Array:
@@ -52,14 +54,14 @@ class Evidence:
         """Return the jackknife's standard errors of some linear forms."""
         return np.asarray(np.sqrt(np.maximum(self.parts(forms).sum(axis=0), 0.0)))
 
-    def spread(self, forms: Array, level: float) -> tuple[Array, Array]:
+    def spread(self, forms: Array, level: float, doubt: float = 1.0) -> tuple[Array, Array]:
         """Return the variance that an interval for each form must allow for, and the t quantile for it.
 
         A term of several facets takes out noise that the single facets' terms count twice. With few levels
-        it can cancel their signal by chance, so only part of it is credited. Each term has its own degrees
+        it can cancel their signal by chance, so it gets less credit the more `doubt`. Each term has its own degrees
         of freedom, so t² is their weighted mean.
         """
-        credit = [math.prod(1 - 1 / df for df in term) if len(term) > 1 else 1.0 for term in self.df]
+        credit = [math.prod(1 - doubt / df for df in term) if len(term) > 1 else 1.0 for term in self.df]
         parts = self.parts(forms) * np.array(credit)[:, None]
         variance = np.maximum(parts.sum(axis=0), 0.0)
         if self.unseen is not None:
@@ -80,13 +82,14 @@ def margins(targets: Targets, evidence: Evidence, level: float) -> Array:
     # A coefficient is no surer than its error variance, whose upper end makes the coefficient's lower one.
     of_error = _of_forms(_error_forms(targets), evidence, level)[::-1]
     skewed = targets.linear | targets.of_kind(Kind.POSITIVE)
-    own[1, skewed] = _lengthened(own[1], targets.gradient @ evidence.mean_squares)[skewed]
+    own[0, skewed] = _of_forms(targets.gradient[skewed], evidence, level, _DOUBT_BELOW)[0]
+    own[1, skewed] = _lengthened(own[1, skewed], targets.gradient[skewed], evidence)
     return np.where(targets.coefficient, np.maximum(own, of_error), own)
 
 
-def _of_forms(forms: Array, evidence: Evidence, level: float) -> Array:
+def _of_forms(forms: Array, evidence: Evidence, level: float, doubt: float = 1.0) -> Array:
     """Return t times the root of the variance in excess of normal theory's, for each side of each form."""
-    variance, t = evidence.spread(forms, level)
+    variance, t = evidence.spread(forms, level, doubt)
     excess = np.outer([1.0, evidence.skew], variance) - variances(forms, evidence.normal)
     return np.asarray(np.nan_to_num(t * np.sqrt(np.maximum(excess, 0.0))))
 
@@ -97,11 +100,13 @@ def _error_forms(targets: Targets) -> Array:
     return np.asarray(falling @ targets.forms)
 
 
-def _lengthened(margin: Array, terms: Array) -> Array:
+def _lengthened(margin: Array, forms: Array, evidence: Evidence) -> Array:
     """Return upper margins lengthened for skew: a low estimate of a variance has a low error too.
 
-    `terms` are what each mean square adds to each quantity. The positive ones set the scale.
+    The mean squares that add to a form set its scale. Noise that leaks in from others has no such skew.
     """
-    relative = np.nan_to_num(ratio(margin, np.maximum(terms, 0.0).sum(axis=1)))
+    relative = np.nan_to_num(ratio(margin, np.maximum(forms @ evidence.mean_squares, 0.0).sum(axis=1)))
+    if evidence.own is not None:
+        relative *= np.fmin(ratio(variances(forms, evidence.own), variances(forms, evidence.normal)), 1.0)
     exponent = np.minimum(_SKEW * relative, _MOST_SKEW)
     return np.asarray(margin * np.nan_to_num(ratio(np.expm1(exponent), exponent), nan=1.0))

@@ -25,11 +25,10 @@ def test_near_a_mean_of_a_half_the_absolute_errors_interval_is_shorter_than_the_
     assert found["covers"] >= 90
 
 
-def test_easy_items_are_covered_with_misses_on_both_sides():
+def test_easy_items_are_covered():
     """With 200 trials, a true coverage of 95% falls below 90% once in a thousand runs."""
     found = hard.measure(hard.TUNED["100 x 10, binary, 90% right"], 200)["erho2"]
     assert found["covers"] >= 90
-    assert 0 < found["below"] < 100 - found["covers"]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -27,7 +27,7 @@ def intervals(one_run):
 
 def test_three_unequal_raters_give_an_interval_for_raters_in_general():
     """Their error variances are 0.25, 0.5 and 0.9, and σ²(pr) is a mean of only those three values."""
-    table = scores("three-unequal-raters")[:, -1].reshape(200, 3)
+    table = scores("three-unequal-raters")[:, -1].reshape(-1, 3)
     covariance = np.cov(table.T)
     # Grubbs's estimate of each rater's own error variance.
     own = [
@@ -44,7 +44,7 @@ def test_three_unequal_raters_give_an_interval_for_raters_in_general():
 
 
 def test_with_two_of_them_the_intervals_are_said_to_hold_for_these_levels_only():
-    table = scores("three-unequal-raters")[:, -1].reshape(200, 3)[:, :2]
+    table = scores("three-unequal-raters")[:, -1].reshape(-1, 3)[:, :2]
     [random] = genova_py.analyze(table, "p x r").runs
     assert any("for r the intervals hold for these levels only" in note.message for note in random.notes)
 

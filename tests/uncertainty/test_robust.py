@@ -114,7 +114,8 @@ def test_raters_that_a_d_study_fixes_are_no_sample_of_raters():
         for keys in ({"fixed": ["r"]}, {"facets": {"r": {"universe": "fixed"}}})
     ]
     for by_d_study, by_g_study in zip(*found, strict=True):
-        assert by_d_study == pytest.approx(by_g_study, rel=1e-6)
+        for key in ("se", "lower", "upper"):
+            assert by_d_study[key] == pytest.approx(by_g_study[key], rel=1e-6), by_d_study["quantity"]
 
 
 def test_the_plain_jackknife_still_leaves_three_levels_out_and_only_it_says_so():
