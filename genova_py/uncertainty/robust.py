@@ -58,8 +58,8 @@ class Evidence:
         """Return the variance that an interval for each form must allow for, and the t quantile for it.
 
         A term of several facets takes out noise that the single facets' terms count twice. With few levels
-        it can cancel their signal by chance, so it gets less credit the more `doubt`. Each term has its own degrees
-        of freedom, so t² is their weighted mean.
+        it can cancel their signal by chance, so it gets less credit the more `doubt`. Each term has its
+        own degrees of freedom, so t² is their weighted mean.
         """
         credit = [math.prod(1 - doubt / df for df in term) if len(term) > 1 else 1.0 for term in self.df]
         parts = self.parts(forms) * np.array(credit)[:, None]

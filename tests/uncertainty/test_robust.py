@@ -109,10 +109,10 @@ def test_raters_that_a_d_study_fixes_are_no_sample_of_raters():
     """So their unequal precision widens nothing, just as when the G study fixes them."""
     random = np.random.default_rng(0)
     table = random.normal(size=(60, 5, 3)) * [0.3, 1, 2] + random.normal(size=(60, 1, 1))
-    found = [
-        [row for row in genova_py.analyze(table, "p x i x r", **keys).table("uncertainty") if row["study"]]
-        for keys in ({"fixed": ["r"]}, {"facets": {"r": {"universe": "fixed"}}})
-    ]
+    found = []
+    for keys in ({"fixed": ["r"]}, {"facets": {"r": {"universe": "fixed"}}}):
+        rows = genova_py.analyze(table, "p x i x r", negative="keep", **keys).table("uncertainty")
+        found.append([row for row in rows if row["study"]])
     for by_d_study, by_g_study in zip(*found, strict=True):
         for key in ("se", "lower", "upper"):
             assert by_d_study[key] == pytest.approx(by_g_study[key], rel=1e-6), by_d_study["quantity"]
