@@ -8,8 +8,10 @@ import numpy as np
 
 from genova_py.dstudy import findings
 from genova_py.dstudy.coefficients import FORMULAS, phi_lambda
+from genova_py.dstudy.cut_scores import error_of_mean
 from genova_py.dstudy.pools import pooled_facets
 from genova_py.dstudy.scenario import Scenario
+from genova_py.dstudy.search import Optimum
 from genova_py.dstudy.sizes import object_in_data
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
@@ -19,25 +21,53 @@ from genova_py.model.findings import Finding
 from genova_py.model.plan import COEFFICIENTS
 
 _MATERIAL = 0.02  # a change in a coefficient that its reader would want to know of
+_VISIBLE = 0.001  # one that shows in the report's figures
 
 
 def cautions(g: GStudy, found: Sequence[Scenario]) -> list[Finding]:
     """Return what the user should know of the scenarios of one D study."""
-    checks = (_on_fixing, _on_pattern, _on_confounding, _on_zeroing, _on_cuts, _on_costs)
+    checks = (
+        _on_fixing,
+        _on_pattern,
+        _on_confounding,
+        _on_zeroing,
+        _on_cuts,
+        _on_finite_universes,
+        _on_costs,
+    )
     return [finding for check in checks for finding in check(g, found)]
+
+
+def on_optimum(best: Optimum) -> list[Finding]:
+    """Return a caution if the cheapest design was chosen by an estimate, which may well be too hopeful."""
+    study = best.best.study
+    target = study.search.target if study.search else None
+    if (
+        target is None
+        or target.measure.end
+        or best.chosen is None
+        or best.safer is best.frontier[best.chosen]
+    ):
+        return []
+    names = best.best.spec.design.facets
+    searched = sorted(study.search.limits) if study.search else []
+    safer = {names[f]: best.safer.sizes[f] for f in searched} if best.safer else {}
+    return [findings.RestsOnEstimate(study, target, safer)]
 
 
 def _coefficients(variances: Array) -> Array:
     return np.array([FORMULAS[name](variances) for name in COEFFICIENTS])
 
 
-def _largest_change(found: Sequence[Scenario], before: Array, after: Array) -> findings.Change | None:
-    """Return the largest change of a coefficient, if it is material.
+def _largest_change(
+    found: Sequence[Scenario], before: Array, after: Array, least: float = _MATERIAL
+) -> findings.Change | None:
+    """Return the largest change of a coefficient, if it is `least` or more.
 
     The arrays are (scenarios, coefficients).
     """
     changes = np.nan_to_num(np.abs(after - before))
-    if changes.max() < _MATERIAL:
+    if changes.max() < least:
         return None
     k, j = np.unravel_index(changes.argmax(), changes.shape)
     one, quantity = found[k], list(COEFFICIENTS)[j]
@@ -113,16 +143,14 @@ def _on_cuts(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
         lowest, highest = float(ends[0].min()), float(ends[1].max())
         if outside := [cut for cut in study.cut_scores if not lowest <= cut <= highest]:
             yield findings.CutsOutside(study, outside, lowest, highest)
-    if study.mean is not None:
+    if study.mean_error == "g_study" or study.mean is not None:
         return
-
-    own = float(g.mean_weights(found[0].universes) @ g.used)
     worst, change = _MATERIAL, None
     for one in found:
-        variances = one.variances(g.used)
+        tau, _, absolute, _ = one.variances(g.used)
         given, right = (
-            phi_lambda(v, one.mean(g) - cuts)
-            for v in (variances, np.append(variances[:3], max(own, 0.0) * one.scale**2))
+            phi_lambda(tau, absolute, one.mean(g) - cuts, error_of_mean(g, one, source) @ g.used)
+            for source in ("d_study", "g_study")
         )
         k = int(np.nan_to_num(np.abs(right - given)).argmax())
         if abs(right[k] - given[k]) > worst:
@@ -130,6 +158,19 @@ def _on_cuts(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
             change = findings.Change(study, one.number, "phi_lambda", given[k], right[k], cuts[k])
     if change:
         yield findings.MeanErrorMatters(change)
+
+
+def _on_finite_universes(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
+    """Yield a finding where part of the residual, and so of any noise in it, counts as universe score."""
+    sampled = [one for one in found if one.spec.random and one.weights[0, -1] > 0]
+    if not sampled:
+        return
+    residual = (g.to_random @ g.used)[-1]
+    variances = np.array([one.variances(g.used) for one in sampled])
+    moved = np.outer([one.weights[0, -1] * residual * one.scale**2 for one in sampled], [-1, 1, 1, 0])
+    before, after = (np.array(list(map(_coefficients, some))) for some in (variances, variances + moved))
+    if change := _largest_change(sampled, before, after, _VISIBLE):
+        yield findings.NoiseInUniverse(g.design.name(g.effects[-1]), change)
 
 
 def _on_costs(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:

@@ -50,9 +50,9 @@ FORMULAS: dict[str, Callable[[Array], Array]] = {
 """Each quantity as a function of an array whose first axis holds the four variances."""
 
 
-def phi_lambda(variances: Array, distance: Array) -> Array:
-    """Return Φ(λ) for a cut at this distance from the observed mean."""
-    return share(variances[0] + distance**2 - variances[3], variances[2])
+def phi_lambda(tau: Array, absolute: Array, distance: Array, error_of_mean: Array) -> Array:
+    """Return Φ(λ) for a cut at this distance from an observed mean, which has this error variance."""
+    return share(tau + distance**2 - error_of_mean, absolute)
 
 
 def at_cut(cut: float) -> Quantity:
@@ -60,8 +60,8 @@ def at_cut(cut: float) -> Quantity:
     return Quantity(
         "phi_lambda",
         "Φ(λ), the dependability of a score's distance from the cut",
-        lambda *basics: phi_lambda(np.array(basics[:4]), basics[4] - cut),
-        (*BASICS, "mean"),
+        lambda tau, absolute, mean, error: phi_lambda(tau, absolute, mean - cut, error),
+        ("tau", "Delta", "mean", "error_of_mean"),
         Kind.SHARE,
         ("Φ_lambda",),
     )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from genova_py.model.design import Design, Effect
 from genova_py.model.findings import Finding
-from genova_py.model.plan import DStudy
+from genova_py.model.plan import DStudy, Threshold
 
 
 class Change(NamedTuple):
@@ -36,7 +36,7 @@ class FixedInRandom(Finding):
 
 
 class EffectiveSizes(Finding):
-    """Facets without a size of their own took these harmonic means from unbalanced data."""
+    """Facets that are evened out, and have no size of their own, took these harmonic means."""
 
     study: DStudy
     sizes: Mapping[str, float]
@@ -86,3 +86,34 @@ class FreeFacets(Finding):
 
     study: DStudy
     facets: Sequence[str]
+
+
+class NoiseInUniverse(Finding):
+    """A finite universe counts part of the `residual` as universe score. `change` takes it all for noise."""
+
+    residual: str
+    change: Change
+
+
+class RestsOnEstimate(Finding):
+    """The cheapest design meets its target by an estimate. `safer` has sizes whose interval would, if any."""
+
+    study: DStudy
+    target: Threshold
+    safer: Mapping[str, float]
+
+
+class SecondOpinion(Finding):
+    """REML gives other figures than the moment estimates, whose trouble is "zeroing" or "leakage".
+
+    `changes` are those of Eρ², Φ, σ²(δ) and σ²(Δ), in the scenario where they differ most.
+    """
+
+    cause: str
+    changes: Sequence[Change]
+
+
+class NoSecondOpinion(Finding):
+    """There are strong signs of that trouble, but the data are too large to ask REML in passing."""
+
+    cause: str

@@ -47,7 +47,7 @@ def pooled_facets(data: Observations | None, target: Effect) -> Mapping[int, Poo
         return {}
     known = _READINGS.setdefault(data, {})
     if target not in known:
-        filled = len(data.scores) / (len(data.scores) + data.empty_cells)
+        filled = data.size / (data.size + data.empty_cells)
         known[target] = {} if filled > _NEARLY_COMPLETE else _read(data, target)
     return known[target]
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from genova_py.answers.catalogue import D_STUDY
 from genova_py.dstudy import Scenario, scenarios
-from genova_py.dstudy.cautions import cautions
+from genova_py.dstudy.cautions import cautions, on_optimum
 from genova_py.dstudy.search import Optimum
+from genova_py.dstudy.second_opinion import second_opinion
 from genova_py.errors import GenovaError
 from genova_py.gstudy import Setup, set_up, solve
 from genova_py.gstudy.estimable import on_pattern
@@ -67,6 +68,8 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
         own = scenarios(g, study) if study.search is None else [optima[study.name].best]
         found += own
         findings += cautions(g, own)
+    findings += [one for best in optima.values() for one in on_optimum(best)]
+    findings += second_opinion(g, found)
     resamples = bootstrap(g, plan.bootstrap, plan.seed) if plan.bootstrap else None
 
     def with_intervals(targets: Targets) -> Estimates:

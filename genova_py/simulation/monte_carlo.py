@@ -72,7 +72,8 @@ def _true_values(targets: list[Targets]) -> Array:
     for one in targets:
         found.append(one.estimates.copy())
         if one.cuts:
-            found[-1][-len(one.cuts) :] = one.values(one.centre * [1, 1, 1, 0, 1])[-len(one.cuts) :]
+            exact = np.where(np.array(one.basics) == "error_of_mean", 0.0, one.centre)
+            found[-1][-len(one.cuts) :] = one.values(exact)[-len(one.cuts) :]
     return np.concatenate(found)
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from genova_py.dstudy import Scenario, coefficients
+from genova_py.dstudy.cut_scores import error_of_mean
 from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array
 from genova_py.model.quantity import Kind, Quantity, evaluate, same
@@ -196,6 +197,12 @@ def scenario_targets(
 ) -> Targets:
     """Return the targets for one scenario: the `quantities`, and then Φ(λ) at each cut score."""
     cuts, basics = scenario.study.cut_scores, scenario_basics(g, scenario)
+    if cuts:
+        form = error_of_mean(g, scenario)
+        error = float(form @ g.used)
+        basics["error_of_mean"] = Basic(
+            np.append(form, 0.0), error if scenario.keep_negative else max(error, 0.0)
+        )
     for quantity in quantities:
         if quantity.own_form is not None:
             form = quantity.own_form(g, scenario)

@@ -85,7 +85,7 @@ def test_a_cut_that_no_score_can_reach():
     assert "cut_outside" not in codes(genova_py.analyze(QUIZ, "person x item", cut_scores=12, metric="total"))
 
 
-def test_phi_lambda_at_other_sizes_gives_the_value_for_the_g_studys_mean():
+def test_phi_lambda_by_genovas_rule_gives_the_value_for_the_g_studys_mean():
     control = {
         "design": "p x i",
         "facets": {"p": 100, "i": 20},
@@ -93,9 +93,13 @@ def test_phi_lambda_at_other_sizes_gives_the_value_for_the_g_studys_mean():
         "mean": 5,
     }
     signal = 1 - (1 / 100 + 1 / 20 + 2 / 2000)
-    results = genova_py.run({**control, "d_studies": [{"sizes": {"i": 3}, "cut_scores": 5}]})
+    results = genova_py.run(
+        {**control, "d_studies": [{"sizes": {"i": 3}, "cut_scores": 5, "mean_error": "d_study"}]}
+    )
     assert f"would be {signal / (signal + 1):.3f}" in message(results, "phi_lambda_mean")
-    assert "phi_lambda_mean" not in codes(genova_py.run({**control, "d_studies": [{"cut_scores": 5}]}))
+    assert "phi_lambda_mean" not in codes(
+        genova_py.run({**control, "d_studies": [{"cut_scores": 5, "mean_error": "d_study"}]})
+    )
 
 
 def test_raters_allocated_by_ability_give_a_negative_residual_and_no_icc():

@@ -60,6 +60,11 @@ def _cost(data: Observations, effects: Sequence[Effect], facet: int) -> tuple[fl
     return operations, 8 * (6 * shared**2 + 4 * (size**2).sum())
 
 
+def operations(data: Observations, effects: Sequence[Effect]) -> float:
+    """Return roughly how many operations one evaluation of the likelihood takes."""
+    return min(_cost(data, effects, f)[0] for f in data.design.residual)
+
+
 def _indicators(columns: Sequence[Array], size: int, width: int) -> Any:
     index = np.stack(columns, axis=1).ravel() if columns else np.zeros(0, dtype=np.intp)
     starts = np.arange(size + 1) * len(columns)

@@ -171,7 +171,7 @@ def _scenarios(
 
 
 def _cuts(name: str, group: Sequence[Card], g: Basis, noticed: list[Finding]) -> dict[str, Any]:
-    """Return a set's keys `cut_scores` and `mean`. As in GENOVA's listing, the first cut is the mean."""
+    """Return a set's keys for Φ(λ). As in GENOVA's listing, the first cut is the mean."""
     cuts: list[float] = []
     means: list[float] = []
     for card in group:
@@ -197,7 +197,7 @@ def _cuts(name: str, group: Sequence[Card], g: Basis, noticed: list[Finding]) ->
         return {}
     if not any(math.isclose(mean, cut, rel_tol=1e-12) for cut in cuts):
         cuts.insert(0, mean)
-    return {"cut_scores": list(dict.fromkeys(cuts)), "mean": mean if means else None}
+    return {"cut_scores": list(dict.fromkeys(cuts)), "mean": mean if means else None, "mean_error": "d_study"}
 
 
 def _differences(name: str, design: Design, target: int) -> list[Finding]:

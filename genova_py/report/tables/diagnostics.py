@@ -72,7 +72,9 @@ def as_observed(found: Analysis) -> Scenario:
     """
     study, design = found.studies[0], found.g.design
     spec = spec_for(design, study.spec.design.primary(study.spec.object), study.spec.fixed)
-    plain = replace(study, spec=spec, stated=False, sizes=({},), universes={}, metric="mean", search=None)
+    plain = replace(
+        study, spec=spec, stated=False, sizes=({},), universes={}, pools={}, metric="mean", search=None
+    )
     return scenario(found.g, plain, {})
 
 

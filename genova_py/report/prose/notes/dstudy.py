@@ -2,16 +2,27 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from genova_py.dstudy import findings
 from genova_py.errors import listing
 from genova_py.model.plan import COEFFICIENTS
 from genova_py.report.prose.notes import note, warning
 
+_TROUBLE = {
+    "zeroing": "Setting negative estimates to zero keeps only the upward noise",
+    "leakage": "With gaps in the data, large main effects leak into the other moment estimates, as when "
+    "severe raters get weak candidates or one component dwarfs the rest",
+}
+
+
+def _where(change: findings.Change) -> str:
+    return f"{change.study}, scenario {change.scenario}" if len(change.study.sizes) > 1 else str(change.study)
+
 
 def _would_be(change: findings.Change) -> str:
     name = COEFFICIENTS[change.quantity] if change.cut is None else f"Φ({change.cut:g})"
-    scenario = f", scenario {change.scenario}" if len(change.study.sizes) > 1 else ""
-    return f"{name} in {change.study}{scenario} would be {change.other:.3f}, not {change.reported:.3f}"
+    return f"{name} in {_where(change)} would be {change.other:.3f}, not {change.reported:.3f}"
 
 
 @note(findings.NothingRandom, "nothing_random")
@@ -83,7 +94,8 @@ def _cuts_outside(found: findings.CutsOutside) -> str:
 def _mean_error_matters(found: findings.MeanErrorMatters) -> str:
     return (
         "Φ(λ) allows for the error of a mean from the D study's sizes, as GENOVA does, but this mean is the "
-        f"G study's. With that mean's own error, {_would_be(found.change)}. The intervals use the G study's."
+        f"G study's. With that mean's own error (mean_error: g_study), {_would_be(found.change)}. The "
+        "intervals use the G study's."
     )
 
 
@@ -92,4 +104,50 @@ def _free_facets(found: findings.FreeFacets) -> str:
     return (
         f"In {found.study}, levels of {listing(found.facets)} cost nothing, so the search takes as many as "
         "its limits allow. Add them to the cost."
+    )
+
+
+@note(findings.NoiseInUniverse, "noise_in_universe")
+def _noise_in_universe(found: findings.NoiseInUniverse) -> str:
+    return (
+        f"A finite universe counts part of the residual ({found.residual}) as universe score, and one score "
+        "for each cell cannot tell that interaction from noise. If it is all noise, "
+        f"{_would_be(found.change)}."
+    )
+
+
+@note(findings.RestsOnEstimate, "rests_on_estimate")
+def _rests_on_estimate(found: findings.RestsOnEstimate) -> str:
+    target = found.target
+    end = "lower" if ">" in target.operator else "upper"
+    safer = replace(target, measure=replace(target.measure, end=end))
+    sizes = listing(f"n({facet}) = {size:g}" for facet, size in found.safer.items())
+    needs = f": it needs about {sizes}" if sizes else ""
+    return (
+        f"The cheapest design of {found.study} rests on an estimate of {target.measure}, so it may well fall "
+        f"short. The target {safer} is safer{needs}."
+    )
+
+
+@warning(findings.SecondOpinion, "second_opinion")
+def _second_opinion(found: findings.SecondOpinion) -> str:
+    erho2, phi, relative, absolute = found.changes
+    coefficients = [
+        f"{name} {one.other:.3f}, not {one.reported:.3f}" for name, one in (("Eρ²", erho2), ("Φ", phi))
+    ]
+    errors = [
+        f"{name} {one.other:#.3g}, not {one.reported:#.3g}"
+        for name, one in (("σ²(δ)", relative), ("σ²(Δ)", absolute))
+    ]
+    return (
+        f"REML does NOT agree with these estimates. In {_where(erho2)} it gives "
+        f"{'; '.join([*coefficients, *errors])}. {_TROUBLE[found.cause]}. Use estimator: reml."
+    )
+
+
+@note(findings.NoSecondOpinion, "no_second_opinion")
+def _no_second_opinion(found: findings.NoSecondOpinion) -> str:
+    return (
+        f"The estimates show signs of trouble. {_TROUBLE[found.cause]}. These data are too large to check "
+        "that by REML in passing, so compare a run with estimator: reml."
     )
