@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import stdtr
 
 from genova_py.answers.comparison.roles import Roles
 from genova_py.model.design import FacetSet
@@ -15,6 +16,8 @@ _POWER_AT_ONE_DF = 0.5
 _POWER_AT_TWO_DF = 1.5
 _ZEROED_AT_ONE_DF = 0.5
 _INFLATION_POWER = 3
+_TUNED_AT = 0.05
+_ROUNDING = 1e-12  # a share of a variance this small is rounding error
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Error:
     unbiased: Array  # (pairs,) with negative components kept
     by_facet: Array  # (pairs, facets) the part from the effects in which the facet is primary
     terms: Array  # (pairs, sums) `variance` as a sum of multiples of sums of squares
+    raw_terms: Array  # (pairs, sums) the same for `unbiased`
     df: Array  # (pairs, sums) infinite for a sum that is not sampled
     fewest: Array  # (pairs,) the least df of a component that has weight
 
@@ -48,6 +52,7 @@ class Error:
             self.unbiased + other.unbiased,
             self.by_facet + other.by_facet,
             np.hstack([self.terms, other.terms]),
+            np.hstack([self.raw_terms, other.raw_terms]),
             np.hstack([self.df, other.df]),
             np.minimum(self.fewest, other.fewest),
         )
@@ -56,7 +61,7 @@ class Error:
         """Return the df of a t test on each variance. One that is a single mean square has exactly its df."""
         variance = np.where(self.variance > 0, self.variance, np.nan)[:, None]
         shares = np.abs(self.terms) / variance
-        shares[shares < 1e-12] = 0.0
+        shares[shares < _ROUNDING] = 0.0
         # A mean square on one or two df is often far too small, so a small share of one is taken as larger.
         power = np.select([self.df <= 1, self.df <= 2], [_POWER_AT_ONE_DF, _POWER_AT_TWO_DF], 2.0)
         # Zeroing has already made the variance too large, which is caution enough.
@@ -65,6 +70,20 @@ class Error:
         most = np.where(np.isfinite(self.df), self.df, 0.0).sum(axis=1)
         found = np.minimum(1 / np.maximum(inverse, 1e-12), most)
         return np.asarray(np.fmax(found, np.minimum(self.fewest, most)).round(9))
+
+    def least_p(self, difference: Array) -> Array:
+        """Return the least p value that each difference can be given.
+
+        The df suit a test at 5%. Further out they fail: three judges who agree by chance would give p < .0005
+        up to fifty times too often, and Holm's method relies on such values. So p is never far below that of
+        a t test on any one facet's means alone. The floor stays under 5%, so it changes no test at 5%.
+        """
+        counts = np.isfinite(self.df) & (self.raw_terms > _ROUNDING * self.variance[:, None])
+        variances = np.minimum(self.raw_terms, self.variance[:, None])
+        counts &= variances > 0
+        t = np.abs(difference)[:, None] / np.sqrt(np.where(counts, variances, 1.0))
+        p = np.where(counts, 2 * stdtr(self.df, -t), 0.0).max(axis=1)
+        return np.asarray(p / (1 + p / _TUNED_AT))
 
 
 def error_of(components: Components, weights: Array, roles: Roles) -> Error:
@@ -81,14 +100,21 @@ def error_of(components: Components, weights: Array, roles: Roles) -> Error:
     df = np.broadcast_to(np.where([bool(one) for one in sampled], components.df, np.inf), weights.shape)
     # A zeroed component adds nothing to the variance, but on one df a zero is too weak to be relied on.
     counted = weights * np.where(zeroed, np.where(df <= 1, _ZEROED_AT_ONE_DF, 0.0), 1.0)
-    coefficients = (counted[:, None, :] @ np.linalg.inv(components.matrix))[:, 0]
+    inverse = np.linalg.inv(components.matrix)
+
+    def by_sums(weights: Array, values: Array) -> Array:
+        return np.asarray(
+            (weights[:, None, :] @ inverse)[:, 0] * (components.matrix @ values[:, :, None])[:, :, 0]
+        )
+
     primary = [design.primary(effect) & roles.random for effect in effects]
     is_primary = np.array([[f in one for f in design.residual] for one in primary], dtype=float)
     return Error(
         variance=np.maximum((weights * used).sum(axis=1), 0.0),
         unbiased=(weights * components.estimates).sum(axis=1),
         by_facet=(weights * used) @ is_primary,
-        terms=coefficients * (components.matrix @ used[:, :, None])[:, :, 0],
+        terms=by_sums(counted, used),
+        raw_terms=by_sums(weights, components.estimates),
         df=df,
         fewest=np.where(weights > 0, df, np.inf).min(axis=1),
     )

@@ -26,6 +26,7 @@ class Differences:
     difference: Array
     se: Array
     df: Array
+    least_p: Array
     shared: Array
     pooled: Array
     by_facet: Array  # (pairs, facets) the share of the error variance that each facet has a part in
@@ -52,7 +53,7 @@ class Estimator:
         """Return the differences, with the errors that they have when these facets are fixed."""
         table, pairs, count = self.table, self.pairs, len(self.pairs.level)
         difference = table.means[pairs.level] - table.means[pairs.other]
-        variance, df, shared = np.zeros(count), np.zeros(count), np.zeros(count)
+        variance, df, least_p, shared = np.zeros((4, count))
         by_facet, pooled = np.zeros((count, len(roles.sizes))), np.ones(count, dtype=bool)
         if self.paired:
             error = self.paired.error(roles)
@@ -62,13 +63,15 @@ class Estimator:
             shared = self.paired.sums.shared
             pooled = ~self.paired.estimable | self._too_few(shared, error)
             difference = np.where(pooled, difference, self.paired.sums.difference)
+            least_p = error.least_p(difference)
         if pooled.any():
             error = pooled_error(self.g, table, roles, pairs.select(pooled))
             variance[pooled] = np.where(error.variance > 0, error.variance, np.nan)
             df[pooled], by_facet[pooled] = error.degrees_of_freedom(), error.by_facet
+            least_p[pooled] = error.least_p(difference[pooled])
         df = np.where(np.isnan(variance), np.nan, np.maximum(df, 1.0))
         shares = by_facet / np.where(variance > 0, variance, np.nan)[:, None]
-        return Differences(difference, np.sqrt(variance), df, shared, pooled, shares)
+        return Differences(difference, np.sqrt(variance), df, least_p, shared, pooled, shares)
 
     def _too_few(self, shared: Array, error: Error) -> Array:
         """Return which pairs' shared cells are too few to stand for them. Two or three ratings often differ

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genova_py.answers.comparison.cells import CellMeans, cell_means
-from genova_py.answers.comparison.estimates import Differences, from_origin
+from genova_py.answers.comparison.estimates import from_origin
 from genova_py.answers.comparison.paired import difference_effects, paired
 from genova_py.answers.comparison.roles import roles_of
 from genova_py.answers.comparison.verdicts import BETTER, Judged, t_quantile
@@ -70,16 +70,19 @@ def rank_ranges(every: Judged, groups: Array) -> tuple[Array, Array]:
 
 
 def ranking(
-    table: CellMeans, places: Standings, means: Differences, ranges: tuple[Array, Array] | None, level: float
+    table: CellMeans,
+    places: Standings,
+    se: Array,
+    df: Array,
+    ranges: tuple[Array, Array] | None,
+    level: float,
 ) -> Ranking:
-    """Return the ranking. `means` are the objects' differences from the origin."""
+    """Return the ranking, given each mean's standard error and its df."""
     data, target = table.data, table.roles.object
-    mean, reach = data.mean + means.difference, t_quantile((1 + level) / 2, means.df) * means.se
+    mean, reach = data.mean + table.means[:-1], t_quantile((1 + level) / 2, df) * se
     scores = np.bincount(data.parents(data.design.residual, target))
     labels = data.cell_labels(target, target)
-    return Ranking(
-        labels, places.order, places.rank, mean, means.se, mean - reach, mean + reach, ranges, scores
-    )
+    return Ranking(labels, places.order, places.rank, mean, se, mean - reach, mean + reach, ranges, scores)
 
 
 def rank_alone(data: Observations, model: Model, study: DStudy, level: float) -> Ranking:
@@ -95,6 +98,5 @@ def rank_alone(data: Observations, model: Model, study: DStudy, level: float) ->
         if found.estimable[0]:
             error = found.error(roles)
             se, df = np.sqrt(error.variance), error.degrees_of_freedom()
-    means = Differences(table.means[:1], se, df, table.counts[:1], np.zeros(1, dtype=bool), np.zeros((1, 0)))
     places = standings(table, "higher")
-    return ranking(table, places, means, (places.rank, places.rank), level)
+    return ranking(table, places, se, df, (places.rank, places.rank), level)

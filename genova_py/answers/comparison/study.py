@@ -75,7 +75,7 @@ def compare(g: GStudy, study: DStudy, options: Compare, level: float) -> Compari
         level=level,
         roles=roles,
         baseline=baseline,
-        ranking=ranking(table, places, found["means"], ranges, level),
+        ranking=ranking(table, places, found["means"].se, found["means"].df, ranges, level),
         judged=judged[shown],
         if_fixed={
             f: judge(families[shown], batch.under(roles.fixing(f))[shown], options, level)

@@ -47,7 +47,7 @@ def p_values(found: Differences) -> Array:
     """Return two-sided p values. With no error at all, they are 1 for no difference and 0 for any other."""
     size = np.abs(found.difference)
     t = np.divide(size, found.se, out=np.where(size > 0, np.inf, 0.0), where=found.se != 0)
-    return np.asarray(2 * stdtr(found.df, -t))
+    return np.asarray(np.maximum(2 * stdtr(found.df, -t), found.least_p))
 
 
 def holm(p: Array) -> Array:

@@ -181,3 +181,12 @@ def test_equal_models_are_seldom_told_apart(judges, least, most):
     table += random.normal(0, 0.15**0.5, (900, 1, judges))
     found = [compared(part, "m x q x j").table("comparisons") for part in np.split(table, 10)]
     assert least <= np.mean([row["p"] < 0.05 for rows in found for row in rows]) < most
+
+
+@pytest.mark.parametrize("judges", [3, 4])
+def test_judges_who_agree_by_chance_give_no_tiny_p_values(judges):
+    """Satterthwaite's df alone give p < .001 some twenty times too often here, which Holm cannot mend."""
+    random = np.random.default_rng(judges)
+    table = random.normal(size=(600, 60, judges)) + random.normal(0, 0.4, (600, 1, judges))
+    found = [compared(part, "m x q x j").table("comparisons") for part in np.split(table, 6)]
+    assert np.mean([row["p"] < 0.001 for rows in found for row in rows]) < 0.002
