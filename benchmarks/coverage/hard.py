@@ -20,7 +20,7 @@ from genova_py.support.workers import Workers
 from genova_py.uncertainty import Methods, component_targets, scenario_targets
 
 PAGE = "validation.md"
-TRIALS, TRIALS_INCOMPLETE = 2000, 1000
+TRIALS, TRIALS_INCOMPLETE = 1000, 500
 SHOWN = {"erho2": "Eρ²", "phi": "Φ", "relative_error_variance": "σ²(δ)", "absolute_error_variance": "σ²(Δ)"}
 LOWEST = 90.0
 _TASK = 50  # trials

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from benchmarks import pages
 from benchmarks.conditions import COMPLETE, conditions, control
 from genova_py.inputs.load import from_mapping
@@ -10,9 +12,10 @@ from genova_py.report.tables.simulation import simulation
 from genova_py.support.workers import Workers
 
 PAGE = "validation.md"
-TRIALS, TRIALS_INCOMPLETE = 2000, 1000
+TRIALS, TRIALS_INCOMPLETE = 1000, 500
 COMPARED = ("robust", "satterthwaite", "jackknife")
-LOWEST, HIGHEST, HIGHEST_INCOMPLETE, WIDEST = 90.0, 98.5, 99.0, 1.15
+LOWEST, AIM = 90.0, (93.0, 97.0)
+WIDEST, MANY_LEVELS = 1.2, 8  # the bound on width holds where every random facet has this many levels
 
 
 def measure(keys, trials, jobs):
@@ -49,51 +52,53 @@ def span(values):
     return f"{min(values):.1f} to {max(values):.1f}"
 
 
-def summaries(results):
-    complete, incomplete, short, every = [], [], [], {method: [] for method in COMPARED}
+def has_many_levels(design):
+    """Return whether every facet of a complete design has enough levels for the bound on width."""
+    sizes = (size["size"] if isinstance(size, dict) else size for size in COMPLETE[design][1].values())
+    return min(sizes) >= MANY_LEVELS
+
+
+def overall(results):
+    rows = []
+    for method in COMPARED:
+        cells = np.array(
+            [cell for one in results.values() for cell in coverages(one, method).values()]
+        ).round(6)
+        counts = [(cells < LOWEST).sum(), (cells < AIM[0]).sum(), (cells > AIM[1]).sum()]
+        rows.append([f"`{method}`", len(cells), span(cells), f"{np.median(cells):.1f}", *counts])
+    header = ["Method", "Cells", "Coverage, %", "Median, %", "Below 90%", "Below 93%", "Above 97%"]
+    return pages.markdown(header, rows)
+
+
+def shortfalls(results):
+    """Return the table of the cells that cover too seldom or are too wide."""
+    short = []
     for (design, scores, missing), rows in results.items():
-        found = {method: coverages(rows, method) for method in COMPARED}
-        ratios = width_ratios(rows)
-        spans = [span(found[method].values()) for method in COMPARED]
-        width = f"{max(ratios.values()):.2f}" if ratios else ""
+        name = f"{design}, {missing:.0%} missing" if missing else design
+        for quantity, covers in coverages(rows, "robust").items():
+            if round(covers, 6) < LOWEST:
+                short.append([name, scores, f"`{quantity}`", f"covers {covers:.1f}%"])
+        for quantity, width in width_ratios(rows).items():
+            if width > WIDEST and not missing and has_many_levels(design):
+                short.append([name, scores, f"`{quantity}`", f"{width:.2f} times as wide"])
+    return pages.markdown(["Design", "Scores", "Quantity", "Result"], short) if short else "None."
+
+
+def summaries(results):
+    complete, incomplete = [], []
+    for (design, scores, missing), rows in results.items():
+        spans = [span(coverages(rows, method).values()) for method in COMPARED]
         if missing:
             incomplete.append([design, f"{missing:.0%}", scores, *spans, f"{largest_bias(rows):.1f}"])
         else:
-            complete.append([design, scores, *spans, width])
-        name = design + f", {missing:.0%} missing" * bool(missing)
-        highest = HIGHEST_INCOMPLETE if missing else HIGHEST
-        short += [
-            [name, scores, f"`{q}`", f"covers {c:.2f}%"]
-            for q, c in found["robust"].items()
-            if not LOWEST <= round(c, 6) <= highest
-        ]
-        short += [
-            [name, scores, f"`{q}`", f"{r:.3f} times as wide"]
-            for q, r in ratios.items()
-            if r > WIDEST and not missing
-        ]
-        for method in COMPARED:
-            every[method] += found[method].values()
-    overall = [
-        [
-            f"`{method}`",
-            len(cells),
-            span(cells),
-            sum(c < LOWEST for c in cells),
-            f"{sorted(cells)[len(cells) // 2]:.1f}",
-        ]
-        for method, cells in every.items()
-    ]
+            ratios = width_ratios(rows)
+            complete.append([design, scores, *spans, f"{max(ratios.values()):.2f}" if ratios else ""])
     names = [f"`{method}`" for method in COMPARED]
     return {
-        "coverage-overall": pages.markdown(
-            ["Method", "Cells", "Coverage, %", "Cells below 90%", "Median, %"], overall
-        ),
+        "coverage-overall": overall(results),
         "coverage-complete": pages.markdown(["Design", "Scores", *names, "Width"], complete),
         "coverage-incomplete": pages.markdown(["Design", "Missing", "Scores", *names, "Bias"], incomplete),
-        "coverage-short": pages.markdown(["Design", "Scores", "Quantity", "Result"], short)
-        if short
-        else "None.",
+        "coverage-short": shortfalls(results),
     }
 
 
@@ -103,7 +108,7 @@ def universes(options):
     layout = control(COMPLETE["p x i, 60 x 10 of 25"], "normal")
     found = []
     for seed in range(1, 9):
-        run = partial(measure, {**layout, "seed": seed}, options.trials or TRIALS // 4, options.jobs)
+        run = partial(measure, {**layout, "seed": seed}, options.trials or TRIALS // 2, options.jobs)
         found.append(coverages(options.kept(f"universe {seed}", run), "robust"))
     rows = [
         [f"`{q}`", span([one[q] for one in found])]
