@@ -9,6 +9,7 @@ from genova_py.errors import listing
 from genova_py.gstudy import GStudy, Setup
 from genova_py.model.plan import Procedure, Simulation
 from genova_py.pipeline.record import Analysis, Check
+from genova_py.report.prose import patterns
 from genova_py.report.prose.wording import figure
 
 VALID = "The control file and its data are valid."
@@ -87,11 +88,7 @@ def of_study(g: GStudy, scenario: Scenario) -> tuple[str, str]:
     )
     parts += ["total scores"] * (study.metric == "total")
     basis = f"Design {design.notation(spec.averaged)}, {spec}. {'; '.join(parts)}."
-    if scenario.observed:
-        basis += (
-            " The pattern of scores is the one observed; the sizes shown are effective (harmonic mean) "
-            "numbers."
-        )
+    basis = f"{basis} {patterns.reading(g, scenario)}".rstrip()
     return str(study) + f": {study.title}" * bool(study.title), basis
 
 
@@ -102,6 +99,7 @@ def of_simulation(options: Simulation, procedure: Procedure, seed: int) -> list[
         source = "sampled without replacement from the population"
     if options.missing:
         source += f"; each cell is missing with probability {options.missing:g}"
+    source = "; ".join([source, *patterns.of_simulated_pools(procedure.d_studies[0].spec.design, options)])
     lines = [f"Scores: {source}.", f"Trials: {options.trials:,}; seed {seed}."]
     if procedure.bootstrap:
         lines.append(f"Bootstrap: {procedure.bootstrap.replications:,} replicates in each trial.")

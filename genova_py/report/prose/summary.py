@@ -13,7 +13,7 @@ from genova_py.errors import listing
 from genova_py.model.design import FacetSet
 from genova_py.model.plan import COEFFICIENTS, DStudy, Search
 from genova_py.pipeline.record import Analysis, Estimates
-from genova_py.report.prose import wording
+from genova_py.report.prose import patterns, wording
 from genova_py.report.prose.equivalents import equivalents
 from genova_py.report.prose.wording import coefficient, figure
 from genova_py.results import Row
@@ -75,7 +75,8 @@ def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
         text += " At best, with "
     both = " and ".join(_with_interval(best, quantity) for quantity in COEFFICIENTS)
     sizes = "the scores as observed" if best.scenario.observed else wording.sizes(model, best.scenario)
-    return f"{text}{sizes}, {both}.{_largest_error(found, best.scenario)}"
+    crossed = patterns.if_crossed(found.g, best.scenario)
+    return f"{text}{sizes}, {both}.{crossed}{_largest_error(found, best.scenario)}"
 
 
 def of_search(found: Analysis, study: DStudy) -> str:
@@ -92,7 +93,13 @@ def of_search(found: Analysis, study: DStudy) -> str:
     if best.chosen is not None:
         return (
             f"The {f'cheapest design with {search.target}' if search.target else f'best design {budget}'} "
-            f"{outcome}."
+            f"{outcome}.{patterns.if_crossed(found.g, best.best)}"
+        )
+    if search.target and not best.proven:
+        return (
+            f"No design that was tried for {study} reaches {search.target}. They span the limits and "
+            f"surround the best, which {outcome}; narrower limits would have every design tried."
+            f"{_ceiling(found, study, search)}"
         )
     if search.target:
         return (
@@ -105,9 +112,10 @@ def of_search(found: Analysis, study: DStudy) -> str:
 def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
     model, best = found.g.model, found.optima[study.name]
     searched = listing(wording.called(model, FacetSet(search.limits)))
+    capped = any(pool.size for f, pool in study.pools.items() if f in search.limits)
+    most = "the most" if capped else "unlimited"
     text = (
-        f" With unlimited levels of {searched}, {search.measure.quantity} would approach "
-        f"{figure(best.limit)}."
+        f" With {most} levels of {searched}, {search.measure.quantity} would approach {figure(best.limit)}."
     )
     text *= math.isfinite(best.limit)
     if best.best.variances(found.g.used)[0] <= 0 and search.maximize:
@@ -125,11 +133,10 @@ def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
 
 def sentences(found: Analysis, tables: Mapping[str, list[Row]]) -> list[str]:
     """Return the paragraphs that say what an analysis means."""
-    design, spec = found.g.design, found.scenarios[0].scenario.spec
     lines = [_purpose(found)]
     for study in [study for study in found.studies if study.search is None][:_MOST_STUDIES]:
         lines.append(_of_study(found, [one for one in found.scenarios if one.scenario.study is study]))
-    lines += equivalents(found.g, design.closure(spec.design.primary(spec.object)))
+    lines += equivalents(found.g, found.scenarios[0].scenario)
     lines += [of_search(found, study) for study in found.studies if study.search]
     return lines + of_requirements(tables)
 

@@ -29,9 +29,13 @@ def called(model: Model, facets: Effect) -> list[str]:
 
 def sizes(model: Model, scenario: Scenario) -> str:
     """Return a scenario's sizes as a phrase, such as "n(rater) = 2 and n(task) = 4"."""
-    averaged = scenario.spec.averaged
-    pairs = zip(called(model, averaged), averaged, strict=True)
-    return listing(f"n({name}) = {figure(scenario.sizes[f])}" for name, f in pairs)
+    collected, phrases = scenario.collection, []
+    for f, name in zip(scenario.spec.averaged, called(model, scenario.spec.averaged), strict=True):
+        phrases.append(f"n({name}) = {figure(scenario.sizes[f])}")
+        if collected and f in collected.pooled:
+            responses = scenario.spec.design.primary(collected.responses(f))
+            phrases[-1] += f" for each {' by '.join(called(model, responses))}"
+    return listing(phrases)
 
 
 def effect(model: Model, which: Effect) -> str:
