@@ -27,6 +27,8 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(known):
         parser.error(f"there is no group {', '.join(sorted(unknown))}; the groups are {', '.join(known)}")
+    if arguments.trials is not None and arguments.trials < 2:
+        parser.error("--trials needs 2 or more")
     for name in arguments.groups or known:
         keep = arguments.keep and arguments.keep / f"{name}-{arguments.trials or 'full'}"
         options = coverage.Options(arguments.trials, arguments.jobs, keep)

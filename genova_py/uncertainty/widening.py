@@ -43,5 +43,5 @@ def _ordered(targets: Targets, ends: Array) -> Array:
     relative, absolute, erho2, phi = map(targets.names.index, (*_ERRORS, *_COEFFICIENTS))
     if targets.estimates[absolute] >= targets.estimates[relative]:
         ends[:, absolute] = np.maximum(ends[:, absolute], ends[:, relative])
-        ends[:, phi] = np.minimum(ends[:, phi], ends[:, erho2])
+        ends[:, phi] = np.fmin(ends[:, phi], ends[:, erho2])  # Eρ² may be undefined
     return ends

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import genova_py
 from genova_py.answers.catalogue import D_STUDY
 from tests.oracles.designs import P_I, P_I_O, draw, random_table
 from tests.oracles.product import analyze, ends, note, uncertainty
@@ -54,3 +55,10 @@ def test_by_default_every_quantity_of_every_scenario_has_an_error_and_an_interva
     assert len(rows) == 7 + 2 * (len(D_STUDY) + 1)
     assert all(row["method"] == "robust" and row["se"] > 0 and row["lower"] < row["upper"] for row in rows)
     assert "o (2 levels)" in note(results, "few_levels")
+
+
+def test_phi_has_an_interval_where_erho2_is_undefined():
+    only_items_differ = np.tile([0.0, 1.0, 3.0], (5, 1))
+    found = uncertainty(genova_py.analyze(only_items_differ, "p x i"), "robust")
+    assert found["erho2"]["estimate"] is None
+    assert ends(found["phi"]) == (0, 0)
