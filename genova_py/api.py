@@ -12,8 +12,8 @@ from genova_py.inputs.control import shorthand
 from genova_py.inputs.load import from_mapping
 from genova_py.model.plan import Plan
 from genova_py.pipeline import batch
-from genova_py.pipeline.analysis import answer
-from genova_py.report.assembly import answer_run
+from genova_py.pipeline.stages import answer
+from genova_py.report.presenting import present
 from genova_py.report.render import formats
 from genova_py.results import Failure, Row, Run, failed_requirements
 from genova_py.support.workers import Workers
@@ -48,7 +48,7 @@ class Results:
 
 def _results(plans: Iterable[Plan | Failure], jobs: int, keep_going: bool) -> Results:
     found = []
-    for one in batch.run_all(plans, Workers(jobs), answer, answer_run):
+    for one in batch.run_all(plans, Workers(jobs), answer, present):
         if isinstance(one, Failure) and one._error and not keep_going:
             raise one._error
         found.append(one)

@@ -14,10 +14,18 @@ TABLES = {
     "facets": "",
     "anova": "",
     "components": "",
+    "covariance_components": "the key variables",
+    "mean_products": "show: [mean_products], and the key variables",
     "fit": "",
     "covariance": "a method under uncertainty",
     "d_components": "",
     "d_study": "",
+    "d_matrices": "the key variables",
+    "weights": "the key variables, and a composite",
+    "subscores": "the key variables",
+    "profiles": "the key variables",
+    "regression": "show: [regression], and the key variables",
+    "d_covariance_components": "show: [d_components], and the key variables",
     "cut_scores": "cut_scores in a D study",
     "uncertainty": "a method under uncertainty",
     "bootstrap": "the key bootstrap",
@@ -78,6 +86,7 @@ class View:
     thresholds: Mapping[tuple[str, str], float] = field(default_factory=dict)
     histograms: Mapping[tuple[str, str], tuple[list[float], list[int]]] = field(default_factory=dict)
     comparison: ComparisonView | None = None
+    variables: Mapping[str, Run] = field(default_factory=dict)  # each one's own run, where there are several
 
 
 @dataclass(frozen=True)
@@ -133,6 +142,7 @@ def failed_requirements(run: Run) -> list[str]:
         where += "" if row["cut"] is None else f", cut {row['cut']:g}"
         if row.get("other") is not None:
             where = f"for {row['level']} against {row['other']}"
+        where += f", for {row['variable']}" if "variable" in row else ""
         why = (
             "undefined"
             if row["value"] is None

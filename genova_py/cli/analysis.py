@@ -10,7 +10,7 @@ import click
 
 from genova_py.cli.console import emit, showing_progress, warn
 from genova_py.cli.output import Command, Output, output_options
-from genova_py.errors import GenovaError, shorten
+from genova_py.errors import GenovaError, printable, shorten
 from genova_py.results import Failure, Run, failure
 
 if TYPE_CHECKING:
@@ -67,14 +67,14 @@ def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) ->
 
 def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], output: Output) -> int:
     """Run the plans, write their reports, and return the exit status."""
-    from genova_py.pipeline.analysis import answer
     from genova_py.pipeline.batch import run_all
-    from genova_py.report.assembly import answer_run
+    from genova_py.pipeline.stages import answer
+    from genova_py.report.presenting import present
     from genova_py.support.progress import track
 
     total = 0 if any(not isinstance(plan, Failure) and plan.by for plan in plans) else len(plans)
     with showing_progress(output.quiet):
-        results = list(track(run_all(plans, output.workers, answer, answer_run), total, "Runs"))
+        results = list(track(run_all(plans, output.workers, answer, present), total, "Runs"))
     return output.deliver(results, input_files(paths, plans))
 
 
@@ -92,7 +92,11 @@ def run(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
 
 _ANALYSIS_OPTIONS = (
     click.option("--design", required=True, help='As in "person x (rater:task)": x crosses and : nests.'),
-    click.option("--score", metavar="COLUMN", help="The column of scores."),
+    click.option("--score", metavar="COLUMN", multiple=True, help="The column of scores."),
+    click.option(
+        "--variables", metavar="COLUMNS", help="A column of scores for each variable, as in content,style."
+    ),
+    click.option("--variable-column", metavar="COLUMN", help="The column that names each score's variable."),
     click.option("--pattern", help='How a wide table\'s headers name levels, as in "T{task}_R{rater}".'),
     click.option("--object", "target_facet", metavar="FACET", help="The object of measurement."),
     click.option("--fixed", metavar="FACET", multiple=True, help="Fix a facet in the D study."),
@@ -126,6 +130,14 @@ def analysis_options(command: Command) -> Command:
     return command
 
 
+def _last_score(columns: Sequence[str]) -> str | None:
+    """Return the column that --score names. Of several the last counts, which the user is told."""
+    if len(set(columns)) > 1:
+        together = printable(",".join(columns))
+        warn(f"warning: only the last --score is analysed. For all of them, give --variables {together}.")
+    return columns[-1] if columns else None
+
+
 def analyze_files(
     data: Sequence[str],
     more: Mapping[str, object],
@@ -141,7 +153,13 @@ def analyze_files(
     from genova_py.inputs.load import from_mapping
     from genova_py.pipeline.batch import data_name
 
-    keys = {name: options.pop(name) for name in ("score", "pattern", "fixed", "estimator", "target", "by")}
+    keys = {
+        name: options.pop(name)
+        for name in ("variable_column", "pattern", "fixed", "estimator", "target", "by")
+    }
+    keys["score"] = _last_score(options.pop("score"))
+    if (columns := options.pop("variables")) is not None:
+        keys["variables"] = [column.strip() for column in columns.split(",")]
     output = Output(**options)
     keys["sizes"] = {
         facet: text.split(",") for facet, text in by_facet(sizes, "--size", "rater=1,2,3").items()
@@ -172,13 +190,13 @@ def analyze(data: str, **options: Any) -> int:
 def check(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
     """Validate control files and their data, and describe the design found. Nothing is estimated."""
     from genova_py.pipeline.batch import load_all, run_all
-    from genova_py.pipeline.check import check as check_one
-    from genova_py.report.assembly import check_run
+    from genova_py.pipeline.stages import check as check_one
+    from genova_py.report.presenting import present
 
     output = Output(**options)
     plans = load_all(controls, data, output.seed)
     return output.deliver(
-        list(run_all(plans, output.workers, check_one, check_run)), input_files([*controls, data], plans)
+        list(run_all(plans, output.workers, check_one, present)), input_files([*controls, data], plans)
     )
 
 

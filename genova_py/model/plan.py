@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -13,6 +13,7 @@ from genova_py.errors import Place
 from genova_py.model.design import Design, Effect, Spec
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Size
+from genova_py.model.variables import Name, StudyVariables, Variables
 
 if TYPE_CHECKING:
     from genova_py.model.comparing import Compare
@@ -46,6 +47,11 @@ class Model:
     def effects(self) -> tuple[Effect, ...]:
         """The design's effects, less those that are left out."""
         return tuple(e for e in self.design.effects if e not in self.omit)
+
+    def with_sizes(self, sizes: Mapping[int, Size]) -> Model:
+        """Return the model with these sizes stated for some of its facets."""
+        facets = (replace(facet, size=sizes.get(f, facet.size)) for f, facet in enumerate(self.facets))
+        return replace(self, facets=tuple(facets))
 
 
 @dataclass(frozen=True)
@@ -136,6 +142,7 @@ class Threshold:
     operator: str
     value: float
     study: str | None = None
+    variable: Name | None = None
 
     def __str__(self) -> str:
         return f"{self.measure} {self.operator} {self.value:.10g}"
@@ -154,6 +161,7 @@ class Search:
     budget: float | None
     cost: Mapping[Effect, float]
     limits: Mapping[int, tuple[int, int]]
+    variable: Name | None = None
 
 
 class Pool(NamedTuple):
@@ -188,6 +196,7 @@ class DStudy:
     place: Place | None = None
     pools: Mapping[int, Pool] = field(default_factory=dict)
     mean_error: str = "g_study"
+    variables: StudyVariables | None = None
 
     @property
     def first_sizes(self) -> Mapping[int, float]:
@@ -244,6 +253,7 @@ class Plan:
     require: tuple[Threshold, ...] = ()
     compare: Compare | None = None
     simulation: Simulation | None = None
+    variables: Variables | None = None
     findings: tuple[Finding, ...] = ()  # from reading a deck
     unconfirmed: tuple[str, ...] = ()
     object_assumed: bool = False  # no key names the object, so it is the design's first facet

@@ -24,8 +24,8 @@ from genova_py.uncertainty.basis import basis_of
 from genova_py.uncertainty.bootstrap.resamples import bootstrap
 
 
-def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding]]:
-    """Return a run's G study before it is solved, and the findings on its input.
+def set_up_run(plan: Plan, group: Group | None) -> Setup:
+    """Return a run's G study before it is solved.
 
     `group` holds the scores, unless the plan gives mean squares or components.
     """
@@ -36,10 +36,19 @@ def set_up_run(plan: Plan, group: Group | None) -> tuple[Setup, list[Finding]]:
         raise GenovaError(
             "there is only a simulation here", "Use genova simulate, or add data, mean_squares or components."
         )
-    setup = set_up(plan.model, plan.estimation, data or plan.given, [study.spec for study in plan.d_studies])
-    pattern = on_pattern(data, plan.estimation.estimator) if data else ()
-    guesses = map(Unconfirmed, plan.unconfirmed)
-    return setup, [*plan.findings, *guesses, *(group.findings if group else ()), *pattern]
+    return set_up(plan.model, plan.estimation, data or plan.given, [study.spec for study in plan.d_studies])
+
+
+def on_input(plan: Plan, group: Group | None, g: Setup) -> list[Finding]:
+    """Return the findings on a run's input, each doubt with the figures under both readings."""
+    pattern = on_pattern(g.data, plan.estimation.estimator) if g.data else ()
+    found = [
+        *plan.findings,
+        *map(Unconfirmed, plan.unconfirmed),
+        *(group.findings if group else ()),
+        *pattern,
+    ]
+    return weigh(found, g, plan.d_studies)
 
 
 def answer(plan: Plan, group: Group | None) -> Analysis | LoneObject:
@@ -56,10 +65,14 @@ def answer(plan: Plan, group: Group | None) -> Analysis | LoneObject:
 
 def analyse(plan: Plan, group: Group | None) -> Analysis:
     """Run every stage on one group's scores, and return all that they found."""
-    setup, findings = set_up_run(plan, group)
-    g = solve(setup)
-    findings = [*weigh(findings, g, plan.d_studies), *g.findings]
-    methods, names = Methods(g, plan.uncertainty, plan.seed), plan.uncertainty.methods
+    g = solve(set_up_run(plan, group))
+    return analyse_solved(plan, group, Methods(g, plan.uncertainty, plan.seed))
+
+
+def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysis:
+    """Run the stages that follow the G study, which is that of `methods`."""
+    g, names = methods.g, plan.uncertainty.methods
+    findings = [*on_input(plan, group, g), *g.findings]
     found: list[Scenario] = []
     optima: dict[str, Optimum] = {}
     for study in plan.d_studies:

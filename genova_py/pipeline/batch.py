@@ -14,6 +14,7 @@ from genova_py.errors import at
 from genova_py.inputs.data import Group, read
 from genova_py.inputs.load import load
 from genova_py.model.plan import Plan
+from genova_py.model.variables import objects_of
 from genova_py.pipeline.doubts import target_of
 from genova_py.results import Failure, Run, failure
 from genova_py.support.files import STDIN
@@ -58,6 +59,18 @@ def load_all(paths: Sequence[str], data: object = None, seed: int | None = None)
     return found
 
 
+def _groups(plan: Plan) -> Iterable[Group | None]:
+    """Return the scores of each of a plan's runs: None for the one run of a plan without scores."""
+    if plan.data is None:
+        return [None]
+    if plan.variables is None:
+        return read(plan.model, plan.data, plan.by, target_of(plan))
+    from genova_py.inputs.data.joint.reading import read_jointly
+
+    objects = objects_of(plan.design, [study.spec for study in plan.d_studies])
+    return read_jointly(plan.model, plan.data, plan.by, target_of(plan), plan.variables, objects)
+
+
 def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
     """Yield a task for each group of each plan.
 
@@ -69,7 +82,7 @@ def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
             continue
         try:
             bare = replace(plan, data=None)
-            for group in read(plan.model, plan.data, plan.by, target_of(plan)) if plan.data else [None]:
+            for group in _groups(plan):
                 yield Task(
                     replace(bare, name=f"{plan.name}: {group.label}") if group and group.label else bare,
                     group,

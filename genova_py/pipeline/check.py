@@ -9,8 +9,7 @@ from genova_py.errors import at
 from genova_py.gstudy import Setup, set_up
 from genova_py.inputs.data import Group
 from genova_py.model.plan import Plan
-from genova_py.pipeline.analysis import set_up_run
-from genova_py.pipeline.doubts import weigh
+from genova_py.pipeline.analysis import on_input, set_up_run
 from genova_py.pipeline.experiment import prepare
 from genova_py.pipeline.record import Check
 from genova_py.uncertainty.bootstrap.resamples import scores_for
@@ -18,14 +17,16 @@ from genova_py.uncertainty.bootstrap.resamples import scores_for
 
 def check(plan: Plan, group: Group | None) -> Check:
     """Set up a run's G study, D studies and bootstrap, which raises whatever is wrong with them."""
-    setup: Setup
-    if plan.simulation and group is None:
-        truth = prepare(plan).truth
-        setup, findings = set_up(truth.model, plan.estimation, truth.given), list(plan.findings)
-        setup = replace(setup, mean=truth.mean)
-    else:
-        setup, findings = set_up_run(plan, group)
-        findings = [*weigh(findings, setup, plan.d_studies), *setup.findings]
+    if not plan.simulation or group is not None:
+        return check_set_up(plan, group, set_up_run(plan, group))
+    truth = prepare(plan).truth
+    setup = replace(set_up(truth.model, plan.estimation, truth.given), mean=truth.mean)
+    return replace(check_set_up(plan, None, setup), findings=plan.findings)
+
+
+def check_set_up(plan: Plan, group: Group | None, setup: Setup) -> Check:
+    """Set up the D studies and the bootstrap that follow a G study."""
+    findings = [*on_input(plan, group, setup), *setup.findings]
     count = 0
     for study in plan.d_studies:
         if study.search is None:

@@ -104,6 +104,7 @@ def past_the_limits(folder):
         ("CONTROL_BYTES", control(GIVEN + "#" * 2**20)),
         ("CONTROL_VALUES", control(aliases)),
         ("SIZE", control(GIVEN.replace("20", "1e12"))),
+        ("VARIABLES", control(GIVEN + f"variables: {{names: {list(range(101))}}}")),
         ("SCENARIOS", control(GIVEN + "d_studies: {sizes: {i: 1..999999999}}")),
         ("SCENARIOS", control(GIVEN + "d_studies: {sizes: {i: 1..9999, p: 1..9999}}")),
         ("SCENARIO_EFFECTS", data("deep.csv", TEN, "sizes.b=1..9999")),

@@ -259,7 +259,7 @@ class Either(Kind):
     """A value that is written either as a record or in a shorter form."""
 
     short: Kind
-    record: Record
+    record: Record | Named
 
     def wanted(self) -> str:
         return self.short.wanted()

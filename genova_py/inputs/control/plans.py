@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from genova_py.errors import GenovaError, at, listing, shorten
-from genova_py.inputs.control import schema, studies, values
+from genova_py.inputs.control import schema, studies, values, variables
 from genova_py.inputs.control.kinds import UnknownKey, number
 from genova_py.inputs.control.nodes import Held, Node
 from genova_py.inputs.control.pools import pools
@@ -49,20 +49,20 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
     with at(root["design"].place):
         design = parse_design(root["design"].value)
     omit = _omitted(root, design)
+    several = variables.has_variables(root, design)
+    if not several:
+        variables.refuse_without_variables(root)
     d_studies = studies.d_studies(root, design)
+    model = Model(design, _facets(root, design), omit)
     uncertainty = _uncertainty(root)
     replacement = None if data is None else Data(data)
     plan = Plan(
         name=name,
-        model=Model(design, _facets(root, design), omit),
+        model=model,
         d_studies=d_studies,
         title=root.get("title", ""),
         data=_data(root["data"], design, folder, data) if "data" in root else replacement,
-        given=Given(
-            _by_effect(root, "mean_squares", design, ()),
-            _by_effect(root, "components", design, omit),
-            root.get("mean"),
-        ),
+        given=Given() if several else _given(root, model),
         by=root.get("by", ()),
         estimation=Estimation(
             **{key: root.get(key) for key in ("estimator", "drop", "negative") if key in root}
@@ -79,6 +79,7 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
         require=studies.requirements(root, d_studies, bool(uncertainty.methods)),
         compare=_compare(root, "data" in root or data is not None),
         simulation=_simulation(root["simulation"], design, folder) if "simulation" in root else None,
+        variables=variables.variables(root, model, d_studies) if several else None,
         place=replace(root.place, line=None, text=""),
     )
     _check_together(root, plan, replaced=data is not None)
@@ -120,8 +121,9 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
     for key in ("by", "diagnostics"):
         if root.get(key):
             raise root[key].error(f"{key} needs scores", f"Give them under data, or remove {key}.")
-    for name, facet in zip(plan.design.facets, plan.model.facets, strict=True):
-        if facet.size is None:
+    by_variable = (plan.variables and plan.variables.sizes) or {}
+    for f, (name, facet) in enumerate(zip(plan.design.facets, plan.model.facets, strict=True)):
+        if facet.size is None and f not in by_variable:
             place = facet.place or root["design"].place
             raise GenovaError(
                 f"without scores, {name} needs a size",
@@ -129,7 +131,7 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
                 place,
             )
     for study in plan.d_studies:
-        if study.cut_scores and plan.given.mean is None and study.mean is None and not plan.simulation:
+        if study.cut_scores and "mean" not in root and study.mean is None and not plan.simulation:
             raise GenovaError("cut scores need the grand mean", "Add the key mean.", study.place)
 
 
@@ -172,6 +174,12 @@ def _omitted(root: Node, design: Design) -> tuple[Effect, ...]:
                 "the residual cannot be omitted", "Omit lower effects: the residual takes in what they leave."
             )
     return tuple(dict.fromkeys(found))
+
+
+def _given(root: Node, model: Model) -> Given:
+    """Return what stands in for the scores of one variable."""
+    mean_squares = _by_effect(root, "mean_squares", model.design, ())
+    return Given(mean_squares, _by_effect(root, "components", model.design, model.omit), root.get("mean"))
 
 
 def _by_effect(root: Node, key: str, design: Design, omit: tuple[Effect, ...]) -> dict[Effect, float] | None:
@@ -231,7 +239,7 @@ def _check_reading(node: Node, design: Design, options: Data) -> None:
                 "List each in brackets, as in missing: [98, 99], and write decimals with a point.",
             )
     checks: dict[str, Callable[[], object]] = {
-        "pattern": lambda: pattern_facets(design, options),
+        "pattern": lambda: pattern_facets(design, variables.without_variable(design, options)),
         "delimiter": lambda: choose_delimiter([""], options),
         "encoding": lambda: check_encoding(options.encoding or ""),
     }

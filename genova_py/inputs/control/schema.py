@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from genova_py.inputs.control import variable_keys
 from genova_py.inputs.control.kinds import (
     Choice,
     Either,
@@ -34,52 +35,48 @@ _FACET_KEYS = Record(
     }
 )
 
-_DATA = Either(
-    File("a file's name"),
-    Record(
-        {
-            "file": (File("a file's name"), "The scores, relative to the control file; - is standard input."),
-            "layout": (
-                Choice(("long", "wide", "matrix")),
-                "A row for each score, several scores to a row, or numbers only.",
-            ),
-            "score": (_COLUMN, "Long: the column of scores."),
-            "scores": (Many(_COLUMN), "Wide: the columns of scores."),
-            "pattern": (Text(), "Wide: how the headers name levels, as in T{t}_R{r}."),
-            "order": (Many(_FACET), "Wide or matrix: the facets by position, slowest first."),
-            "missing": (Many(Text()), "Further codes for a missing score."),
-            "range": (Many(Number()), "The lowest and highest possible scores."),
-            "ignore": (Many(Text()), "Columns, and labels of rows, to leave out."),
-            "keep": (
-                Many(Text()),
-                "Doubted rows, columns, values, labels and facets that are right as read.",
-            ),
-            "where": (Named(Many(Text()), "{wave: 1}"), "Read only the rows with these values."),
-            "recode": (
-                Named(Number(), "{agree: 4}"),
-                "The number that each word among the scores stands for.",
-            ),
-            "fractions": (Choice(("points", "shares")), "Whether 7/10 is 7 or 0.7."),
-            "reverse": (Many(Text()), "Columns or levels that are scored the other way round."),
-            "relabel": (Named(Text(), "{P-07: P07}"), "Labels to read as other labels."),
-            "labels": (
-                Choice(("exact", "merge")),
-                "Whether labels such as A1 and a1, or 007 and 7, differ.",
-            ),
-            "unlabelled": (
-                Choice(("drop", "keep", "fill")),
-                "What to do with scores whose label is empty or NA.",
-            ),
-            "delimiter": (Text("one character, tab or space"), "What separates columns."),
-            "decimal": (Choice((".", ",")), "The decimal mark."),
-            "encoding": (Text(), "The text's encoding."),
-            "sheet": (Text("a sheet's name or number"), "The sheet of a workbook."),
-            "header_row": (_SIZE, "The line of the header, counting from 1; 0 for none."),
-        }
-    ),
+DATA = Record(
+    {
+        "file": (File("a file's name"), "The scores, relative to the control file; - is standard input."),
+        "layout": (
+            Choice(("long", "wide", "matrix")),
+            "A row for each score, several scores to a row, or numbers only.",
+        ),
+        "score": (_COLUMN, "Long: the column of scores."),
+        "scores": (Many(_COLUMN), "Wide: the columns of scores."),
+        "pattern": (Text(), "Wide: how the headers name levels, as in T{t}_R{r}."),
+        "order": (Many(_FACET), "Wide or matrix: the facets by position, slowest first."),
+        "missing": (Many(Text()), "Further codes for a missing score."),
+        "range": (Many(Number()), "The lowest and highest possible scores."),
+        "ignore": (Many(Text()), "Columns, and labels of rows, to leave out."),
+        "keep": (
+            Many(Text()),
+            "Doubted rows, columns, values, labels and facets that are right as read.",
+        ),
+        "where": (Named(Many(Text()), "{wave: 1}"), "Read only the rows with these values."),
+        "recode": (
+            Named(Number(), "{agree: 4}"),
+            "The number that each word among the scores stands for.",
+        ),
+        "fractions": (Choice(("points", "shares")), "Whether 7/10 is 7 or 0.7."),
+        "reverse": (Many(Text()), "Columns or levels that are scored the other way round."),
+        "relabel": (Named(Text(), "{P-07: P07}"), "Labels to read as other labels."),
+        "labels": (
+            Choice(("exact", "merge")),
+            "Whether labels such as A1 and a1, or 007 and 7, differ.",
+        ),
+        "unlabelled": (
+            Choice(("drop", "keep", "fill")),
+            "What to do with scores whose label is empty or NA.",
+        ),
+        "delimiter": (Text("one character, tab or space"), "What separates columns."),
+        "decimal": (Choice((".", ",")), "The decimal mark."),
+        "encoding": (Text(), "The text's encoding."),
+        "sheet": (Text("a sheet's name or number"), "The sheet of a workbook."),
+        "header_row": (_SIZE, "The line of the header, counting from 1; 0 for none."),
+    }
 )
-
-DATA = _DATA.record
+_DATA = Either(File("a file's name"), DATA)
 
 OPTIMIZE = Record(
     {
@@ -95,6 +92,7 @@ OPTIMIZE = Record(
             Named(Text("a range, as in 1..12"), "{t: 1..12}"),
             "The facets to vary, and their ranges.",
         ),
+        "variable": (variable_keys.VARIABLE, "The score to aim at; by default the first composite."),
     }
 )
 
@@ -122,7 +120,7 @@ D_STUDY = Record(
         "fixed": (Many(_FACET), "In place of spec: the fixed facets."),
         "design": (Text("a design"), "A design at least as nested as the G study's."),
         "sizes": (
-            Named(Many(Text("a size, or a range as in 1..6")), "{t: 1..6, r: [1, 2]}"),
+            Named(variable_keys.PLANNED_SIZES, "{t: 1..6, r: [1, 2]}"),
             "Sizes to try.",
         ),
         "paired": (Truth(), "Read the lists of sizes side by side, not in every combination."),
@@ -136,6 +134,15 @@ D_STUDY = Record(
             "Whose error of the mean Φ(λ) allows for; d_study is GENOVA's choice.",
         ),
         "optimize": (OPTIMIZE, "Search for sizes."),
+        "linked": (
+            variable_keys.LINKED,
+            "The facets that stay linked; each variable gets its own of the rest.",
+        ),
+        "composites": (variable_keys.COMPOSITES, "This study's composites, in place of the run's."),
+        "observed_weights": (
+            variable_keys.OBSERVED_WEIGHTS,
+            "Other weights for a composite's observed score.",
+        ),
     }
 )
 
@@ -185,6 +192,7 @@ _REQUIREMENT = Record(
     {
         "study": (Text(), "The D study's name."),
         "test": (_TEST, "A test, as in phi >= 0.7."),
+        "variable": (variable_keys.VARIABLE, "The score that is tested; by default the first composite."),
         "compare": (Many(Text("an object's label")), "The pair that is tested, as in [new, old]."),
     },
     ("test",),
@@ -210,10 +218,10 @@ CONTROL = Record(
             "In place of data: each effect's mean square.",
         ),
         "components": (
-            Named(Number(), "{p: 0.63, i: 0.88, pi: 2.79}"),
-            "In place of data: each effect's variance.",
+            Named(variable_keys.Numbers(2), "{p: 0.63, i: 0.88, pi: 2.79}"),
+            "In place of data: each effect's variance, or with variables its matrix.",
         ),
-        "mean": (Number(), "Without data: the grand mean."),
+        "mean": (variable_keys.Numbers(1), "Without data: the grand mean, or each variable's."),
         "by": (Many(_COLUMN), "One run for each group."),
         "estimator": (Choice(ESTIMATORS), "anova is Henderson's Method 1 when the data are unbalanced."),
         "drop": (
@@ -221,7 +229,7 @@ CONTROL = Record(
             "The sum of squares that Verhelst's two-way estimator leaves out.",
         ),
         "omit": (Many(Text("an effect")), "Effects to leave out of the model."),
-        "negative": (Choice(("zero", "ems", "keep")), "What becomes of negative estimates."),
+        "negative": (Choice(("zero", "ems", "keep", "nearest")), "What becomes of negative estimates."),
         "seed": (
             Number(0, 2.0**64, whole=True),
             "For the bootstrap, simulation, and shortcuts on large data.",
@@ -232,6 +240,11 @@ CONTROL = Record(
         ),
         "bootstrap": (Either(Truth(), BOOTSTRAP), "Bias-corrected bootstrap of balanced data."),
         "d_studies": (Many(D_STUDY), "By default one, at the G study's sizes and universes."),
+        "variables": (
+            variable_keys.VARIABLES,
+            "Several scores for each object, such as a rubric's criteria.",
+        ),
+        "composites": (variable_keys.COMPOSITES, "Weighted sums of the variables."),
         "diagnostics": (
             Many(Choice(("means", "conditional_sem", "influence"))),
             "Tables about single levels.",
@@ -247,6 +260,7 @@ CONTROL = Record(
                         "ems",
                         "expected_t",
                         "f_ratios",
+                        *variable_keys.SHOWN,
                     )
                 )
             ),

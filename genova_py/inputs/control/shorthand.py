@@ -17,11 +17,12 @@ _SECTIONS = {
     "bootstrap": schema.BOOTSTRAP,
     "compare": schema.COMPARE,
 }
+_OF_VARIABLES = {"linked": "variables.linked", "variable_column": "variables.column"}
 
 
 def _path(key: str) -> list[str]:
     """Return a key's path through the sections: the first section that has it, then any dotted parts."""
-    parts = key.split(".", 8)
+    parts = _OF_VARIABLES.get(key.lower(), key).split(".", 8)
     section = next((name for name, record in _SECTIONS.items() if parts[0].lower() in record.keys), None)
     if section is None:
         every = dict.fromkeys(name for record in _SECTIONS.values() for name in record.keys)
@@ -64,7 +65,8 @@ def control(data: object, design: str, keys: Iterable[tuple[str, object]]) -> di
     """
     root: dict[str, Any] = {"design": design, "data": {"file": data}}
     for key, value in keys:
-        _put(root, _path(key), value, key)
+        listed = key == "variables" and not isinstance(value, Mapping)
+        _put(root, _path("variables.scores" if listed else key), value, key)
     study = root.pop("study", {})
     if "optimize" in root:
         _put(study, ["optimize"], root.pop("optimize"), "optimize")

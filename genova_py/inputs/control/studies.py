@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping, Sequence
-from itertools import product
+from collections.abc import Sequence
+from dataclasses import replace
 
-from genova_py.errors import at, listing, nearest, shorten
-from genova_py.inputs.control import values
+from genova_py.errors import at, nearest, shorten
+from genova_py.inputs.control import values, variables
 from genova_py.inputs.control.nodes import Node
 from genova_py.inputs.control.pools import pools
+from genova_py.inputs.control.sizes import scenario_sizes, with_whole_nests_fixed
 from genova_py.model.design import (
     Design,
     Effect,
@@ -21,6 +21,7 @@ from genova_py.model.design import (
 )
 from genova_py.model.design.spec import nested_design
 from genova_py.model.plan import FIXED, DStudy, Measure, Search, Threshold
+from genova_py.model.variables import Sizes, effective_sizes
 from genova_py.support import limits
 
 _DEFAULT_REACH = {1: 1000, 2: 100, 3: 100, 4: 50}  # the largest size searched, by the number of facets
@@ -38,7 +39,7 @@ def d_studies(root: Node, design: Design) -> tuple[DStudy, ...]:
     studies: dict[str, DStudy] = {}
     scenarios = rows = 0
     for number, node in enumerate(root.each("d_studies") or [Node({}, place)], 1):
-        study = _study(node, str(number), design, target)
+        study = _study(root, node, str(number), design, target)
         if studies.setdefault(study.name, study) is not study:
             raise node.error(f'two D studies are called "{shorten(study.name)}"', "Give each its own name.")
         scenarios += len(study.sizes)
@@ -48,7 +49,7 @@ def d_studies(root: Node, design: Design) -> tuple[DStudy, ...]:
     return tuple(studies.values())
 
 
-def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
+def _study(root: Node, node: Node, number: str, design: Design, target: Effect) -> DStudy:
     if "design" in node:
         with at(node["design"].place):
             design = nested_design(design, parse_design(node["design"].value))
@@ -61,12 +62,15 @@ def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
             raise node["universe"].error(
                 f"{design.facets[f]} is fixed, so its universe is its size", "Remove its universe."
             )
-    sizes = _scenarios(node, design)
+    several = variables.has_variables(root, design)
+    sizes = scenario_sizes(node, spec, several)
+    spec = with_whole_nests_fixed(root, spec, sizes, universes)
+    universes = {f: size for f, size in universes.items() if size == FIXED or f not in spec.fixed}
     return DStudy(
         name=node.get("name", number),
         spec=spec,
         stated="spec" in node,
-        sizes=sizes,
+        sizes=tuple(effective_sizes(spec, one.common) for one in sizes),
         universes=universes,
         metric=node.get("metric", "mean"),
         cut_scores=node.get("cut_scores", ()),
@@ -76,6 +80,7 @@ def _study(node: Node, number: str, design: Design, target: Effect) -> DStudy:
         place=node.place,
         pools=pools(node, design, spec.object),
         mean_error=node.get("mean_error", "g_study"),
+        variables=variables.study_variables(root, node, design, sizes) if several else None,
     )
 
 
@@ -89,20 +94,6 @@ def _spec(node: Node, design: Design, target: Effect) -> Spec:
             raise node[key].error(f"spec already says what {key} would", f"Keep spec or {key}, not both.")
     with at(node["spec"].place):
         return parse_spec(design, node["spec"].value)
-
-
-def _scenarios(node: Node, design: Design) -> tuple[Mapping[int, float], ...]:
-    """Return the sizes of each scenario: every combination of the lists, or with `paired` side by side."""
-    lists = {f: values.sizes(item) for f, item in values.keyed(node.items("sizes"), design.facet).items()}
-    lengths = {len(sizes) for sizes in lists.values()} - {1}
-    if node.get("paired") and len(lengths) > 1:
-        raise node["sizes"].error(
-            f"paired lists have {listing(sorted(lengths))} sizes", "Make them equally long, or give one size."
-        )
-    if node.get("paired") and lengths:
-        return tuple({f: sizes[k % len(sizes)] for f, sizes in lists.items()} for k in range(max(lengths)))
-    limits.SCENARIOS.check(math.prod(map(len, lists.values())), node["sizes"].place if lists else None)
-    return tuple(dict(zip(lists, sizes, strict=True)) for sizes in product(*lists.values()))
 
 
 def _goal(node: Node) -> tuple[Measure, bool, Threshold | None]:
@@ -128,7 +119,7 @@ def _goal(node: Node) -> tuple[Measure, bool, Threshold | None]:
     return measure, maximize, target
 
 
-def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Search:
+def _search(node: Node, spec: Spec, sizes: Sequence[Sizes]) -> Search:
     design = spec.design
     measure, maximize, target = _goal(node)
     if len(sizes) > 1:
@@ -136,12 +127,12 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
             "optimize chooses the sizes, so there can be no lists of them",
             "Give one size for each facet that is not searched.",
         )
-    ranges = {}
+    ranges, held = {}, {*effective_sizes(spec, sizes[0].common), *sizes[0].own}
     for f, item in values.keyed(node.items("limits"), design.facet).items():
-        if f in sizes[0] or f not in spec.averaged:
+        if f in held or f not in spec.averaged:
             cause = (
                 "has a size already"
-                if f in sizes[0]
+                if f in held
                 else "is part of the object, and its size changes no coefficient"
             )
             raise item.error(f"{design.facets[f]} {cause}", f"Remove {design.facets[f]} from limits.")
@@ -150,7 +141,7 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
         facets: item.value for facets, item in values.keyed(node.items("cost"), design.facet_set).items()
     }
     if not ranges:
-        free = [f for f in spec.random if f not in sizes[0]]
+        free = [f for f in spec.random if f not in held]
         if not free:
             raise node.error(
                 "optimize has no facet to vary", "Name the facets and their ranges under limits."
@@ -158,7 +149,8 @@ def _search(node: Node, spec: Spec, sizes: Sequence[Mapping[int, float]]) -> Sea
         ranges = dict.fromkeys(
             free, (1, _DEFAULT_REACH.get(len(free), int(1e6 ** (1 / max(len(free) - 1, 1)))))
         )
-    return Search(measure, maximize, target, node.get("budget"), costs or {spec.averaged: 1.0}, ranges)
+    prices, aim = costs or {spec.averaged: 1.0}, variables.variable_of(node)
+    return Search(measure, maximize, target, node.get("budget"), prices, ranges, aim)
 
 
 def requirements(root: Node, studies: Sequence[DStudy], intervals: bool) -> tuple[Threshold, ...]:
@@ -174,7 +166,7 @@ def requirements(root: Node, studies: Sequence[DStudy], intervals: bool) -> tupl
                 f'no D study is called "{shorten(str(name))}"',
                 nearest(str(name), [s.name for s in studies], "D studies"),
             )
-        found.append(values.threshold(test, name))
+        found.append(replace(values.threshold(test, name), variable=variables.variable_of(node)))
         if found[-1].measure.quantity == "phi_lambda" and not any(study.cut_scores for study in tested):
             raise test.error("phi_lambda needs a cut score", "Add cut_scores to the D study.")
     measures = [one.measure for one in found] + [study.search.measure for study in studies if study.search]

@@ -52,7 +52,7 @@ def first_method(run: Run) -> Intervals:
 def size_keys(run: Run, rows: Sequence[Row]) -> list[str]:
     """Return the `n_` columns of the facets that are averaged over, and of any other whose size varies."""
     averaged = run._view.studies[rows[0]["study"]].averaged
-    names = [facet["facet"] for facet in run.tables["facets"]]
+    names = dict.fromkeys(facet["facet"] for facet in run.tables["facets"])
     return [f"n_{name}" for name in names if name in averaged or len({row[f"n_{name}"] for row in rows}) > 1]
 
 
@@ -230,6 +230,8 @@ def requirements(run: Run) -> Iterator[Section]:
             columns += [words("for", shown, "level"), words("against", shown, "other")]
         if any(row["cut"] is not None for row in shown):
             columns.append(numbers("cut", shown, "cut"))
+        if "variable" in shown[0]:
+            columns.append(words("variable", shown, "variable"))
         columns += [numbers("value", shown, "value"), flags("", shown, "passed", "met", "FAILED")]
         parts: list[str | list[str] | Grid] = [Grid(columns, 3), *more]
         if failed := failed_requirements(run):

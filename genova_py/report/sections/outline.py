@@ -14,6 +14,10 @@ def heading(run: Run, several: bool) -> str:
 
 def body(run: Run) -> list[Section]:
     """Return a run's sections on the data and the results, in order."""
+    if run._view.variables:
+        from genova_py.report.sections import joint
+
+        return joint.body(run, body)
     if "simulation" in run.tables:
         return [gstudy.design(run), *simulation.sections(run)]
     if (view := run._view.comparison) and view.brief:

@@ -1,0 +1,1 @@
+"""D studies of several variables: error covariances, composites, subscores and profiles."""

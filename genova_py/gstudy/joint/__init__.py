@@ -1,0 +1,1 @@
+"""A G study of several variables: covariance components beside the variance components."""

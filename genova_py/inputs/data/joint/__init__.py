@@ -1,0 +1,1 @@
+"""Reads the scores of several variables: each as one variable is read, and then the links between them."""

@@ -1,0 +1,24 @@
+"""What the stages found, as a run. The report on several variables is imported only when needed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from genova_py.model.plan import Plan
+from genova_py.pipeline.record import Analysis, Check, LoneObject
+from genova_py.report.assembly import answer_run, check_run
+from genova_py.results import Run
+
+if TYPE_CHECKING:
+    from genova_py.pipeline.joint.record import JointAnalysis, JointCheck
+
+
+def present(plan: Plan, found: Analysis | LoneObject | Check | JointAnalysis | JointCheck) -> Run:
+    """Return what an analysis or a check found, as its user gets it."""
+    if isinstance(found, Analysis | LoneObject):
+        return answer_run(plan, found)
+    if isinstance(found, Check):
+        return check_run(plan, found)
+    from genova_py.report.joint.assembly import joint_run
+
+    return joint_run(plan, found)

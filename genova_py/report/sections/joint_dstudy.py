@@ -1,0 +1,138 @@
+"""The report's sections on the D studies of several variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from genova_py.report.sections.blocks import (
+    UNDEFINED,
+    Column,
+    Grid,
+    Section,
+    counts,
+    excerpt,
+    grouped,
+    numbers,
+    words,
+)
+from genova_py.report.sections.dstudy import NAMES, size_keys
+from genova_py.report.sections.joint_gstudy import matrices
+from genova_py.results import Row, Run
+
+_MOST_ROWS = 200
+_ALL_VARIABLES = 40  # rows; of more, only those of the composites are shown
+
+
+def _with_interval(row: Row) -> str:
+    if row["estimate"] is None:
+        return UNDEFINED
+    ends = "" if row["lower"] is None else f" ({row['lower']:z.2f} to {row['upper']:z.2f})"
+    return f"{row['estimate']:z.3f}{ends}"
+
+
+def _keys(run: Run, rows: Sequence[Row], several: bool) -> tuple[list[Column], str]:
+    """Return the columns that name the rows, and a caption with the sizes that all rows share."""
+    sizes = [counts(f"n({key[2:]})", rows, key) for key in size_keys(run, rows)]
+    shared = [column for column in sizes if len(set(column.cells)) == 1]
+    columns = [counts("", rows, "scenario")] if several else []
+    columns += [words("variable", rows, "variable"), *(column for column in sizes if column not in shared)]
+    caption = ", ".join(f"{column.header} = {column.cells[0]}" for column in shared)
+    return columns, f"With {caption}" if caption else ""
+
+
+def _figures(run: Run, every: Sequence[Row], several: bool) -> list[str | Grid]:
+    """Return the variances and coefficients of each variable and composite."""
+    composites = [row for row in every if row["variable"] not in run._view.variables]
+    brief = len(every) > _ALL_VARIABLES and several and composites
+    rows, more = excerpt(composites if brief else every, _MOST_ROWS, "d_study")
+    columns, caption = _keys(run, rows, several)
+    keys = len(columns)
+    columns += [numbers(NAMES[key][0], rows, key) for key in tuple(NAMES)[:3]]
+    first = (row for row in run.tables.get("uncertainty", []) if row["method"] == run._view.method)
+    intervals = grouped(first, "study", "scenario", "variable", "quantity")
+    for key in ("erho2", "phi"):
+        own = [intervals.get((row["study"], row["scenario"], row["variable"], key)) for row in rows]
+        cells = [
+            _with_interval(found[0] if found else {"estimate": row[key], "lower": None})
+            for row, found in zip(rows, own, strict=True)
+        ]
+        columns.append(Column(NAMES[key][0] + (" (interval)" if run._view.method else ""), cells))
+    rest = ["The rows of the single variables are in --table d_study."] if brief else []
+    return [Grid(columns, keys, caption), *more, *rest]
+
+
+def _weights(rows: Sequence[Row], where: str) -> Grid:
+    columns = [words("composite", rows, "composite"), words("variable", rows, "variable")]
+    columns.append(numbers("weight", rows, "weight", 3))
+    if any(row["observed_weight"] != row["weight"] for row in rows):
+        columns.append(numbers("observed", rows, "observed_weight", 3))
+    for name, key in (("σ²(τ)", "universe_share"), ("σ²(δ)", "relative_share"), ("σ²(Δ)", "absolute_share")):
+        columns.append(Column(name, [UNDEFINED if row[key] is None else f"{row[key]:z.0%}" for row in rows]))
+    return Grid(columns, 2, f"Each variable's weight, and its share of the composite's variances{where}")
+
+
+def _subscores(rows: Sequence[Row], where: str) -> Grid:
+    columns = [words("variable", rows, "variable"), numbers("by its own", rows, "prmse_own", 3)]
+    if rows[0]["composite"]:
+        columns.append(numbers(f"by {rows[0]['composite']}", rows, "prmse_composite", 3))
+    columns.append(numbers("by all", rows, "prmse_all", 3))
+    if rows[0]["composite"]:
+        verdicts = {True: "yes", False: "no", None: UNDEFINED}
+        columns.append(Column("adds value", [verdicts[row["adds_value"]] for row in rows], False))
+    return Grid(
+        columns, 1, f"The share of each universe score's variance that observed scores predict{where}"
+    )
+
+
+def _cuts(run: Run, table: Sequence[Row]) -> list[str | Grid]:
+    rows, more = excerpt(table, _MOST_ROWS, "cut_scores")
+    columns = [counts("scenario", rows, "scenario"), words("variable", rows, "variable")]
+    columns += [Column("cut", [f"{row['cut']:.10g}" for row in rows]), numbers("Φ(λ)", rows, "phi_lambda", 4)]
+    columns += [numbers(end, rows, end, 4) for end in ("se", "lower", "upper") if run._view.method]
+    return [Grid(columns, 3, "Dependability of decisions at a cut score"), *more]
+
+
+def _regression(rows: Sequence[Row], where: str) -> Grid:
+    equations = [own[0] for own in grouped(rows, "variable").values()]
+    columns = [words("universe score", equations, "variable"), numbers("intercept", equations, "intercept")]
+    columns += [numbers(str(name), own, "weight", 4) for (name,), own in grouped(rows, "predictor").items()]
+    columns += [numbers("R²", equations, "r_squared", 4), numbers("SEE", equations, "see")]
+    return Grid(columns, 1, f"Regressions on the observed scores{where}")
+
+
+def _profile(row: Row, where: str) -> Grid:
+    keys = ("universe_variability", "observed_variability", "relative_error", "absolute_error", "reliability")
+    columns = [numbers(key.replace("_", " "), [row], key) for key in keys if row[key] is not None]
+    return Grid(columns, 0, f"Profiles{where}")
+
+
+def _details(run: Run, study: object, where: str) -> Iterator[Grid]:
+    """Yield what is shown of a D study's first scenario only."""
+
+    def first(table: str) -> list[Row]:
+        return [row for row in run.tables.get(table, []) if (row["study"], row["scenario"]) == (study, 1)]
+
+    if rows := first("d_covariance_components"):
+        yield matrices(rows, "effect", "estimate", f"Components for mean scores{where}")
+    if "d_matrices" in run._view.show:
+        yield matrices(first("d_matrices"), "matrix", "value", f"Matrices{where}")
+    if rows := [row for row in first("weights") if row["weight"] or row["observed_weight"]]:
+        yield _weights(rows, where)
+    if study == run.tables["d_study"][0]["study"] or "subscores" in run._view.show:
+        yield _subscores(first("subscores"), where)
+    if "profiles" in run._view.show:
+        yield _profile(first("profiles")[0], where)
+    if rows := first("regression"):
+        yield _regression(rows, where)
+
+
+def studies(run: Run) -> Iterator[Section]:
+    """Yield a section for each D study."""
+    cuts = grouped(run.tables.get("cut_scores", []), "study")
+    for key, rows in grouped(run.tables["d_study"], "study").items():
+        view, several = run._view.studies[str(key[0])], rows[-1]["scenario"] > 1
+        parts: list[str | Grid] = [view.basis, *_figures(run, rows, several)]
+        parts += _details(run, key[0], ", in scenario 1" if several else "")
+        if key in cuts:
+            parts += _cuts(run, cuts[key])
+        yield Section(view.heading, parts, ("d_study", str(key[0])))

@@ -1,0 +1,1 @@
+"""Standard errors and intervals for covariances, correlations and composites, by every method."""
