@@ -15,9 +15,9 @@ import numpy as np
 from genova_py.gstudy.anova import Anova, analyse
 from genova_py.gstudy.estimable import dependent_effects
 from genova_py.gstudy.moments import Equations, henderson, pooling
-from genova_py.gstudy.score_effects import margins, score_effect
+from genova_py.gstudy.products import sums_of_products
 from genova_py.model.design import Effect
-from genova_py.model.design.expectation import Array, differences
+from genova_py.model.design.expectation import Array
 from genova_py.model.joint_scores import JointScores, Shared
 
 Pair = tuple[int, int]
@@ -55,23 +55,6 @@ def linked_model(scores: JointScores, effects: Sequence[Effect]) -> tuple[Effect
     kept = {scores.in_linked_design(effect) for effect in effects if effect <= scores.linked}
     design = scores.linked_design
     return tuple(effect for effect in design.effects if effect in kept or effect == design.residual)
-
-
-def sums_of_products(shared: Shared) -> Array:
-    """Return the sums of squares and products, (effects of the design, variables, variables)."""
-    pattern, count = shared.pattern, len(shared.means)
-    design = pattern.design
-    if pattern.balanced:
-        table = shared.means.reshape(count, *(pattern.shape[f] for f in design.order))
-        totals = margins(design, table.transpose(0, *(1 + np.argsort(design.order))))
-        parts = (score_effect(design, totals[effect], effect).reshape(count, -1) for effect in design.effects)
-        return np.array([part @ part.T * (part.size / table.size) for part in parts])
-    t_terms = []
-    for effect in design.effects:
-        cells = pattern.cells(effect)
-        cell_totals = np.array([np.bincount(cells.of, row) for row in shared.means])
-        t_terms.append(cell_totals / cells.counts @ cell_totals.T)
-    return np.tensordot(differences(design.effects), t_terms, 1)
 
 
 def _pairs_by_cells(scores: JointScores) -> list[list[Pair]]:

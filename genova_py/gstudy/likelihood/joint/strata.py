@@ -13,9 +13,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from genova_py.gstudy.anova import dense_anova
-from genova_py.gstudy.joint.covariances import sums_of_products
 from genova_py.gstudy.likelihood.joint.newton import Point
 from genova_py.gstudy.likelihood.joint.parameters import Parameters
+from genova_py.gstudy.products import sums_of_products
 from genova_py.model.design import Effect, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.joint_scores import JointScores
