@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from genova_py.answers.comparison.study import Comparison
+from genova_py.model.findings import Finding
 from genova_py.model.plan import DStudy, Plan
 from genova_py.pipeline.record import Analysis, LoneObject
 from genova_py.report.prose import comparison as prose
@@ -17,6 +18,17 @@ from genova_py.results import TABLES, ComparisonView, Run, View
 def _is_planned(study: DStudy) -> bool:
     """Return whether a D study asks for more than the default one does."""
     return bool(study.search or study.cut_scores or any(study.sizes))
+
+
+def _bears_on(comparison: Comparison, finding: Finding) -> bool:
+    """Return whether a finding matters to one who reads only the comparison.
+
+    Two equal models have no variance, and a warning on their Eρ² must not fail a strict gate.
+    """
+    stage = type(finding).__module__.split(".")[1]
+    return stage in ("inputs", "answers") or (
+        stage == "gstudy" and bool(comparison.judged.found.pooled.any())
+    )
 
 
 def _view(plan: Plan, found: Comparison) -> ComparisonView:
@@ -45,6 +57,8 @@ def with_comparison(run: Run, plan: Plan, found: Analysis) -> Run:
         rest = [summary.of_search(found, study) for study in found.studies if study.search]
         rest += summary.of_requirements(every)
         run = replace(run, description=tuple(description.of_data(found.g, found.origin)))
+        if not view.planned and not plan.require:
+            run = replace(run, notes=word_all(one for one in found.findings if _bears_on(comparison, one)))
     else:
         rest = summary.sentences(found, every)
     warnings = [note.message for note in run.notes if note.severity == "warning"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtr
@@ -16,7 +17,6 @@ _POWER_AT_ONE_DF = 0.5
 _POWER_AT_TWO_DF = 1.5
 _ZEROED_AT_ONE_DF = 0.5
 _INFLATION_POWER = 3
-_TUNED_AT = 0.05
 _ROUNDING = 1e-12  # a share of a variance this small is rounding error
 
 
@@ -43,7 +43,7 @@ class Error:
     by_facet: Array  # (pairs, facets) the part from the effects in which the facet is primary
     terms: Array  # (pairs, sums) `variance` as a sum of multiples of sums of squares
     raw_terms: Array  # (pairs, sums) the same for `unbiased`
-    df: Array  # (pairs, sums) infinite for a sum that is not sampled
+    term_df: Array  # (pairs, sums) infinite for a sum that is not sampled
     fewest: Array  # (pairs,) the least df of a component that has weight
 
     def __add__(self, other: Error) -> Error:
@@ -53,37 +53,38 @@ class Error:
             self.by_facet + other.by_facet,
             np.hstack([self.terms, other.terms]),
             np.hstack([self.raw_terms, other.raw_terms]),
-            np.hstack([self.df, other.df]),
+            np.hstack([self.term_df, other.term_df]),
             np.minimum(self.fewest, other.fewest),
         )
 
-    def degrees_of_freedom(self) -> Array:
-        """Return the df of a t test on each variance. One that is a single mean square has exactly its df."""
+    @cached_property
+    def df(self) -> Array:
+        """The df of a t test on each variance. One that is a single mean square has exactly its df."""
         variance = np.where(self.variance > 0, self.variance, np.nan)[:, None]
         shares = np.abs(self.terms) / variance
         shares[shares < _ROUNDING] = 0.0
         # A mean square on one or two df is often far too small, so a small share of one is taken as larger.
-        power = np.select([self.df <= 1, self.df <= 2], [_POWER_AT_ONE_DF, _POWER_AT_TWO_DF], 2.0)
+        power = np.select([self.term_df <= 1, self.term_df <= 2], [_POWER_AT_ONE_DF, _POWER_AT_TWO_DF], 2.0)
         # Zeroing has already made the variance too large, which is caution enough.
         discount = np.clip(self.unbiased[:, None] / variance, 0.0, 1.0) ** _INFLATION_POWER
-        inverse = (shares**power / self.df * np.where(self.df > 2, discount, 1.0)).sum(axis=1)
-        most = np.where(np.isfinite(self.df), self.df, 0.0).sum(axis=1)
+        inverse = (shares**power / self.term_df * np.where(self.term_df > 2, discount, 1.0)).sum(axis=1)
+        most = np.where(np.isfinite(self.term_df), self.term_df, 0.0).sum(axis=1)
         found = np.minimum(1 / np.maximum(inverse, 1e-12), most)
-        return np.asarray(np.fmax(found, np.minimum(self.fewest, most)).round(9))
+        return np.asarray(np.fmax(found, np.clip(self.fewest, 1.0, np.maximum(most, 1.0))).round(9))
 
-    def least_p(self, difference: Array) -> Array:
-        """Return the least p value that each difference can be given.
+    def p_value(self, difference: Array) -> Array:
+        """Return the two-sided p of a t test. With no error, it is 1 for no difference, and else 0."""
+        size, se = np.abs(difference), np.sqrt(self.variance)
+        t = np.divide(size, se, out=np.where(size > 0, np.inf, 0.0), where=se > 0)
+        return np.asarray(2 * stdtr(self.df, -t))
 
-        The df suit a test at 5%. Further out they fail: three judges who agree by chance would give p < .0005
-        up to fifty times too often, and Holm's method relies on such values. So p is never far below that of
-        a t test on any one facet's means alone. The floor stays under 5%, so it changes no test at 5%.
-        """
-        counts = np.isfinite(self.df) & (self.raw_terms > _ROUNDING * self.variance[:, None])
+    def p_by_single_facets(self, difference: Array) -> Array:
+        """Return the largest p of the t tests that each take one facet's mean square as the whole error."""
+        counts = np.isfinite(self.term_df) & (self.raw_terms > _ROUNDING * self.variance[:, None])
         variances = np.minimum(self.raw_terms, self.variance[:, None])
         counts &= variances > 0
         t = np.abs(difference)[:, None] / np.sqrt(np.where(counts, variances, 1.0))
-        p = np.where(counts, 2 * stdtr(self.df, -t), 0.0).max(axis=1)
-        return np.asarray(p / (1 + p / _TUNED_AT))
+        return np.asarray(np.where(counts, 2 * stdtr(self.term_df, -t), 0.0).max(axis=1))
 
 
 def error_of(components: Components, weights: Array, roles: Roles) -> Error:
@@ -115,6 +116,6 @@ def error_of(components: Components, weights: Array, roles: Roles) -> Error:
         by_facet=(weights * used) @ is_primary,
         terms=by_sums(counted, used),
         raw_terms=by_sums(weights, components.estimates),
-        df=df,
+        term_df=df,
         fewest=np.where(weights > 0, df, np.inf).min(axis=1),
     )

@@ -18,15 +18,17 @@ from genova_py.model.design.expectation import Array
 ENOUGH_CELLS = 10
 """Fewer shared cells than this are too few if they are under half of an object's, or show no spread."""
 
+_TUNED_AT = 0.05
+
 
 @dataclass(frozen=True)
 class Differences:
-    """Estimates for some pairs. `se` and `df` are NaN where the data cannot give an error."""
+    """Estimates for some pairs. `se`, `df` and `p` are NaN where the data cannot give an error."""
 
     difference: Array
     se: Array
     df: Array
-    least_p: Array
+    p: Array
     shared: Array
     pooled: Array
     by_facet: Array  # (pairs, facets) the share of the error variance that each facet has a part in
@@ -53,25 +55,37 @@ class Estimator:
         """Return the differences, with the errors that they have when these facets are fixed."""
         table, pairs, count = self.table, self.pairs, len(self.pairs.level)
         difference = table.means[pairs.level] - table.means[pairs.other]
-        variance, df, least_p, shared = np.zeros((4, count))
+        variance, df, p, shared = np.zeros((4, count))
         by_facet, pooled = np.zeros((count, len(roles.sizes))), np.ones(count, dtype=bool)
         if self.paired:
             error = self.paired.error(roles)
             if unseen := unseen_error(self.g, table, roles, pairs):
                 error += unseen
-            variance, df, by_facet = error.variance, error.degrees_of_freedom(), error.by_facet
-            shared = self.paired.sums.shared
+            variance, df, by_facet, shared = error.variance, error.df, error.by_facet, self.paired.sums.shared
             pooled = ~self.paired.estimable | self._too_few(shared, error)
             difference = np.where(pooled, difference, self.paired.sums.difference)
-            least_p = error.least_p(difference)
+            p = self._guarded_p(error, difference, roles, ~pooled & (pairs.other != table.origin))
         if pooled.any():
             error = pooled_error(self.g, table, roles, pairs.select(pooled))
-            variance[pooled] = np.where(error.variance > 0, error.variance, np.nan)
-            df[pooled], by_facet[pooled] = error.degrees_of_freedom(), error.by_facet
-            least_p[pooled] = error.least_p(difference[pooled])
-        df = np.where(np.isnan(variance), np.nan, np.maximum(df, 1.0))
+            known = np.where(error.variance > 0, 1.0, np.nan)
+            variance[pooled], df[pooled] = known * error.variance, known * error.df
+            p[pooled], by_facet[pooled] = known * _floored_p(error, difference[pooled]), error.by_facet
         shares = by_facet / np.where(variance > 0, variance, np.nan)[:, None]
-        return Differences(difference, np.sqrt(variance), df, least_p, shared, pooled, shares)
+        return Differences(difference, np.sqrt(variance), df, p, shared, pooled, shares)
+
+    def _guarded_p(self, error: Error, difference: Array, roles: Roles, tested: Array) -> Array:
+        """Return the paired p values, where a very small one needs a second witness.
+
+        The df suit a test at 5%. Further out they fail: three judges who agree by chance give p < .0005 up to
+        fifty times too often, and Holm's method relies on such values. So p is never far below both that of
+        the single facets' tests and that from the pooled components, which all objects help to estimate.
+        """
+        p, floored = error.p_value(difference), _floored_p(error, difference)
+        if (raised := tested & (floored > p * (1 + 1e-6))).any():
+            witness = pooled_error(self.g, self.table, roles, self.pairs.select(raised))
+            pooled = np.where(witness.variance > 0, _floored_p(witness, difference[raised]), 1.0)
+            p[raised] = np.clip(_below_the_level(pooled), p[raised], floored[raised])
+        return p
 
     def _too_few(self, shared: Array, error: Error) -> Array:
         """Return which pairs' shared cells are too few to stand for them. Two or three ratings often differ
@@ -80,3 +94,14 @@ class Estimator:
         smaller = np.minimum(table.counts[pairs.level], table.counts[pairs.other])
         no_spread = (error.variance == 0) & (pairs.other != table.origin)
         return np.asarray((shared < ENOUGH_CELLS) & ((2 * shared < smaller) | no_spread))
+
+
+def _below_the_level(p: Array) -> Array:
+    """Return p values bent to stay under 5%, so that as floors they change no test at that level."""
+    return np.asarray(p / (1 + p / _TUNED_AT))
+
+
+def _floored_p(error: Error, difference: Array) -> Array:
+    """Return the t test's p, but never far below that of a test on any one facet's means."""
+    floor = _below_the_level(error.p_by_single_facets(difference))
+    return np.asarray(np.maximum(error.p_value(difference), floor))

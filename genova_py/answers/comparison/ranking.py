@@ -97,6 +97,6 @@ def rank_alone(data: Observations, model: Model, study: DStudy, level: float) ->
         found = paired(table, difference_effects(roles, model.effects), from_origin(table))
         if found.estimable[0]:
             error = found.error(roles)
-            se, df = np.sqrt(error.variance), error.degrees_of_freedom()
+            se, df = np.sqrt(error.variance), error.df
     places = standings(table, "higher")
     return ranking(table, places, se, df, (places.rank, places.rank), level)

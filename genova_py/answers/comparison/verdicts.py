@@ -1,11 +1,11 @@
-"""From differences and their errors to intervals, p values and verdicts."""
+"""From differences and their errors to intervals, adjusted p values and verdicts."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtrit
 
 from genova_py.answers.comparison.estimates import Differences
 from genova_py.answers.comparison.planning import POWER
@@ -43,13 +43,6 @@ def t_quantile(probability: float, df: Array) -> Array:
     return np.asarray(stdtrit(distinct, probability)[index])
 
 
-def p_values(found: Differences) -> Array:
-    """Return two-sided p values. With no error at all, they are 1 for no difference and 0 for any other."""
-    size = np.abs(found.difference)
-    t = np.divide(size, found.se, out=np.where(size > 0, np.inf, 0.0), where=found.se != 0)
-    return np.asarray(np.maximum(2 * stdtr(found.df, -t), found.least_p))
-
-
 def holm(p: Array) -> Array:
     """Return Holm's step-down adjustment. An undefined p value stays so, and is not counted."""
     count = np.count_nonzero(~np.isnan(p))
@@ -64,7 +57,7 @@ def judge(pairs: Pairs, found: Differences, options: Compare, level: float) -> J
     matter, so `equivalent` goes before `better`."""
     critical = t_quantile((1 + level) / 2, found.df)
     lower, upper = found.difference - critical * found.se, found.difference + critical * found.se
-    p = p_values(found)
+    p = found.p
     adjusted = holm(p) if options.adjust == "holm" else p
     gain = found.difference if options.better == "higher" else -found.difference
     verdict = np.where(adjusted < 1 - level, np.where(gain > 0, BETTER, WORSE), UNDECIDED)

@@ -118,18 +118,16 @@ def _if_fixed(found: Comparison, name: str, fixed: Judged) -> str:
     """Return the sentence on what would change if a facet were fixed."""
     before, after = (_short(_typical(one.found.se)) for one in (found.judged, fixed))
     text = f"If {name} were fixed, so that the answer held for these levels of {name} only, "
+    typical = "" if len(fixed.p) == 1 else "typical "
+    text += f"the {typical}standard error would be {after} in place of {before}, and "
+    if (fixed.verdict == found.judged.verdict).all():
+        return f"{text}no verdict would change."
     if len(fixed.p) == 1:
-        verdict = (
-            "the verdict would stay"
-            if fixed.verdict[0] == found.judged.verdict[0]
-            else "the verdict would be"
-        )
-        word = VERDICTS[fixed.verdict[0]]
-        return f'{text}the standard error would be {after} in place of {before}, and {verdict} "{word}".'
-    return (
-        f"{text}the typical standard error would be {after} in place of {before}, and "
-        f"{fixed.differ.sum():,} of the pairs would differ in place of {found.judged.differ.sum():,}."
-    )
+        return f'{text}the verdict would be "{VERDICTS[fixed.verdict[0]]}".'
+    decided, now = (np.count_nonzero(one.verdict != UNDECIDED) for one in (fixed, found.judged))
+    if decided == now:
+        return f"{text}{np.count_nonzero(fixed.verdict != found.judged.verdict):,} verdicts would change."
+    return f"{text}{decided:,} of the pairs would be decided in place of {now:,}."
 
 
 def sentences(found: Comparison, model: Model) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from genova_py.report.sections import dstudy
 from genova_py.report.sections.blocks import (
     UNDEFINED,
     Column,
@@ -13,12 +14,16 @@ from genova_py.report.sections.blocks import (
     counts,
     decimals_for,
     excerpt,
+    flags,
     number_text,
+    numbers,
     words,
 )
 from genova_py.results import Row, Run
 
+_DETECTABLE = "detectable_difference"
 _MOST_ROWS = 60
+_NEAR_CHOSEN = 3
 _DIGITS_SPARED = 2  # of the four that `decimals_for` gives: two digits of an error are enough
 
 
@@ -86,6 +91,37 @@ def _comparisons(every: Sequence[Row], ranking: Sequence[Row], facet: str, metho
             f"These are {len(rows)} of the {len(every):,} pairs; --table comparisons gives them all."
         )
     return Section("Comparisons", parts, ("comparisons", ""))
+
+
+def _planned(run: Run, study: str) -> Grid:
+    """Return the table of a D study's detectable differences: its scenarios, or its best designs."""
+    rows = [row for row in run.tables["d_study"] if row["study"] == study][:_MOST_ROWS]
+    frontier = [row for row in run.tables.get("optimum", []) if row["study"] == study]
+    if frontier:
+        centre = next((k for k, row in enumerate(frontier) if row["chosen"]), len(frontier) - 1)
+        rows = frontier[max(0, centre - _NEAR_CHOSEN) : centre + _NEAR_CHOSEN + 1]
+    sizes = [counts(f"n({key[2:]})", rows, key) for key in dstudy.size_keys(run, rows)]
+    if frontier:
+        size = numbers(run._view.studies[study].measure, rows, "value")
+        columns = [*sizes, counts("cost", rows, "cost"), size, flags("", rows, "chosen", "<- chosen")]
+        return Grid(columns, len(sizes), "The best designs for their cost")
+    intervals = dstudy.first_method(run)
+    estimates = [intervals.get((study, row["scenario"], _DETECTABLE), [None])[0] for row in rows]
+    columns = [*sizes, numbers("detectable difference", rows, _DETECTABLE)]
+    if all(estimates):
+        columns += [numbers(end, list(filter(None, estimates)), end) for end in ("lower", "upper")]
+    return Grid(columns, len(sizes))
+
+
+def planning(run: Run, studies: Sequence[str]) -> Iterator[Section]:
+    """Yield the sections on these D studies. Those on the detectable difference share a short one."""
+    cut = {row["study"] for row in run.tables.get("cut_scores", [])}
+    aims = {name: run._view.studies[name].measure or _DETECTABLE for name in studies}
+    short = [name for name in studies if aims[name].startswith(_DETECTABLE) and name not in cut]
+    if short:
+        about = "The detectable difference is the true difference that a design would find 80% of the time."
+        yield Section("Planning", [about, *(_planned(run, name) for name in short)])
+    yield from (one for one in dstudy.studies(run) if one.topic[1] in set(studies) - set(short))
 
 
 def sections(run: Run) -> Iterator[Section]:

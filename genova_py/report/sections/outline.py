@@ -41,7 +41,7 @@ def _brief(run: Run, view: ComparisonView) -> list[Section]:
     """Return the sections of a report that is about a comparison alone."""
     if "facets" not in run.tables:
         return [*comparison.sections(run), Section("Data", run.description)]
-    planned = [one for one in dstudy.studies(run) if one.topic[1] in view.planned]
+    planned = comparison.planning(run, view.planned)
     return [*comparison.sections(run), *dstudy.requirements(run), *planned, gstudy.design(run)]
 
 
