@@ -131,7 +131,12 @@ def _mistyped(rng: Rng) -> File:
     taken = {row[column] for row in file.rows}
     row = file.rows[rng.integers(1, len(file.rows))]
     label, k = row[column], rng.integers(1, len(row[column]))
-    slips = [label[:k] + "-" + label[k:], label[:k] + " " + label[k:], label + "x", label[:k] + label[k + 1 :]]
+    slips = [
+        label[:k] + "-" + label[k:],
+        label[:k] + " " + label[k:],
+        label + "x",
+        label[:k] + label[k + 1 :],
+    ]
     row[column] = rng.choice([slip for slip in slips if slip not in taken])
     file.names = [row[column]]
     return file

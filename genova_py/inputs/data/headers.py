@@ -27,7 +27,7 @@ _ATTRIBUTE = re.compile(
     r"comments?|notes?|remarks?"
 )
 _SUMMARY = re.compile(
-    r"(?<![a-z])((sub|grand|row)?(totals?|sums?|means?|averages?|avg)(score)?|stdev)(?![a-z])"
+    r"(?<![a-zà-ž])((sub|grand|row)?(totals?|sums?|means?|averages?|avg)(score)?|stdev)(?![a-zà-ž])"
 )
 _ROW_NUMBER = re.compile(r"unnamed: ?0(\.\d+)?|\.\.\.1|x|index|row|rownames?|rowid")
 

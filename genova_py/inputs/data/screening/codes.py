@@ -65,21 +65,23 @@ def _chance(values: Array, counts: Array, size: int, sign: int) -> float:
     customary = all(_CUSTOMARY.fullmatch(f"{sign * value:g}") for value in values[-size:])
     # Negative codes stand beside a scale that starts at 0 with no gap at all.
     negative = customary and sign < 0 and nearest > 0 >= bulk[-1] and bulk[0] <= -3
-    if empty < step / 2 and not negative:
+    # Scores pile up at the end of their scale too, but not far from the rest.
+    least = (bulk[-1] - bulk[0]) / (3.01 if customary else 2)
+    if not negative and (empty < step / 2 or nearest - bulk[-1] < least):
         return 1.0
     top = np.repeat(bulk[-_TAIL - 1 :], np.minimum(counts[:-size][-_TAIL - 1 :], _TAIL + 1))[-_TAIL - 1 :]
     scale = max(float((top[1:] - top[0]).mean()), step / 2)
-    chance = (1 + empty / (_TAIL * scale)) ** -_TAIL
+    chance: float = (1 + empty / (_TAIL * scale)) ** -_TAIL
     # Scores thin out towards the end of a scale. Codes pile up on a few values.
     repeats = int(counts[-size:].sum()) - size
     places = size + max(empty / step, 0.0)
     chance *= (size / places) ** min(repeats, 20)
-    if not customary:
-        wide = nearest - bulk[-1] > (bulk[-1] - bulk[0]) / 2 or counts[-size:].min() > 2
-        is_lattice = counts[:-size].sum() > 3 * len(bulk)
-        return chance * (1.0 if repeats or is_lattice else 100.0) if wide and sign * nearest != 0 else 1.0
-    within_scale = bulk[0] < 0 < bulk[-1] if sign < 0 else nearest < 1.5 * bulk[-1] and nearest > 10
-    return chance * (1.0 if within_scale else 0.05) if not within_scale or repeats > 2 * size else 1.0
+    if customary:
+        return 0.05 * chance
+    if nearest == 0:  # most often a real score, of one who handed nothing in
+        return 1.0
+    is_lattice = counts[:-size].sum() > 3 * len(bulk)
+    return chance if is_lattice else 100 * chance
 
 
 def go_with_ability(apart: Apart, scores: Array, objects: Array) -> bool:

@@ -104,15 +104,16 @@ def _explain(values: Array, column: int, block: list[int]) -> Hit | None:
         forms.append(("percentage", total * (own @ total) / (total @ total)))
     if len(block) > 2:
         forms.append(("median", quantiles(parts.T, 0.5)[0]))
+    count = values.shape[1]
+    tried = count if len(block) == count - 1 else count**3 / 2  # columns, and runs for each
     for sign, expected in forms:
         errors = own - expected
         rounded = np.abs(errors).max() <= (0.6 if sign == "percentage" else 0.5001) * unit
         cut = sign == "mean" and errors.max() <= 1e-4 * unit and errors.min() > -0.9999 * unit
         if rounded or cut:
-            tried = 1 if len(block) == values.shape[1] - 1 else values.shape[1]
             return Hit(column, sign, tried * _chance_of_agreeing(own, parts, unit), tuple(block))
     if _is_step_function(own, total):
-        return Hit(column, "grade", values.shape[1] * _chance_of_ordering(own, parts), tuple(block))
+        return Hit(column, "grade", tried * _chance_of_ordering(own, parts), tuple(block))
     return None
 
 
@@ -127,9 +128,11 @@ def _chance_of_agreeing(own: Array, parts: Array, unit: float) -> float:
     mean = mean_of_present(centred, 1)
     noise = np.nanmin(spread(centred - mean[:, None])) * count / (count - 1)
     noise *= own.std() / max(mean.std(), 1e-300)
-    each = math.erf(unit / (2 * math.sqrt(2) * noise)) if noise > 0 else 1.0
-    unusual = len(own) - int(np.unique(own, return_counts=True)[1].max())
-    return float(each ** min(len(own) - 1, 2 * unusual))
+    window = unit * (1 + 1 / count)  # a mean that lies halfway may be rounded either way
+    each = math.erf(window / (2 * math.sqrt(2) * noise)) if noise > 0 else 1.0
+    ties = np.unique(own, return_counts=True)[1]
+    telling = min(len(own) - 1, 2 * (len(own) - int(ties.max())))
+    return float(each ** (telling / 2 if len(ties) == 2 else telling))
 
 
 def _is_step_function(own: Array, total: Array) -> bool:

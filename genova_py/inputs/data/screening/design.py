@@ -58,7 +58,7 @@ def other_object(sample: Sample, target: Target, keep: Sequence[str]) -> Iterato
         other, ratio = role(names[f]), sample.count(f) / sample.count(taken)
         by_name = own in ("rater", "condition", "time") and other == "object"
         few_raters = own == "rater" and other != "rater" and ratio > 2
-        few_levels = other in ("", "object") and sample.count(taken) <= 5 and ratio >= 5
+        few_levels = other in ("", "object") and sample.count(taken) <= 5 and ratio >= 4
         if (by_name or few_raters or few_levels) and not design.nests[f]:
             counts = [f"{sample.count(facet):,}" for facet in (taken, f)]
             yield findings.OtherObject(

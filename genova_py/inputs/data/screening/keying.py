@@ -10,7 +10,7 @@ from genova_py.inputs.data.screening.evidence import correlations, fisher_z, sta
 from genova_py.model.design.expectation import Array
 
 _FEWEST_OBJECTS = 10
-_FALSE_ALARM = 0.005  # for all the columns together
+_FALSE_ALARM = 0.01  # for all the columns together
 
 
 def reversed_columns(values: Array) -> dict[int, float]:
@@ -31,7 +31,7 @@ def reversed_columns(values: Array) -> dict[int, float]:
         return {}
     roots, vectors = np.linalg.eigh(products)
     # Unrelated columns have a largest root near this edge, and loadings whose signs mean nothing.
-    if roots[-1] < 1.15 * (1 + math.sqrt(len(usable) / counts.mean())) ** 2 - 0.6 * (len(usable) == 2):
+    if roots[-1] < (1 + math.sqrt((len(usable) - 1) / counts.mean())) ** 2:
         return {}
     signs = np.where(vectors[:, -1] < 0, -1.0, 1.0)
     signs *= np.sign(signs.sum()) or signs[0]

@@ -149,7 +149,7 @@ class _Screen:
             return []
         if is_object:
             return summary_rows(matrix.T, np.arange(len(labels)), labels.__getitem__, ordered=False)
-        return derived_columns(matrix[evenly(len(matrix), 200)])
+        return derived_columns(matrix[evenly(len(matrix), 200)]) if len(matrix) >= 8 else []
 
     def _suspicion(self, f: int, hits: Sequence[Hit], labels: Sequence[str]) -> Suspicion:
         suspects = [Suspect(labels[h.position], h.sign, [labels[k] for k in h.basis]) for h in hits]

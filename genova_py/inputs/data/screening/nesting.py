@@ -23,22 +23,26 @@ _HELD_BY = {
 
 
 class Recurrence(NamedTuple):
-    """The tests of a facet's main effect and of its interaction with a would-be nest, as normal deviates,
-    and the interaction's share of the variance of the scores."""
+    """What the scores say of a facet whose labels recur in each level of a would-be nest.
 
-    main: float
-    interaction: float
-    share: float
+    The first three are tests, as normal deviates: of its main effect, of its interaction with the nest, and
+    of its interaction with a third facet. `share` is the second's share of the variance of the scores.
+    """
+
+    main: float = 0.0
+    interaction: float = 0.0
+    elsewhere: float = 0.0
+    share: float = 0.0
 
     @property
     def same_levels(self) -> bool:
         """Whether a label carries an effect from one level of the other facet to the next."""
-        return self.main > 2.33
+        return max(self.main, self.elsewhere) > 2.33
 
     @property
     def new_levels(self) -> bool:
         """Whether a label has a large effect in each level of the other facet, and none across them."""
-        return self.main < 0.85 and self.interaction > 3.1 and self.share > 0.15
+        return self.main < 1.0 and self.elsewhere < 1.3 and self.interaction > 3.1 and self.share > 0.12
 
 
 def may_hold(outer: str, inner: str, outer_first: bool) -> bool:
@@ -68,18 +72,22 @@ def recurrence(scores: Array, inner: Array, outer: Array, third: Array | None) -
     df_main = _count(inner) - 1
     df_pairs = _count(pairs) - _count(outer) - df_main
     df_errors = len(means) - _count(blocks) - df_main - df_pairs
-    if _count(crossings) < len(means) and _count(third) > 1:
-        errors -= _means(errors, crossings)
-        df_errors -= _count(crossings) - _count(third) - df_main
+    df_third = max(_count(crossings) - _count(third) - df_main, 0) if _count(crossings) < len(means) else 0
+    with_third = _means(errors, crossings) if df_third else np.zeros(1)
+    errors -= with_third
+    df_errors -= df_third
     if min(df_main, df_pairs) < 1 or not total > 0:
-        return Recurrence(0.0, 0.0, 0.0)
+        return Recurrence()
     ms_pairs = float(((both - main) ** 2).sum()) / df_pairs
     main_test = _deviate(float((main**2).sum()) / df_main, ms_pairs, df_main, df_pairs)
     if df_errors < 1:
-        return Recurrence(main_test, 0.0, 0.0)
+        return Recurrence(main_test)
     ms_errors = float((errors**2).sum()) / df_errors
     share = (ms_pairs - ms_errors) * _count(pairs) / len(means) / total
-    return Recurrence(main_test, _deviate(ms_pairs, ms_errors, df_pairs, df_errors), float(share))
+    elsewhere = 0.0
+    if df_third:
+        elsewhere = _deviate(float((with_third**2).sum()) / df_third, ms_errors, df_third, df_errors)
+    return Recurrence(main_test, _deviate(ms_pairs, ms_errors, df_pairs, df_errors), elsewhere, float(share))
 
 
 def _cells(first: Array, second: Array | None = None) -> Array:

@@ -75,7 +75,7 @@ class _Columns:
         count = int(self.counts[k])
         if self.distinct[k] == 1:
             return self._constant(k)
-        own, usual = fisher_z(abs(self.fit[k]), count), fisher_z(self.usual_fit, count)
+        own, usual = fisher_z(max(self.fit[k], 0.0), count), fisher_z(self.usual_fit, count)
         if own > 3 or (own > 2 and own > usual / 2):
             return None
         # How far, in standard errors, the column falls short of going with the rest as the others do.
@@ -94,7 +94,7 @@ class _Columns:
             ("range", far, 1.0),
             ("runs", self.in_order[k] and self._chance_of_order(k) < STRONG / 10, 0.5),
             ("range", outside > 0 or wider > 3, 2.5),
-            ("flag", self.distinct[k] == 2 and self.usual_distinct >= 4, 2.0),
+            ("flag", self.distinct[k] == 2 and self.usual_distinct >= 4, 1.5),
             ("lattice", self.usual_whole and not self.whole[k] and self.distinct[k] > 0.7 * count, 2.0),
             ("named", role(name) in ("group", "time", "object", "rater") and not self.in_family[k], 2.0),
         ]

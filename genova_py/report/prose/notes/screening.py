@@ -61,7 +61,9 @@ def reason(suspect: Suspect, of_row: bool) -> str:
 
 def lines(keys: Mapping[str, object]) -> str:
     """Return keys as they are written in a control file, in a sentence."""
-    return listing(f"{key}: {item if key == 'design' else value(item)}" for key, item in keys.items())
+    return listing(
+        f"{key}: {item if key in ('design', 'object') else value(item)}" for key, item in keys.items()
+    )
 
 
 def both_readings(figures: Figures | None, otherwise: str) -> str:
