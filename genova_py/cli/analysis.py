@@ -62,6 +62,7 @@ def input_files(paths: Sequence[str | None], plans: Sequence[Plan | Failure]) ->
             data.source for data in (plan.data, plan.simulation and plan.simulation.population) if data
         ]
         sources += plan.inputs
+    sources += [path for source in sources for path in getattr(source, "paths", ())]
     return [Path(source) for source in sources if isinstance(source, str | Path)]
 
 
@@ -169,18 +170,17 @@ def analyze_files(
     control = shorthand.control(
         data[0] if len(data) == 1 else list(data), design, [*given, *settings_of(settings)]
     )
-    return _run_plans(
-        [from_mapping(control, data_name(data[0]) if len(data) == 1 else "comparison")], [], output
-    )
+    several = "comparison" if more else "analysis"
+    return _run_plans([from_mapping(control, data_name(data[0]) if len(data) == 1 else several)], [], output)
 
 
 @click.command(short_help="Analyse a file of scores with no control file.")
-@click.argument("data")
+@click.argument("data", nargs=-1, required=True)
 @analysis_options
 @output_options
-def analyze(data: str, **options: Any) -> int:
-    """Analyse the scores in DATA (- is standard input) with no control file."""
-    return analyze_files([data], {}, **options)
+def analyze(data: tuple[str, ...], **options: Any) -> int:
+    """Analyse the scores in DATA (one file or several; - is standard input) with no control file."""
+    return analyze_files(data, {}, **options)
 
 
 @click.command(short_help="Validate control files and their data.")

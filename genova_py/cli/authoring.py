@@ -12,15 +12,18 @@ from genova_py.errors import GenovaError, shorten
 
 
 @click.command(short_help="Print a first control file for a file of scores.")
-@click.argument("data")
+@click.argument("data", nargs=-1, required=True)
 @click.option("--score", metavar="COLUMN", help="The column of scores, in a long table.")
 @set_option
-def init(data: str, score: str | None, settings: tuple[str, ...]) -> None:
-    """Print a commented control file, with the layout, facets and nesting inferred from DATA."""
+def init(data: tuple[str, ...], score: str | None, settings: tuple[str, ...]) -> None:
+    """Print a commented control file, with the layout, facets and nesting inferred from DATA.
+
+    Several files, or sheets with the same columns, are taken for the levels of one more facet.
+    """
     from genova_py.init import control_file
 
     keys: list[tuple[str, object]] = [("score", score)] if score else []
-    emit(control_file(data, [*keys, *settings_of(settings)]))
+    emit(control_file(data[0] if len(data) == 1 else list(data), [*keys, *settings_of(settings)]))
 
 
 @click.command(short_help="Show the algebra of a design.")

@@ -10,24 +10,22 @@ from genova_py.errors import GenovaError, Place, listing, shorten
 from genova_py.gstudy import Setup
 from genova_py.init.draft import Draft
 from genova_py.init.inference import Inferred, infer
+from genova_py.init.sources import open_scores
 from genova_py.init.trial import try_out
 from genova_py.init.vocabulary import facet_name
 from genova_py.inputs.control import shorthand
 from genova_py.inputs.control.nodes import from_python, from_yaml
 from genova_py.inputs.control.plans import build
 from genova_py.inputs.data.layouts.patterns import FIELD
-from genova_py.inputs.data.sources import opening
-from genova_py.inputs.data.sources.grid import DoubtfulHeader
-from genova_py.inputs.data.table import Table
-from genova_py.model.plan import Data, Plan
+from genova_py.model.plan import Plan
 from genova_py.report.prose.notes import word_all
 from genova_py.report.prose.yaml_text import comment, value
-from genova_py.support.files import STDIN, read_bytes, source_name, typed
+from genova_py.support.files import STDIN, source_name, typed
 
 _SETTING = "With genova init, give a key as in --set data.KEY=VALUE."
 
 
-def control_file(data: str, settings: list[tuple[str, object]]) -> str:
+def control_file(data: str | list[str], settings: list[tuple[str, object]]) -> str:
     """Return the text of a control file for a file of scores. `settings` are keys to obey and to write in
     it."""
     try:
@@ -60,9 +58,12 @@ def _control_file(given: dict[str, Any]) -> str:
     }
     plan, draft = build(from_python(reading, Place()), "", Path(), given["data"]["file"]), Draft()
     assert plan.data is not None
-    table = _open(plan.data, draft)
+    table, options = open_scores(plan.data, draft)
+    is_paired = draft.data.get("layout") == "pairs"
     draft.on_data += [note.message for note in word_all(table.findings)]
-    found = infer(table, plan.data, plan.by, draft)
+    found = infer(table, options, plan.by, draft)
+    if is_paired:
+        draft.data["layout"] = "pairs"
     keys = _keys(given, found, draft)
     plan = build(from_python(keys, Place()), "", Path(), table)
     assert plan.data is not None
@@ -72,21 +73,6 @@ def _control_file(given: dict[str, Any]) -> str:
     text = "\n".join([*_lines(keys, found, draft, g), *_hints(keys, plan, g)]) + "\n"
     build(from_yaml(typed(text), "the control file"), "", Path())
     return text
-
-
-def _open(options: Data, draft: Draft) -> Table:
-    raw = read_bytes(str(options.source))
-    try:
-        return opening.from_bytes(raw, options)
-    except DoubtfulHeader as error:
-        if error.likely:
-            raise
-    draft.data["header_row"] = 0
-    draft.on_data.append(
-        "The first line looks like scores, so the file is read as having no header. If it is a header, run "
-        "genova init again with --set data.header_row=1."
-    )
-    return opening.from_bytes(raw, replace(options, header_row=0))
 
 
 def _keys(given: dict[str, Any], found: Inferred, draft: Draft) -> dict[str, Any]:
@@ -111,8 +97,9 @@ def _levels(g: Setup) -> str:
 
 def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> list[str]:
     file = keys["data"]["file"]
+    named = source_name(file) if isinstance(file, str) else listing(file, most=3)
     lines = comment(
-        f"A control file for {source_name(file)}, written by genova init. Check the design and the object, "
+        f"A control file for {named}, written by genova init. Check the design and the object, "
         "then give this file to genova run."
     )
     lines += ["", *comment("x crosses and : nests.", *draft.on_design)]

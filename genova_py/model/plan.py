@@ -73,8 +73,19 @@ class Estimation:
 
 
 @dataclass(frozen=True)
+class Files:
+    """Several files of scores, from a list or a pattern."""
+
+    paths: tuple[Path, ...]
+
+
+@dataclass(frozen=True)
 class Data:
-    """Where the scores are and how to read them. `source` is a path, "-", or data already in memory."""
+    """Where the scores are and how to read them.
+
+    `source` is a path, "-", `Files`, or data already in memory. `source_columns` is the control file's key
+    source: what to call the columns that tell files or sheets apart.
+    """
 
     source: object = None
     layout: str | None = None
@@ -96,7 +107,8 @@ class Data:
     delimiter: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: tuple[str, ...] = ()
+    source_columns: tuple[str, ...] = ()
     header_row: int | None = None
     place: Place | None = None
 

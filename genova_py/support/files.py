@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 import unicodedata
-import zlib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from genova_py.errors import GenovaError, Place, shorten
-from genova_py.support import limits
+from genova_py.support.compression import expand
 
 STDIN = "-"
 
@@ -45,8 +46,22 @@ def locate(folder: Path, name: str) -> Path:
         return path
 
 
+def matching(folder: Path, pattern: str) -> list[Path] | None:
+    """Return the files that a pattern such as rater*.csv names, or None for a name that is no pattern."""
+    with suppress(OSError, ValueError):
+        if not re.search(r"[*?[]", pattern) or locate(folder, pattern).exists():
+            return None
+    from glob import glob  # which, unlike pathlib, takes absolute patterns and passes over hidden files
+
+    paths = [folder / name for name in glob(pattern, root_dir=folder, recursive=True)]  # noqa: PTH207
+    paths = [path for path in paths if path.is_file() and not path.name.startswith("~$")]  # Excel's locks
+    if not paths:
+        raise GenovaError(f"there is no file {folder / pattern}", _similar(folder / pattern))
+    return sorted(paths, key=lambda path: (len(str(path)), path))
+
+
 def read_bytes(path: str | Path) -> bytes:
-    """Return the bytes of a file or of standard input, decompressed if they are gzip."""
+    """Return the bytes of a file or of standard input, decompressed if they are compressed."""
     try:
         if str(path) == STDIN and (sys.stdin is None or sys.stdin.isatty()):
             raise GenovaError("nothing is piped to standard input", "Pipe a file in, or give its name.")
@@ -58,7 +73,7 @@ def read_bytes(path: str | Path) -> bytes:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise GenovaError(f"cannot read {path}: {reason}", "Give a file that you may read.") from None
-    return _gunzip(raw, Place(source_name(path))) if raw[:2] == b"\x1f\x8b" else raw
+    return expand(raw, Place(source_name(path)))
 
 
 def _similar(path: Path) -> str:
@@ -73,22 +88,6 @@ def _similar(path: Path) -> str:
     return guess + "A path in a control file is relative to that file."
 
 
-def _gunzip(raw: bytes, place: Place) -> bytes:
-    import gzip
-    import io
-
-    try:
-        # Measure first, in small pieces, so that a file past the limit never fills memory.
-        with gzip.open(io.BytesIO(raw)) as stream:
-            while stream.read(2**24):
-                limits.EXPANDED_BYTES.check(stream.tell(), place)
-        return gzip.decompress(raw)
-    except (OSError, EOFError, zlib.error):
-        raise GenovaError(
-            "the gzip file is damaged or cut short", "Compress or copy it again.", place
-        ) from None
-
-
 def check_encoding(name: str) -> None:
     """Refuse a name that is not that of a text encoding."""
     try:
@@ -99,16 +98,23 @@ def check_encoding(name: str) -> None:
         raise GenovaError(f'"{shorten(name)}" is not an encoding', "Try utf-8, cp1252 or utf-16.") from None
 
 
+def possible_encodings(head: bytes, stated: str | None) -> list[str]:
+    """Return the encodings to try, in order, for a text that starts with these bytes."""
+    check_encoding(stated or "utf-8")
+    for mark, name in _BOMS:
+        if head.startswith(mark):
+            return [name]
+    head = head[:2000]
+    if not stated and head.count(0) * 4 > len(head):
+        return ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    return [stated] if stated else ["utf-8", "cp1252", "latin-1"]
+
+
 def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, str]:
     """Return the text with \\n as its line end, and the name of its encoding unless that is plain UTF-8."""
-    check_encoding(encoding or "utf-8")
-    marked = next((name for bom, name in _BOMS if raw.startswith(bom)), None)
-    head = raw[:2000]
-    if not marked and not encoding and head.count(0) * 4 > len(head):
-        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    for name in [marked or encoding] if marked or encoding else ["utf-8", "cp1252", "latin-1"]:
+    for name in possible_encodings(raw, encoding):
         try:
-            text = raw.decode(str(name))
+            text = raw.decode(name)
         except UnicodeError as error:
             line = raw.count(b"\n", 0, getattr(error, "start", 0)) + 1
             failure = GenovaError(
@@ -116,12 +122,31 @@ def decode(raw: bytes, place: Place, encoding: str | None = None) -> tuple[str, 
                 "Save the file as UTF-8, or set data.encoding.",
                 Place(place.source, line),
             )
-        else:
-            if "\0" in text.rstrip("\0"):
-                raise GenovaError("this is not a text file", "Save it as plain text or CSV, in UTF-8.", place)
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
-            return text.lstrip("\ufeff"), "" if name == "utf-8" else str(name)
+            continue
+        try:
+            text = without_nuls(text.rstrip("\0"))
+        except UnicodeError:
+            raise GenovaError(
+                "this is not a text file", "Save it as plain text or CSV, in UTF-8.", place
+            ) from None
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+        return text.lstrip("\ufeff"), "" if name == "utf-8" else name
     raise failure
+
+
+def without_nuls(text: str) -> str:
+    """Return text with a stray NUL replaced. Raises UnicodeError for NULs close together, as in no text."""
+    if "\0" in text and re.search("\0[ -~]?\0", text):
+        raise UnicodeError
+    return text.replace("\0", "\ufffd")
+
+
+def decode_cell(cell: bytes, encoding: str | None) -> str:
+    """Return a cell of a binary format as text: in the encoding given, or else UTF-8 or Windows-1252."""
+    if encoding is None:
+        with suppress(UnicodeError):
+            return cell.decode()
+    return cell.decode(encoding or "cp1252", "backslashreplace")
 
 
 def typed(text: str) -> str:

@@ -18,10 +18,17 @@ class Limit:
     def check(self, amount: float, place: Place | None = None) -> None:
         """Refuse an amount that is past the limit."""
         if amount > self.most:
-            raise GenovaError(f"past the limit on {self.name}, which is {self.most:,}", self.remedy, place)
+            raise self.error(place)
+
+    def error(self, place: Place | None = None) -> GenovaError:
+        """Return the error for input that is past the limit."""
+        return GenovaError(f"past the limit on {self.name}, which is {self.most:,}", self.remedy, place)
 
 
 _MB = 2**20
+
+SHORT_TEXT = 100
+"""So many bytes of each cell do not count toward `LONG_TEXT_BYTES`."""
 
 FACETS = Limit("facets in a design", 10, "Merge facets that need not be told apart.")
 BRACKETS = Limit("the depth of brackets", 32, "Remove the surplus brackets.")
@@ -47,7 +54,17 @@ EXPANDED_BYTES = Limit(
     "the expanded bytes of a compressed file", 512 * _MB, "Decompress the file, and give the plain one."
 )
 SHEET_CELLS = Limit("cells in a workbook's sheet", 20_000_000, "Save the sheet as CSV.")
-TABLE_CELLS = Limit("cells in a Parquet or statistics file", 200_000_000, "Save only the columns needed.")
+TABLE_CELLS = Limit(
+    "cells in a Parquet, Feather, JSON or statistics file", 200_000_000, "Save only the columns needed."
+)
+LONG_TEXT_BYTES = Limit(
+    "the bytes of long texts, with every repeat counted", 512 * _MB, "Use short labels in place of the texts."
+)
+JSON_VALUES = Limit("values in a JSON file", 50_000_000, "Save the table as CSV or Parquet.")
+JSON_DEPTH = Limit("the depth of brackets in a JSON file", 500, "Save only the fields needed.")
+R_VALUES = Limit(
+    "strings in an R file", 4_000_000, "Save the labels as factors, or the table as CSV or Parquet."
+)
 FIT_MB = Limit(
     "the megabytes that a REML or ML fit would need", 2_000, "Use estimator: anova, or omit interactions."
 )
@@ -60,3 +77,9 @@ COMPARED_CELLS = Limit(
 )
 SEARCH = Limit("combinations of sizes in optimize, less its widest facet", 5_000_000, "Narrow the limits.")
 INTERVAL_SEARCH = Limit("designs whose intervals optimize must compute", 100_000, "Narrow the limits.")
+
+
+def check_table_cells(cells: int, size: int, place: Place) -> None:
+    """Refuse a file of `size` bytes with too many cells. One with a byte for each 100 may have any number."""
+    if cells > 100 * size:
+        TABLE_CELLS.check(cells, place)

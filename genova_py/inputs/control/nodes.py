@@ -8,10 +8,10 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, TypeGuard
 
 from genova_py.errors import GenovaError, Place, shorten
 from genova_py.support import limits
@@ -69,6 +69,15 @@ class Held:
     data: object
 
 
+def names_files(value: object) -> TypeGuard[Sequence[str | os.PathLike[str]]]:
+    """Return whether a value is a list of paths, and not of scores."""
+    return (
+        isinstance(value, list | tuple)
+        and bool(value)
+        and all(isinstance(one, str | os.PathLike) for one in value)
+    )
+
+
 def from_python(value: object, place: Place, path: str = "") -> Node:
     """Return the tree of a Python value. Where `place` has no line, a node's place is its path of keys."""
     count = 0
@@ -81,9 +90,8 @@ def from_python(value: object, place: Place, path: str = "") -> Node:
         limits.BRACKETS.check(depth, here)
         if isinstance(value, Node):
             return value
-        if path in ("data.file", "simulation.population.file") and not isinstance(
-            value, str | os.PathLike | Held | None
-        ):
+        is_plain = isinstance(value, str | os.PathLike | Held | None) or names_files(value)
+        if path in ("data.file", "simulation.population.file") and not is_plain:
             return Node(Held(value), here)
         if isinstance(value, Mapping):
             items = ((str(key), item) for key, item in value.items())

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING
 
 from genova_py.errors import GenovaError, at, listing, shorten
 from genova_py.inputs.control import schema, studies, values, variables
+from genova_py.inputs.control.data_files import data_source
 from genova_py.inputs.control.kinds import UnknownKey, number
-from genova_py.inputs.control.nodes import Held, Node
+from genova_py.inputs.control.nodes import Node
 from genova_py.inputs.control.pools import pools
 from genova_py.inputs.data.layouts.patterns import pattern_facets
-from genova_py.inputs.data.sources.delimited import choose_delimiter
+from genova_py.inputs.data.sources.text.delimiters import choose_delimiter
 from genova_py.model.design import Design, Effect, parse_design
 from genova_py.model.plan import (
     Bootstrap,
@@ -29,7 +30,7 @@ from genova_py.model.plan import (
     Uncertainty,
 )
 from genova_py.support import limits
-from genova_py.support.files import STDIN, check_encoding, locate
+from genova_py.support.files import check_encoding
 
 if TYPE_CHECKING:
     from genova_py.model.comparing import Compare
@@ -202,15 +203,7 @@ def _by_effect(root: Node, key: str, design: Design, omit: tuple[Effect, ...]) -
 
 def _data(node: Node, design: Design, folder: Path, replacement: object = None) -> Data:
     node = node if isinstance(node.value, dict) else Node({"file": node}, node.place)
-    source = node.get("file")
-    if replacement is not None:
-        source = replacement
-    elif source is None:
-        raise node.error("data names no file", "Add the key file, or give --data.")
-    else:
-        source = (
-            source.data if isinstance(source, Held) else source if source == STDIN else locate(folder, source)
-        )
+    source = data_source(node, folder, replacement)
     order = []
     for item in node.each("order"):
         with at(item.place):
@@ -222,8 +215,8 @@ def _data(node: Node, design: Design, folder: Path, replacement: object = None) 
         raise node["range"].error(
             "range is not a lowest and a highest score", "Write it as in range: [1, 5]."
         )
-    given = {key: node.get(key) for key in node.value if key not in ("file", "order")}
-    options = Data(source=source, order=tuple(order), **given)
+    given = {key: node.get(key) for key in node.value if key not in ("file", "source", "order")}
+    options = Data(source=source, source_columns=node.get("source", ()), order=tuple(order), **given)
     _check_reading(node, design, options)
     return replace(
         options, place=node["file"].place if "file" in node and replacement is None else node.place

@@ -26,6 +26,8 @@ _UNIVERSE = Text("a number of levels, fixed or infinite")
 _SIZE = Number(0, whole=True)
 _TEST = Text("a test, as in phi >= 0.8")
 
+_FILES = Many(File("a file's name"))
+
 _FACET_KEYS = Record(
     {
         "column": (_COLUMN, "The column that holds the facet's labels."),
@@ -37,10 +39,14 @@ _FACET_KEYS = Record(
 
 DATA = Record(
     {
-        "file": (File("a file's name"), "The scores, relative to the control file; - is standard input."),
+        "file": (
+            _FILES,
+            "The scores, relative to the control file: a name, a list or a glob; - is standard input.",
+        ),
+        "source": (Many(_COLUMN), "With several files or sheets: the facet of which each is a level."),
         "layout": (
-            Choice(("long", "wide", "matrix")),
-            "A row for each score, several scores to a row, or numbers only.",
+            Choice(("long", "wide", "matrix", "pairs")),
+            "A row for each score, several scores to a row, numbers only, or markers beside marks.",
         ),
         "score": (_COLUMN, "Long: the column of scores."),
         "scores": (Many(_COLUMN), "Wide: the columns of scores."),
@@ -72,11 +78,11 @@ DATA = Record(
         "delimiter": (Text("one character, tab or space"), "What separates columns."),
         "decimal": (Choice((".", ",")), "The decimal mark."),
         "encoding": (Text(), "The text's encoding."),
-        "sheet": (Text("a sheet's name or number"), "The sheet of a workbook."),
+        "sheet": (Many(Text("a sheet's name or number")), "The sheets of a workbook, or all."),
         "header_row": (_SIZE, "The line of the header, counting from 1; 0 for none."),
     }
 )
-_DATA = Either(File("a file's name"), DATA)
+_DATA = Either(_FILES, DATA)
 
 OPTIMIZE = Record(
     {

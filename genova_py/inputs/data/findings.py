@@ -8,19 +8,6 @@ from genova_py.errors import Place
 from genova_py.model.findings import Finding
 
 
-class SheetChosen(Finding):
-    """A workbook has several sheets, and this one was read."""
-
-    name: str
-    others: Sequence[str]
-
-
-class ShortRows(Finding):
-    """The rows on these lines have fewer cells than the header."""
-
-    lines: Sequence[int]
-
-
 class FilledLabels(Finding):
     """A column's empty cells took the label above them."""
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -16,12 +15,14 @@ from genova_py.inputs.data.labels import read_labels
 from genova_py.inputs.data.layouts import choice, matrix
 from genova_py.inputs.data.layouts.layout import Layout
 from genova_py.inputs.data.layouts.refusals import refuse_misfits
+from genova_py.inputs.data.layouts.reshaping import reshape
 from genova_py.inputs.data.scores import check_magnitude, read_scores, screen
 from genova_py.inputs.data.screening.doubts import Target
 from genova_py.inputs.data.screening.levels import Origin, screen_group
 from genova_py.inputs.data.screening.sheet import Sheet, origin_of, screen_sheet
 from genova_py.inputs.data.selection import select
 from genova_py.inputs.data.sources import opening
+from genova_py.inputs.data.sources.findings import OnePartRead
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
@@ -30,7 +31,6 @@ from genova_py.model.observations import Observations, RepeatedCell, combine, nu
 from genova_py.model.plan import Data, Model
 from genova_py.support import limits
 from genova_py.support.array_threads import in_threads
-from genova_py.support.files import source_name
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,10 @@ def read(model: Model, options: Data, by: Sequence[str], target: Target | None =
 
 def _read(model: Model, options: Data, by: Sequence[str], target: Target) -> Iterator[Group]:
     source = options.source
-    with at(options.place if opening.is_path(source) else None):
+    with at(options.place if opening.is_file(source) else None):
         if isinstance(source, Observations):
             return iter([Group("", source)])
-        name = Path(source_name(str(source))).name if opening.is_path(source) else "memory"
+        name = opening.name_of(source)
         if isinstance(source, np.ndarray | list | tuple):
             kind, (data, found, notes) = "an array", matrix.read_array(model, options, by, source)
         elif opening.is_path(source) and (
@@ -100,9 +100,11 @@ def _check_sizes(model: Model, data: Observations, lenient: bool) -> None:
 def _other_sheets(table: Table) -> str:
     """Return a further line of remedy for a workbook whose wrong sheet may have been read."""
     for one in table.findings:
-        if isinstance(one, findings.SheetChosen):
+        if isinstance(one, OnePartRead):
             others = listing((f'"{other}"' for other in one.others), "or")
-            return f'\nThe sheet "{one.name}" was read, and not {others}. To choose another, set data.sheet.'
+            return (
+                f'\nThe {one.kind} "{one.read}" was read, and not {others}. See data.sheet and data.source.'
+            )
     return ""
 
 
@@ -111,8 +113,8 @@ class _Reader:
     place."""
 
     def __init__(self, model: Model, options: Data, by: Sequence[str], target: Target, name: str) -> None:
+        table, options = reshape(opening.open_table(options), model, by, options)
         self.model, self.options, self.target = model, options, target
-        table = opening.open_table(options)
         self.table = table = select(table, options.where) if options.where else table
         try:
             self.layout: Layout = choice.choose(table, model, options, by)
@@ -121,6 +123,8 @@ class _Reader:
             raise
         self.by = [table.column(name) for name in by]
         labelled = [*self.layout.down.values(), *self.by]
+        for column in [*labelled, *self.layout.scores]:
+            table.use(column)
         self.scores = self._scores(labelled)
         self.kept: Array = np.ones(table.rows, dtype=bool)
         sheet = self._screen_sheet() if self.layout.name == "wide" else None
@@ -175,9 +179,7 @@ class _Reader:
         def prepare(column: Column | None) -> Array | None:
             if column is None:
                 return read_scores(self.table, self.layout.scores, self.options, advice)
-            if "coded" not in vars(column):  # the property itself would hold one lock for all columns
-                column.coded = column.code()
-            return None
+            return column.coded.codes
 
         scores, *_ = in_threads(prepare, [None, *labelled], self.table.rows)
         return np.asarray(scores)
@@ -272,6 +274,10 @@ class _Reader:
                 f"by.\nOr d{remedy[1:]}"
             )
         where = f"on line {earlier.line}" if earlier.line else f"in {earlier.source}"
+        if earlier.line and earlier.source != self._place(second).source:
+            where = f"in {earlier.heading()}"
+            if not self.options.source_columns:
+                remedy = "If each file or sheet is a level of a facet, name it, as in data.source: rater."
         where = (
             f'under "{self.layout.scores[first % width].name}"'
             if first // width == second // width

@@ -198,6 +198,8 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
 def without_codes(scores: Array, options: Data) -> Array:
     """Return the scores with NaN for each number under `missing`."""
     numbers = [value for code in options.missing if (value := parse(normalise(code))) is not None]
+    # A file in single precision holds -99.9 as -99.900002.
+    numbers += [float(np.float32(value)) for value in numbers if abs(value) < 1e7]
     return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
 
 

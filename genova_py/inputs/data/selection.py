@@ -3,37 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from genova_py.errors import GenovaError, nearest, shorten
 from genova_py.inputs.data import findings
-from genova_py.inputs.data.columns import Coded, Column
+from genova_py.inputs.data.columns import Column
 from genova_py.inputs.data.labels import likeness, tidy
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import renumber
-
-
-class _SomeRows(Column):
-    """Some rows of another column. The texts of the other rows are gone, so they can spoil nothing."""
-
-    def __init__(self, whole: Column, rows: Array) -> None:
-        self.whole, self.rows = whole, rows
-        self.name, self.named = whole.name, whole.named
-
-    def code(self) -> Coded:
-        codes, values = self.whole.coded
-        kept, used = renumber(codes[self.rows], len(values))
-        return Coded(kept, [values[k] for k in used.tolist()])
-
-    def floats(self, decimal: str | None) -> Array | None:
-        numbers = self.whole.floats(decimal)
-        return None if numbers is None else numbers[self.rows]
-
-    def text(self, row: int) -> str:
-        return self.whole.text(int(self.rows[row]))
 
 
 def select(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
@@ -47,13 +25,9 @@ def select(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
     rows = np.flatnonzero(kept)
     if not len(rows):
         raise GenovaError("no row meets all of data.where", "Remove one of its conditions.", table.header)
-    return replace(
-        table,
-        columns=[_SomeRows(column, rows) for column in table.columns],
-        rows=len(rows),
-        locate=lambda row: table.locate(int(rows[row])),
-        findings=[*table.findings, findings.RowsSelected(len(rows), table.rows)],
-    )
+    selected = table.take(rows)
+    selected.findings.append(findings.RowsSelected(len(rows), table.rows))
+    return selected
 
 
 def _matches(table: Table, column: Column, wanted: Sequence[str]) -> Array:

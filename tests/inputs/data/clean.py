@@ -36,13 +36,13 @@ def save(folder, content, name="scores.csv"):
     return folder / name
 
 
-def group(source, design=DESIGN, **keys):
+def group(source, design=DESIGN, /, **keys):
     plan = from_mapping(shorthand.control(source, design, keys.items()), "test")
     (found,) = read(plan.model, plan.data, plan.by)
     return found
 
 
-def scores(source, design=DESIGN, **keys):
+def scores(source, design=DESIGN, /, **keys):
     """The scores as they were read, with an axis for each facet and NaN where there is none."""
     data = group(source, design, **keys).data
     table = np.full(data.shape, np.nan)
@@ -50,17 +50,17 @@ def scores(source, design=DESIGN, **keys):
     return table
 
 
-def notes(source, design=DESIGN, **keys):
+def notes(source, design=DESIGN, /, **keys):
     return {note.code: note.message for note in word_all(group(source, design, **keys).findings)}
 
 
-def refusal(source, design=DESIGN, **keys):
+def refusal(source, design=DESIGN, /, **keys):
     with pytest.raises(GenovaError) as caught:
         group(source, design, **keys)
     return str(caught.value)
 
 
-def estimates(source, design=DESIGN, **keys):
+def estimates(source, design=DESIGN, /, **keys):
     rows = genova_py.analyze(source, design, **keys).table("components")
     return np.array(
         [[row[name] for name in ("estimate", "se", "lower", "upper")] for row in rows], dtype=float

@@ -1,13 +1,13 @@
 import pytest
 
-from genova_py.inputs.data.layouts import matrix
-from genova_py.inputs.data.sources import delimited
+from tests.inputs.data.large import as_if_large
 
 
 @pytest.fixture(params=["careful", "fast"])
-def reader(request, monkeypatch):
+def reader(request):
     """Send small files down the path for large ones too."""
     if request.param == "fast":
-        monkeypatch.setattr(delimited, "LARGE", 0)
-        monkeypatch.setattr(matrix, "LARGE", 0)
-    return request.param
+        with as_if_large():
+            yield request.param
+    else:
+        yield request.param

@@ -16,7 +16,6 @@ def test_minus_one_among_ratings_is_noted():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ('{"p": 1, "i": 1, "score": 3}\n' * 3, "this is JSON"),
         ("north,south,east\n1,2,3\n2,2,4\n3,5,4\n", "set data.layout: wide"),
         ("site,p,q1,q2\nA,1,2,3\nA,2,2,4\nB,1,5,4\nB,2,1,1\n", "must account for site"),
     ],

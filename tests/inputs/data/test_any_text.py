@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from genova_py import GenovaError
 from genova_py.init import control_file
 from genova_py.inputs.control.nodes import from_yaml
-from genova_py.inputs.data.layouts import matrix
-from genova_py.inputs.data.sources import delimited
+from genova_py.inputs.data.sources import grid
 from tests.inputs.data.clean import SCORES, group, long_rows, save, text, wide_rows
+from tests.inputs.data.large import as_if_large
 
 WORDS = (
     'person item score q1 T1_R2 id Total NA nan inf 1e999 99 -9 0 1 2 3 007 1,234 2,5 . TRUE " "" {} # x '
@@ -74,8 +74,9 @@ def outcome(path, keys):
 @given(CONTENT, KEYS)
 def test_both_readers_give_the_same_scores_or_an_error(folder, content, keys):
     path = save(folder, content)
-    careful = outcome(path, keys)
-    with patch.object(delimited, "LARGE", 0), patch.object(matrix, "LARGE", 0):
+    with patch.object(grid, "SAMPLE", 6):
+        careful = outcome(path, keys)
+    with as_if_large():
         assert outcome(path, keys) == careful
 
 

@@ -10,12 +10,15 @@ import numpy as np
 
 from genova_py.errors import GenovaError, Place, at, listing
 from genova_py.inputs.data import findings
-from genova_py.inputs.data.columns import TextColumn, arrow_floats, encode
+from genova_py.inputs.data.columns import TextColumn, encode
 from genova_py.inputs.data.layouts.wide import sizes_of
 from genova_py.inputs.data.scores import read_scores, screen, without_codes
-from genova_py.inputs.data.sources import opening
-from genova_py.inputs.data.sources.delimited import LARGE, choose_delimiter, split
+from genova_py.inputs.data.sources.file import in_memory
+from genova_py.inputs.data.sources.formats import format_of
 from genova_py.inputs.data.sources.grid import Row, filled
+from genova_py.inputs.data.sources.text import LARGE
+from genova_py.inputs.data.sources.text.delimiters import choose_delimiter
+from genova_py.inputs.data.sources.text.splitting import split
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
@@ -31,6 +34,8 @@ def plain_numbers(raw: bytes) -> Array | None:
     import pyarrow as pa
     from pyarrow import csv
 
+    from genova_py.inputs.data.sources.arrow import arrow_floats
+
     try:
         table = csv.read_csv(
             pa.BufferReader(raw.translate(_TO_LINES)),
@@ -40,16 +45,17 @@ def plain_numbers(raw: bytes) -> Array | None:
         )
     except pa.ArrowException:
         return None
-    return arrow_floats(table.column(0))
+    return arrow_floats(table.column(0).chunks, table.num_rows)
 
 
 def _cells(raw: bytes, source: str, options: Data) -> tuple[list[Row], str, Callable[[int], str]]:
     """The rows of scores, the delimiter, and the text of a line."""
-    kind, skipped = opening.format_of(raw, source), options.header_row or 0
-    if kind == "workbook":
-        from genova_py.inputs.data.sources.workbooks import read_sheet
+    file = in_memory(source, raw)
+    kind, skipped = format_of(file), options.header_row or 0
+    if kind == "workbooks":
+        from genova_py.inputs.data.sources.workbooks import read_rows
 
-        rows = read_sheet(raw, source, options.sheet)[1]
+        rows = read_rows(file, options)
         return _trimmed([row for row in rows if row[0] > skipped]), "\t", lambda line: ""
     if kind != "text":
         raise GenovaError(
@@ -83,7 +89,14 @@ class _Numbers(NamedTuple):
 
 def _quickly(raw: bytes, source: str, options: Data) -> _Numbers | None:
     """Return the numbers of a large, plain file, or None if it needs the careful reader."""
-    if len(raw) <= LARGE or options.header_row or options.decimal or options.delimiter or b"\t" in raw:
+    if (
+        len(raw) <= LARGE
+        or options.header_row
+        or options.decimal
+        or options.delimiter
+        or options.encoding
+        or b"\t" in raw
+    ):
         return None
     if (values := plain_numbers(raw)) is None or not len(values):
         return None

@@ -1,19 +1,15 @@
-"""How to find a table in a grid of cells: past any title, to the header and the rows below it."""
+"""How to find the header in a grid of cells, past any title."""
 
 from __future__ import annotations
 
 import re
-from array import array
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate, chain, islice
-
-import numpy as np
+from collections.abc import Callable, Sequence
+from itertools import accumulate
+from typing import NamedTuple
 
 from genova_py.errors import GenovaError, Place
-from genova_py.inputs.data import findings, headers
-from genova_py.inputs.data.columns import Coded, TextColumn
-from genova_py.inputs.data.table import Table, assemble
+from genova_py.inputs.data import headers
 
 SAMPLE = 200  # rows that decide the delimiter and the header
 
@@ -35,11 +31,12 @@ def is_number(text: str) -> bool:
 
 
 def filled(cells: Sequence[str]) -> list[int]:
+    """Return the positions of the cells that hold anything."""
     return [k for k, cell in enumerate(cells) if cell.strip()]
 
 
-def find_header(rows: Sequence[Row], header_row: int | None, place: Callable[[int], Place]) -> int:
-    """The index of the header among the first rows that hold anything; -1 when there is none."""
+def _find_header(rows: Sequence[Row], header_row: int | None, place: Callable[[int], Place]) -> int:
+    """Return the index of the header among the first rows that hold anything; -1 when there is none."""
     if not rows:
         raise GenovaError("there are no data in this file", "Give a header and rows of scores.", place(0))
     if header_row is not None:
@@ -80,6 +77,8 @@ def find_header(rows: Sequence[Row], header_row: int | None, place: Callable[[in
 
 
 def _looks_like_scores(header: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
+    """Return whether a row that stands where the header should is like the rows below it."""
+
     def value(text: str) -> float:
         return float(text.replace(",", ".").replace("−", "-"))
 
@@ -104,7 +103,7 @@ def _looks_like_scores(header: Sequence[str], body: Sequence[Sequence[str]]) -> 
 
 
 def _joined(rows: Sequence[Row], index: int) -> list[str]:
-    """A header of two rows, where merged cells above tell apart the repeated names below; or nothing."""
+    """Return a header of two rows, where merged cells above tell apart repeated names below; or nothing."""
     if index < 1 or rows[index - 1][0] + 1 != rows[index][0]:
         return []
     upper, lower = ([cell.strip() for cell in rows[k][1]] for k in (index - 1, index))
@@ -118,8 +117,8 @@ def _joined(rows: Sequence[Row], index: int) -> list[str]:
     return joined if len(set(filter(None, joined))) == len(filled(joined)) else []
 
 
-def header_names(rows: Sequence[Row], index: int) -> list[str]:
-    """The header's cells. R leaves out the cell above its row names."""
+def _header_names(rows: Sequence[Row], index: int) -> list[str]:
+    """Return the header's cells, with one more in front where R left out the cell above its row names."""
     widths = {len(cells) for _, cells in rows[index + 1 :]}
     if index < 0:
         return [""] * max(widths)
@@ -128,41 +127,26 @@ def header_names(rows: Sequence[Row], index: int) -> list[str]:
     return ["", *names] if row_names and any(cells[-1].strip() for cells in body) else names
 
 
-def title_notes(rows: Sequence[Row], index: int) -> list[str]:
+class Header(NamedTuple):
+    """A table's header. `position` is its index among the first rows, or -1, and `found` tells of a title."""
+
+    names: list[str]
+    position: int
+    place: Place
+    found: list[str]
+
+
+def sample_size(header_row: int | None) -> int:
+    """Return how many of the first rows `read_header` needs."""
+    return SAMPLE + min(header_row or 0, 10**9)
+
+
+def read_header(rows: Sequence[Row], header_row: int | None, place: Callable[[int], Place]) -> Header:
+    """Return the header among the first rows that hold anything."""
+    index = _find_header(rows, header_row, place)
+    found = []
     if _joined(rows, index):
-        return [f"the header is lines {rows[index - 1][0]} and {rows[index][0]}, joined"]
-    return [f"the header is on line {rows[index][0]}, below a title"] if index > 0 else []
-
-
-def from_rows(
-    rows: Iterable[Row], header_row: int | None, place: Callable[[int], Place], spaces: bool = False
-) -> Table:
-    """`rows` are those that hold anything. Where `spaces` separate cells, a short row cannot be filled up."""
-    rows = iter(rows)
-    sample = list(islice(rows, SAMPLE + min(header_row or 0, 10**9)))
-    index = find_header(sample, header_row, place)
-    names = header_names(sample, index)
-    width, short, lines = len(names), [], array("q")
-    texts: list[dict[str, int]] = [{} for _ in names]
-    codes = array("i")  # rows are coded as they come, so that memory follows the number of cells
-    for line, cells in chain(sample[index + 1 :], rows):
-        if len(cells) != width:
-            if filled(cells[width:]) or (spaces and len(cells) < width):
-                raise GenovaError(
-                    f"this row has {len(cells)} fields, and the header has {width}",
-                    "Put text that holds the delimiter in quotes, and write NA for a missing score. "
-                    "If the file was misread, set data.delimiter or data.header_row.",
-                    place(line),
-                )
-            short += [line] * (len(cells) < width and bool(filled(names[len(cells) :])))
-            cells = (cells + [""] * width)[:width]
-        lines.append(line)
-        codes.extend([seen.setdefault(cell, len(seen)) for seen, cell in zip(texts, cells, strict=True)])
-    grid = np.array(codes, dtype=np.int32).reshape(len(lines), width)
-    columns = [TextColumn(Coded(grid[:, k], list(seen))) for k, seen in enumerate(texts)]
-    header = place(sample[index][0] if index >= 0 else 0)
-    table = assemble(header.source, names, columns, len(lines), lambda row: place(lines[row]), header)
-    table.found += title_notes(sample, index)
-    if short:
-        table.findings.append(findings.ShortRows(short))
-    return table
+        found.append(f"the header is lines {rows[index - 1][0]} and {rows[index][0]}, joined")
+    elif index > 0:
+        found.append(f"the header is on line {rows[index][0]}, below a title")
+    return Header(_header_names(rows, index), index, place(rows[index][0] if index >= 0 else 0), found)

@@ -7,18 +7,6 @@ from genova_py.inputs.data import findings
 from genova_py.report.prose.notes import note
 
 
-@note(findings.SheetChosen, "sheet")
-def _sheet_chosen(found: findings.SheetChosen) -> str:
-    others = listing((f'"{other}"' for other in found.others), "or")
-    return f'The sheet "{found.name}" was read, and not {others}. To choose another, set data.sheet.'
-
-
-@note(findings.ShortRows, "short_rows")
-def _short_rows(found: findings.ShortRows) -> str:
-    lines = listing(found.lines, most=5)
-    return f"Rows that end early were read as if their last cells were empty: line {lines}."
-
-
 @note(findings.FilledLabels, "filled_labels")
 def _filled_labels(found: findings.FilledLabels) -> str:
     return f"Empty cells of {found.column} took the label above them."

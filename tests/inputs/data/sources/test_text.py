@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from genova_py.inputs.data.sources import delimited
-from genova_py.model.plan import Data
+from genova_py.support.compression import _ZSTANDARD
 from tests.helpers import genova_process
 from tests.inputs.data.clean import (
     SCORES,
@@ -90,11 +89,6 @@ def test_an_ordinary_file_gives_the_clean_scores_and_says_what_was_detected(tmp_
     assert_array_equal(scores(path), SCORES)
     assert detected in group(path).origin
     assert not notes(path)
-
-
-def test_the_fast_reader_takes_a_regular_file():
-    table = delimited._read_large(("Marks\n\n" + text(long_rows())).encode(), "a", Data())
-    assert (table.rows, table.locate(5).line) == (32, 9)
 
 
 @pytest.mark.parametrize("code", ["", " ", "NA", "n/a", "NaN", ".", "NULL", "#N/A"])
@@ -215,3 +209,55 @@ def test_standard_input_and_a_real_large_file(tmp_path, reader):
     (fit,) = genova_process("analyze", "-", *options, input=text(rows).encode()).rows
     assert int(fit["scores"]) == 3 * persons
     assert float(fit["mean"]) == pytest.approx(np.mean([row[2] for row in rows[1:]]))
+
+
+COMMENTS = {
+    "semicolons": "a; b; c; d; e",
+    "bars": "1|2|3|4|5|6",
+    "tabs": "a\tb\tc\td\te\tf",
+    "long": "word " * 40_000,
+    "a stray NUL": "a\0b",
+    "inches": 'a 5" disk',
+    "prose as wide as a row": '"Good.\nMind verbs, nouns, commas, and 2 dates"',
+    "a list as wide as a row": '"Themes:\nwar,peace,love,loss"',
+}
+
+
+@pytest.mark.parametrize("title", ["", "Marks; spring | autumn\n"])
+@pytest.mark.parametrize("kind", COMMENTS)
+def test_an_unused_column_may_hold_anything(tmp_path, kind, title):
+    rows = [[*row, COMMENTS[kind] if k else "comment"] for k, row in enumerate(long_rows())]
+    if kind == "long":
+        rows = [row if k in (0, 3, 20) else [*row[:3], "short"] for k, row in enumerate(rows)]
+    assert_array_equal(scores(save(tmp_path, title + text(rows))), SCORES)
+
+
+def test_semicolons_win_over_the_commas_of_names_titles_and_decimals(tmp_path):
+    rows = [[f"Doe, {person}", *rest] for person, *rest in commas(long_rows()[1:])]
+    content = "Marks, spring\nYear 9, set 2\n" + text([long_rows()[0], *rows], ";")
+    assert_array_equal(scores(save(tmp_path, content)), SCORES)
+
+
+def test_columns_lined_up_with_tabs_and_spaces(tmp_path):
+    lines = [
+        "\t".join(row) if k % 3 == 0 else "   ".join(row[:2]) + "\t" + row[2]
+        for k, row in enumerate(long_rows())
+    ]
+    assert_array_equal(scores(save(tmp_path, "\n".join(lines))), SCORES)
+
+
+@pytest.mark.parametrize("ending", ["P9,q", 'P9,q1,"2.', 'P9,"q1\nand'])
+def test_a_text_that_ends_within_a_row_is_refused(tmp_path, ending):
+    message = refusal(save(tmp_path, text(long_rows()) + ending))
+    assert "line 34" in message and "cut short" in message
+
+
+def test_a_web_page_is_named_whatever_its_ending(tmp_path):
+    assert "web page" in refusal(save(tmp_path, "<html><table><tr><td>1</td></tr></table>", "marks.xls"))
+
+
+@pytest.mark.parametrize("module", ["bz2", "lzma", _ZSTANDARD])
+def test_other_compressions(tmp_path, module):
+    packed = pytest.importorskip(module).compress(text(long_rows()).encode())
+    assert_array_equal(scores(save(tmp_path, packed)), SCORES)
+    assert "cut short" in refusal(save(tmp_path, packed[:-9]))
