@@ -20,7 +20,7 @@ def _is_planned(study: DStudy) -> bool:
     return bool(study.search or study.cut_scores or any(study.sizes))
 
 
-def _bears_on(comparison: Comparison, finding: Finding) -> bool:
+def bears_on(comparison: Comparison, finding: Finding) -> bool:
     """Return whether a finding matters to one who reads only the comparison.
 
     Two equal models have no variance, and a warning on their Eρ² must not fail a strict gate.
@@ -31,7 +31,8 @@ def _bears_on(comparison: Comparison, finding: Finding) -> bool:
     )
 
 
-def _view(plan: Plan, found: Comparison) -> ComparisonView:
+def view_of(plan: Plan, found: Comparison) -> ComparisonView:
+    """Return what the report shows of a comparison besides its tables."""
     shows_more = plan.show or plan.diagnostics or plan.bootstrap
     return ComparisonView(
         facet=prose.objects(plan.model, found.roles.object),
@@ -50,15 +51,15 @@ def with_comparison(run: Run, plan: Plan, found: Analysis) -> Run:
         **run.tables,
         "ranking": tables.ranking(comparison.ranking),
         "comparisons": tables.comparisons(comparison),
-        "requirements": tables.with_requirements(run.tables.get("requirements", []), comparison),
+        "requirements": tables.requirements(tables.checks(comparison), run.tables.get("requirements", [])),
     }
-    view = _view(plan, comparison)
+    view = view_of(plan, comparison)
     if view.brief:
         rest = [summary.of_search(found, study) for study in found.studies if study.search]
         rest += summary.of_requirements(every)
         run = replace(run, description=tuple(description.of_data(found.g, found.origin)))
         if not view.planned and not plan.require:
-            run = replace(run, notes=word_all(one for one in found.findings if _bears_on(comparison, one)))
+            run = replace(run, notes=word_all(one for one in found.findings if bears_on(comparison, one)))
     else:
         rest = summary.sentences(found, every)
     warnings = [note.message for note in run.notes if note.severity == "warning"]

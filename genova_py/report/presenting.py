@@ -19,6 +19,12 @@ def present(plan: Plan, found: Analysis | LoneObject | Check | JointAnalysis | J
         return answer_run(plan, found)
     if isinstance(found, Check):
         return check_run(plan, found)
+    from genova_py.pipeline.joint.record import JointAnalysis
     from genova_py.report.joint.assembly import joint_run
 
-    return joint_run(plan, found)
+    run = joint_run(plan, found)
+    if plan.compare is None or not isinstance(found, JointAnalysis):
+        return run
+    from genova_py.report.joint.compared import with_comparisons
+
+    return with_comparisons(run, plan, found)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from genova_py.errors import nearest, shorten
 from genova_py.inputs.control import values
 from genova_py.inputs.control.nodes import Node
+from genova_py.inputs.control.variables import variable_of
 from genova_py.model.comparing import PAIR_QUANTITIES, Compare, PairTest
 from genova_py.model.plan import Measure
 
@@ -21,7 +24,7 @@ def _measure(node: Node, text: str) -> Measure:
 def _pair_test(requirement: Node, has_baseline: bool) -> PairTest:
     keys = requirement.value if isinstance(requirement.value, dict) else {"test": requirement}
     test = keys["test"]
-    threshold = values.threshold(test, read_measure=_measure)
+    threshold = replace(values.threshold(test, read_measure=_measure), variable=variable_of(requirement))
     if "study" in keys:
         raise keys["study"].error("a comparison always has the first D study's objects", "Remove study.")
     if "compare" not in keys:

@@ -101,9 +101,15 @@ def analyse_jointly(plan: Plan, group: Group | None) -> JointAnalysis:
     findings: list[Finding] = [*(group.findings if group else ()), *g.findings]
     findings += cautions.on_correlations(g, scenarios[0].joint)
     findings += cautions.on_composites(g, [one for scenario in scenarios for one in scenario.composites])
-    return JointAnalysis(
+    found = JointAnalysis(
         group.origin if group else "", g, plans, each, scenarios, plan.require, tuple(findings)
     )
+    if plan.compare is None:
+        return found
+    from genova_py.pipeline.joint.comparing import compare_each
+
+    studies = [own.d_studies[0] for own in plans]
+    return replace(found, comparisons=compare_each(g, plan, studies, scenarios[0].composites))
 
 
 def _scenarios(g: JointGStudy, studies: Sequence[DStudy], each: Sequence[Analysis]) -> list[JointEstimates]:

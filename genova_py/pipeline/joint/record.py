@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from genova_py.dstudy.joint.composites import Weighted
 from genova_py.dstudy.joint.scenario import JointScenario
@@ -12,6 +13,9 @@ from genova_py.gstudy.joint.study import JointGStudy
 from genova_py.model.findings import Finding
 from genova_py.model.plan import DStudy, Plan, Threshold
 from genova_py.pipeline.record import Analysis, Check, Estimates
+
+if TYPE_CHECKING:
+    from genova_py.answers.comparison.study import Comparison
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class JointAnalysis:
     scenarios: Sequence[JointEstimates]
     tests: Sequence[Threshold]
     findings: tuple[Finding, ...]
+    comparisons: Mapping[str, Comparison] = field(default_factory=dict)
 
     @property
     def studies(self) -> list[DStudy]:

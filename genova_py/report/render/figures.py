@@ -8,11 +8,13 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from genova_py.errors import printable, shorten
 from genova_py.report.render import ranking_figure
 from genova_py.report.sections.blocks import grouped
+from genova_py.report.sections.comparison import by_variable
 from genova_py.report.sections.dstudy import NAMES, first_method, size_keys
 from genova_py.results import Row, Run
 from genova_py.support.extras import require
@@ -233,8 +235,9 @@ def _bootstrap(run: Run) -> tuple[Any, str]:
 def _drawn(run: Run) -> Iterator[tuple[str, tuple[str, str], tuple[Any, str]]]:
     """Yield each figure of a run: its name, its topic, and the figure with its caption."""
     if view := run._view.comparison:
-        drawn = ranking_figure.draw(run.tables["ranking"], run.tables.get("comparisons", []), view.baseline)
-        yield "ranking", ("ranking", ""), drawn
+        for number, (name, ranking, pairs) in enumerate(islice(by_variable(run), _MOST_STUDIES), 1):
+            drawn = ranking_figure.draw(ranking, pairs, view.baseline)
+            yield f"ranking-{number}" if name else "ranking", ("ranking", name), drawn
     if "components" not in run.tables:
         return
     if not (view and view.brief):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from genova_py.report.sections import dstudy
@@ -124,9 +125,24 @@ def planning(run: Run, studies: Sequence[str]) -> Iterator[Section]:
     yield from (one for one in dstudy.studies(run) if one.topic[1] in set(studies) - set(short))
 
 
+def by_variable(run: Run) -> Iterator[tuple[str, list[Row], list[Row]]]:
+    """Yield each compared score's name, which is empty if it is the only one, its ranking and its pairs."""
+    tables: dict[str, tuple[list[Row], list[Row]]] = {}
+    for k, name in enumerate(("ranking", "comparisons")):
+        for row in run.tables.get(name, []):
+            tables.setdefault(row.get("variable", ""), ([], []))[k].append(row)
+    return ((name, *own) for name, own in tables.items())
+
+
 def sections(run: Run) -> Iterator[Section]:
     """Yield the sections on the ranking and the pairs, if the run has them."""
     if view := run._view.comparison:
-        yield _ranking(run.tables["ranking"], view.facet)
-        if pairs := run.tables.get("comparisons"):
-            yield _comparisons(pairs, run.tables["ranking"], view.facet, view.method)
+        for name, ranking, pairs in by_variable(run):
+            own = [_ranking(ranking, view.facet)]
+            own += [_comparisons(pairs, ranking, view.facet, view.method)] if pairs else []
+            for one in own:
+                yield (
+                    replace(one, heading=f"{one.heading} on {name}", topic=(one.topic[0], name))
+                    if name
+                    else one
+                )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from genova_py.report.sections import dstudy, joint_dstudy, joint_gstudy
+from genova_py.report.sections import comparison, dstudy, joint_dstudy, joint_gstudy
 from genova_py.report.sections.blocks import Section
 from genova_py.results import Run
 
@@ -16,8 +16,11 @@ def body(run: Run, own_body: Callable[[Run], list[Section]]) -> list[Section]:
     """Return a run's sections on the data and the results. `own_body` gives those of one variable."""
     if "components" not in run.tables:
         return [joint_gstudy.design(run)]
+    if run._view.comparison and run._view.comparison.brief:
+        return [*comparison.sections(run), *dstudy.requirements(run), joint_gstudy.design(run)]
     return [
         joint_gstudy.design(run),
+        *comparison.sections(run),
         *joint_gstudy.mean_products(run),
         joint_gstudy.components(run),
         joint_gstudy.correlations(run),

@@ -57,8 +57,8 @@ def comparisons(comparison: Comparison) -> list[Row]:
     )
 
 
-def with_requirements(others: list[Row], found: Comparison) -> list[Row]:
-    """Return the table `requirements`: those on pairs, then the `others`, all with the columns of a pair."""
+def checks(found: Comparison) -> list[Row]:
+    """Return the rows of the requirements on pairs."""
     table = []
     for check in found.checks:
         test = check.threshold
@@ -74,4 +74,11 @@ def with_requirements(others: list[Row], found: Comparison) -> list[Row]:
             level=found.ranking.labels[check.level],
             other=found.ranking.labels[check.other],
         )
-    return table + [{**row, "level": None, "other": None} for row in others] if table else others
+    return table
+
+
+def requirements(on_pairs: list[Row], others: list[Row]) -> list[Row]:
+    """Return the table `requirements`: those on pairs, then the others, all with the same columns."""
+    if not on_pairs:
+        return others
+    return on_pairs + [dict.fromkeys(on_pairs[0]) | row for row in others]

@@ -153,3 +153,38 @@ def test_a_lone_object_has_a_mean_but_passes_no_gate():
     assert row["se"] == pytest.approx(np.std(alone["score"], ddof=1) / 50**0.5)
     with pytest.raises(GenovaError, match="nothing to test"):
         genova_py.analyze(alone, "model x question", baseline="old", require="difference.lower >= -1")
+
+
+def two_scores():
+    columns = data()
+    columns["style"] = list(np.random.default_rng(1).normal(size=250))
+    columns["total"] = [2 * a + b for a, b in zip(columns["score"], columns["style"], strict=True)]
+    return columns
+
+
+def test_each_variable_and_composite_is_compared_as_it_would_be_alone():
+    keys = {"variables": {"scores": ["score", "style"]}, "composites": {"total": {"score": 2, "style": 1}}}
+    results = genova_py.analyze(two_scores(), "model x question", compare=True, **keys)
+    for name in ("total", "score", "style"):
+        alone = genova_py.analyze(two_scores(), "model x question", compare=True, score=name)
+        for table in ("ranking", "comparisons"):
+            own = [row for row in results.table(table) if row.pop("variable") == name]
+            assert own == [pytest.approx(row) for row in alone.table(table)]
+    assert "Ranking on total" in results.report()
+
+
+@pytest.mark.parametrize(
+    ("keys", "named", "tested"),
+    [
+        ({}, {}, {"score", "style"}),
+        ({}, {"variable": "style"}, {"style"}),
+        ({"composites": {"total": {"score": 2, "style": 1}}}, {}, {"total"}),
+    ],
+)
+def test_a_gate_is_for_the_named_score_or_the_first_composite_or_all(keys, named, tested):
+    keys = {**keys, "baseline": "old", "require": [{"test": "difference.lower > 0", **named}]}
+    results = genova_py.analyze(
+        two_scores(), "model x question", variables={"scores": ["score", "style"]}, **keys
+    )
+    assert {row["variable"] for row in results.table("requirements")} == tested
+    assert "FAILED" in results.runs[0].summary[-1]
