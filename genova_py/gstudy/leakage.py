@@ -1,4 +1,4 @@
-"""A quick measure of how far main effects have leaked into the moment estimates of the interactions.
+"""A quick look at how far main effects have leaked into the moment estimates of the interactions.
 
 On unbalanced data, Henderson's Method 1 takes out of each sum of squares what the other effects add to it on
 average. What they add in fact is far from that when severe raters get weak candidates, or when one component
@@ -8,7 +8,7 @@ dwarfs the rest. Scores that are just a sum of main effects show it: their inter
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,56 +20,72 @@ from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 
-_SWEEPS = 8
 _MOST_SCORES = 100_000  # of more, a sample is taken
+_SWEEPS = 8
+_NEGLIGIBLE = 0.06  # a leak's share of the interactions' variance
+_DWARFING = 10  # times the interactions' variance
+_SHUFFLES = 30
+_BEYOND_CHANCE = 2.3  # standard deviations
 
 
 def leakage(data: Observations, effects: Sequence[Effect], equations: Equations) -> float:
     """Return what leaked into the interactions and the residual, as a share of their variance.
 
-    `equations` are Henderson's for these data.
+    It is 0 for a leak that is negligible, or that chance gives to any data with such gaps and no dwarfing
+    component. `equations` are Henderson's for these data.
     """
     design = data.design
     is_main = np.array([len(design.primary(e)) == 1 and e != design.residual for e in effects])
     if data.size > _MOST_SCORES:
-        data = _sample(data)
-        equations = henderson(analyse(data, effects), effects)
         try:
-            check_equations(design, equations.matrix, effects)
+            data, equations = _sample(data, effects)
         except GenovaError:
             return 0.0
     estimates = equations.solve()
-    noise = max(estimates[~is_main].sum(), 0.0)
-    # Full shrinkage makes the fitted effects' errors covary one way, and none the other way.
-    ridges = {
-        e: noise / (2 * v) for e, v, main in zip(effects, estimates, is_main, strict=True) if main and v > 0
-    }
-    if len(ridges) < 2:
+    mains = {e: v for e, v, main in zip(effects, estimates, is_main, strict=True) if main and v > 0}
+    if not mains:
         return 0.0
-    additive = data.with_scores(_sum_of_effects(data, ridges))
-    t_terms = [(cell_totals(additive, e) ** 2 / data.cells(e).counts).sum() for e in effects]
-    leaked = equations.inverse() @ equations.weights[:, 1:] @ t_terms
-    clean = np.maximum(estimates - leaked, 0.0)[~is_main].sum()
-    return float(np.abs(leaked[~is_main]).sum() / max(clean, 1e-9 * np.abs(estimates).sum()))
+    fitted = _main_effects(data, mains, max(estimates[~is_main].sum(), 0.0))
+    from_t_terms = (equations.inverse() @ equations.weights[:, 1:])[~is_main]
+
+    def leak(values: Mapping[Effect, Array]) -> Array:
+        additive = data.with_scores(np.sum([own[data.cells(e).of] for e, own in values.items()], axis=0))
+        t_terms = [(cell_totals(additive, e) ** 2 / data.cells(e).counts).sum() for e in effects]
+        return np.asarray(from_t_terms @ t_terms)
+
+    leaked = leak(fitted)
+    rest = max(np.maximum(estimates[~is_main] - leaked, 0.0).sum(), 1e-9 * np.abs(estimates).sum())
+    share = float(np.abs(leaked).sum() / rest)
+    if share < _NEGLIGIBLE:
+        return 0.0
+    if max(mains.values()) > _DWARFING * rest:
+        return share
+    # Shuffled among their levels, the effects leak as they would had the levels been allocated at random.
+    random = np.random.default_rng(0)
+    by_chance = [leak({e: random.permutation(own) for e, own in fitted.items()}) for _ in range(_SHUFFLES)]
+    return share if leaked @ leaked > _BEYOND_CHANCE**2 * np.square(by_chance).sum(axis=1).mean() else 0.0
 
 
-def _sample(data: Observations) -> Observations:
-    """Return the scores of evenly spaced levels of the facet that has most."""
-    main = max(
-        map(data.design.main, data.design.residual), key=lambda e: (e != data.design.residual, data.count(e))
-    )
-    chosen = np.arange(data.count(main)) % math.ceil(2 * data.size / _MOST_SCORES) == 0
-    return data.select(np.flatnonzero(chosen[data.cells(main).of]))
+def _sample(data: Observations, effects: Sequence[Effect]) -> tuple[Observations, Equations]:
+    """Return the scores of evenly spaced levels of the facet that has most, and their equations."""
+    design = data.design
+    main = max((e for e in map(design.main, design.residual) if e != design.residual), key=data.count)
+    chosen = np.arange(data.count(main)) % math.ceil(4 * data.size / _MOST_SCORES) == 0
+    sample = data.select(np.flatnonzero(chosen[data.cells(main).of]))
+    equations = henderson(analyse(sample, effects), effects)
+    check_equations(design, equations.matrix, effects)
+    return sample, equations
 
 
-def _sum_of_effects(data: Observations, ridges: dict[Effect, float]) -> Array:
-    """Return the scores that an additive model fits, taking each effect in turn from what the rest leave."""
+def _main_effects(data: Observations, variances: Mapping[Effect, float], noise: float) -> dict[Effect, Array]:
+    """Return each level's effect in an additive model, taking each facet in turn from what the rest leave."""
     left = data.centred.copy()
-    fitted = {effect: np.zeros(data.count(effect)) for effect in ridges}
+    fitted = {effect: np.zeros(data.count(effect)) for effect in variances}
     for _ in range(_SWEEPS):
-        for effect, ridge in ridges.items():
-            cells = data.cells(effect)
+        for effect, variance in variances.items():
+            # Full shrinkage would make the errors of two facets' effects covary one way, and none the other.
+            cells, ridge = data.cells(effect), noise / (2 * variance)
             step = (np.bincount(cells.of, left) - ridge * fitted[effect]) / (cells.counts + ridge)
             fitted[effect] += step
             left -= step[cells.of]
-    return data.centred - left
+    return fitted
