@@ -41,6 +41,11 @@ TABLES = {
     "ems": "show: [ems]",
     "expected_t": "show: [expected_t]",
     "d_covariance": "show: [d_covariance]",
+    "icc": "show: [icc]",
+    "change": "show: [change]",
+    "gauge": "show: [gauge]",
+    "precision": "show: [precision]",
+    "thresholds": "scale: latent",
     "simulation": "genova simulate, with simulation.trials",
 }
 """Every table, in the order of the reports, and what a run needs in order to have it."""
@@ -84,6 +89,8 @@ class View:
     show: tuple[str, ...] = ()
     studies: Mapping[str, StudyView] = field(default_factory=dict)
     thresholds: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    captions: Mapping[str, str] = field(default_factory=dict)  # what the fields' tables rest on
+    has_object: bool = True
     histograms: Mapping[tuple[str, str], tuple[list[float], list[int]]] = field(default_factory=dict)
     comparison: ComparisonView | None = None
     variables: Mapping[str, Run] = field(default_factory=dict)  # each one's own run, where there are several
@@ -138,7 +145,9 @@ def failed_requirements(run: Run) -> list[str]:
     """Return a sentence for each failed requirement: which it is, and by how much it fails."""
     lines = []
     for row in (row for row in run.tables.get("requirements", []) if not row["passed"]):
-        where = f"in D study {row['study']}, scenario {row['scenario']}"
+        where = (
+            f"in D study {row['study']}, scenario {row['scenario']}" if row["study"] else "for these scores"
+        )
         where += "" if row["cut"] is None else f", cut {row['cut']:g}"
         if row.get("other") is not None:
             where = f"for {row['level']} against {row['other']}"

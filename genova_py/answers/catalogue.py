@@ -1,4 +1,7 @@
-"""Where the named quantities are declared. What only some runs need is imported when one first needs it."""
+"""Where the named quantities are declared. What only some runs need is imported when one first needs it.
+
+The fields' tables are in `fields.py`.
+"""
 
 from __future__ import annotations
 
@@ -31,3 +34,10 @@ D_STUDY_ADDITIONS = (
 
 D_STUDY = (*coefficients.QUANTITIES, *D_STUDY_ADDITIONS)
 """All that a D study gives for each scenario."""
+
+
+def at_cuts() -> tuple[Quantity, ...]:
+    """Return what a D study gives at each cut score: Φ(λ), and then the pass-fail figures."""
+    from genova_py.answers import decisions
+
+    return (coefficients.at_cut(math.nan), *decisions.QUANTITIES)

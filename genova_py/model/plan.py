@@ -136,11 +136,33 @@ class Bootstrap:
 
 
 @dataclass(frozen=True)
+class Answers:
+    """The fields' tables that a run is to give, what they need to know, and the scale.
+
+    `has_object` is false for a study of precision, in which nothing is measured to be told apart.
+    """
+
+    tables: tuple[str, ...] = ()
+    time: int | None = None
+    tolerance: float | None = None
+    latent: bool = False
+    has_object: bool = True
+
+
+FIELD_TABLES = ("icc", "change", "gauge", "precision")
+
+SOME_FIELD = "?"
+"""As a measure's table: one of those above, until the design and `show` have settled which."""
+
+
+@dataclass(frozen=True)
 class Measure:
-    """A column of `d_study`, or with `end` its standard error or an end of its interval."""
+    """A named quantity of a table, or with `end` its standard error or an end of its interval."""
 
     quantity: str
     end: str = ""
+    table: str = "d_study"
+    place: Place | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return f"{self.quantity}.{self.end}" if self.end else self.quantity
@@ -262,6 +284,7 @@ class Plan:
     bootstrap: Bootstrap | None = None
     diagnostics: tuple[str, ...] = ()
     show: tuple[str, ...] = ()
+    answers: Answers = Answers()
     require: tuple[Threshold, ...] = ()
     compare: Compare | None = None
     simulation: Simulation | None = None

@@ -15,6 +15,7 @@ from genova_py.inputs.data.screening.findings import Unconfirmed
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Plan
+from genova_py.pipeline import answering
 from genova_py.pipeline.aims import Aim
 from genova_py.pipeline.doubts import weigh
 from genova_py.pipeline.record import Analysis, Estimates, LoneObject
@@ -71,18 +72,23 @@ def analyse(plan: Plan, group: Group | None) -> Analysis:
 
 def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysis:
     """Run the stages that follow the G study, which is that of `methods`."""
-    g, names = methods.g, plan.uncertainty.methods
-    findings = [*on_input(plan, group, g), *g.findings]
+    observed, names = methods.g, plan.uncertainty.methods
+    g, methods, latent = answering.on_scale(methods, plan.answers)
+    findings = [*on_input(plan, group, observed), *g.findings]
     found: list[Scenario] = []
     optima: dict[str, Optimum] = {}
+    aimed: dict[str, Estimates] = {}
     for study in plan.d_studies:
         if study.search is not None:
-            optima[study.name] = Aim(g, study, methods).optimum()
+            aim = Aim(g, study, methods, plan.answers)
+            optima[study.name] = aim.optimum()
+            aimed[study.name] = aim.estimates(optima[study.name].best)
         own = scenarios(g, study) if study.search is None else [optima[study.name].best]
         found += own
-        findings += cautions(g, own)
+        if plan.answers.has_object:
+            findings += [*cautions(g, own), *answering.on_decisions(g, own)]
     findings += [one for best in optima.values() for one in on_optimum(best)]
-    findings += second_opinion(g, found)
+    findings += second_opinion(observed, found) if plan.answers.has_object else ()
     resamples = bootstrap(g, plan.bootstrap, plan.seed) if plan.bootstrap else None
 
     def with_intervals(targets: Targets) -> Estimates:
@@ -91,8 +97,11 @@ def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysi
 
     components = with_intervals(component_targets(g))
     estimates = [
-        with_intervals(scenario_targets(g, one, D_STUDY)) for one in track(found, len(found), "D studies")
+        answering.with_decisions(scenario_targets(g, one, D_STUDY), with_intervals)
+        for one in track(found, len(found), "D studies")
     ]
+    answers = answering.field_answers(g, plan.d_studies[0], methods, plan.answers)
+    findings += [finding for answer in answers for finding in answer.findings]
     findings += [*(basis_of(methods) if names else ()), *(resamples.findings if resamples else ())]
     covariance = methods.covariance[:-1, :-1] if names else None
     origin = group.origin if group else ""
@@ -112,4 +121,7 @@ def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysi
         optima,
         tuple(findings),
         comparison=comparison,
+        aimed=aimed,
+        answers=answers,
+        latent=latent,
     )

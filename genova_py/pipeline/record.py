@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from genova_py.dstudy import Scenario
@@ -18,6 +18,8 @@ from genova_py.uncertainty.bootstrap.resamples import Resamples
 if TYPE_CHECKING:
     from genova_py.answers.comparison.ranking import Ranking
     from genova_py.answers.comparison.study import Comparison
+    from genova_py.answers.field import Answer
+    from genova_py.answers.latent.study import Latent
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Estimates:
     targets: Targets
     by_method: Sequence[Interval]
     by_bootstrap: Sequence[Interval]
+    decisions: Sequence[Estimates] = ()  # a scenario's pass-fail figures at each of its cut scores
 
     @property
     def scenario(self) -> Scenario:
@@ -63,7 +66,15 @@ class Analysis:
     resamples: Resamples | None
     optima: Mapping[str, Optimum]
     findings: tuple[Finding, ...]
+    aimed: Mapping[str, Estimates] = field(default_factory=dict)  # by study: what its search aimed at
+    answers: Sequence[Answer] = ()
+    latent: Latent | None = None  # with it, `g` and all that follows are on the latent scale
     comparison: Comparison | None = None
+
+    @property
+    def decisions(self) -> list[Estimates]:
+        """The pass-fail figures of every scenario and cut score, in order."""
+        return [at_cut for one in self.scenarios for at_cut in one.decisions]
 
     @property
     def studies(self) -> list[DStudy]:

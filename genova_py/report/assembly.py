@@ -11,7 +11,7 @@ from genova_py.model.plan import Plan, Threshold
 from genova_py.pipeline.record import Analysis, Check, LoneObject
 from genova_py.report.prose import description, summary
 from genova_py.report.prose.notes import word_all
-from genova_py.report.tables import diagnostics, dstudy, findings, gstudy, uncertainty
+from genova_py.report.tables import answers, diagnostics, dstudy, findings, gstudy, uncertainty
 from genova_py.results import TABLES, Row, Run, StudyView, View
 
 _FROM_SCORES = {
@@ -40,6 +40,8 @@ def _tables(found: Analysis, asked: Collection[str], tests: Sequence[Threshold])
         "bootstrap": uncertainty.bootstrap(found),
         "optimum": dstudy.optimum(found),
         "requirements": dstudy.requirements(found, tests),
+        **{answer.field.table: answers.field_table(answer) for answer in found.answers},
+        "thresholds": answers.thresholds(found.latent) if found.latent else [],
         **{name: make(g) for name, make in _FROM_G_STUDY.items() if name in asked},
         **{name: make(found, g.data) for name, make in _FROM_SCORES.items() if name in asked and g.data},
     }
@@ -89,6 +91,8 @@ def _view(plan: Plan, found: Analysis) -> View:
             for name in studies
             if test.study in (None, name)
         },
+        captions=summary.captions(found),
+        has_object=plan.answers.has_object,
         histograms=uncertainty.histograms(found),
     )
 
@@ -117,7 +121,7 @@ def analysis_run(plan: Plan, found: Analysis) -> Run:
         tables=tables,
         notes=notes,
         description=tuple(description.of_analysis(found, plan.procedure, plan.seed)),
-        summary=(*warnings, *summary.sentences(found, tables)),
+        summary=(*warnings, *summary.sentences(found, tables, plan.answers.has_object)),
         _view=_view(plan, found),
     )
 

@@ -70,7 +70,7 @@ class Methods:
 
         It is higher where they are to hold jointly (Brennan, Harris and Hanson, 1987, footnote 2).
         """
-        joint = self.options.joint and targets.scenario is None
+        joint = self.options.joint and targets.are_components
         return float(
             self.options.level ** (1 / max(targets.sampled.sum(), 1)) if joint else self.options.level
         )

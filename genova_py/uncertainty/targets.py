@@ -87,6 +87,12 @@ class Targets:
         """Return the standard errors for the same."""
         return np.sqrt(np.maximum(self.variances(covariance), 0.0))
 
+    @cached_property
+    def needs_mean(self) -> bool:
+        """Whether a quantity takes the basic `mean`, apart from Φ(λ), which has a rule of its own."""
+        others = self.quantities[: len(self.quantities) - len(self.cuts)]
+        return bool(self.signed.any()) and any("mean" in quantity.of for quantity in others)
+
     def of_kind(self, kind: Kind) -> Array:
         """Return which of the quantities are of a kind."""
         return np.array([quantity.kind is kind for quantity in self.quantities])

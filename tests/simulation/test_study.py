@@ -35,6 +35,8 @@ def test_a_trial_gives_what_an_analysis_of_its_scores_gives(keys):
     table, _, seed = experiment.draw(3)
     expected = genova_py.run({"design": "p x i", **keys}, data=table, seed=seed).table("uncertainty")
     found = experiment.trial(3)
+    simulated = {name for targets in experiment.targets(experiment.truth) for name in targets.names}
+    expected = [one for one in expected if one["quantity"] in simulated]
     assert {line.method for line in found if "raw" not in line.method} == {one["method"] for one in expected}
     for method in {one["method"] for one in expected}:
         rows = [

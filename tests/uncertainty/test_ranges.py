@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import genova_py
-from genova_py.answers.catalogue import D_STUDY
+from genova_py.answers.catalogue import D_STUDY, at_cuts
 from tests.oracles.designs import P_I, P_I_O, draw, random_table
 from tests.oracles.product import analyze, ends, note, uncertainty
 
@@ -52,7 +52,7 @@ def test_by_default_every_quantity_of_every_scenario_has_an_error_and_an_interva
     table = draw(np.random.default_rng(1), P_I_O, {"p": 30, "i": 8, "o": 2})
     results = analyze(table, uncertainty={}, sizes={"i": [4, 12]}, cut_scores=[4])
     rows = results.table("uncertainty")
-    assert len(rows) == 7 + 2 * (len(D_STUDY) + 1)
+    assert len(rows) == 7 + 2 * sum(bool(one.meaning) for one in (*D_STUDY, *at_cuts()))
     assert all(row["method"] == "robust" and row["se"] > 0 and row["lower"] < row["upper"] for row in rows)
     assert "o (2 levels)" in note(results, "few_levels")
 

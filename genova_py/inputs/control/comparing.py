@@ -18,7 +18,8 @@ def _measure(node: Node, text: str) -> Measure:
     word = text.strip().lower()
     if word not in _MEASURES:
         raise node.error(f'a pair has no quantity "{shorten(word)}"', nearest(word, _MEASURES, "quantities"))
-    return Measure(*word.split("."))
+    quantity, _, end = word.partition(".")
+    return Measure(quantity, end)
 
 
 def _pair_test(requirement: Node, has_baseline: bool) -> PairTest:

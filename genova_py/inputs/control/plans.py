@@ -19,6 +19,7 @@ from genova_py.inputs.data.layouts.patterns import pattern_facets
 from genova_py.inputs.data.sources.text.delimiters import choose_delimiter
 from genova_py.model.design import Design, Effect, parse_design
 from genova_py.model.plan import (
+    FIELD_TABLES,
     Bootstrap,
     Data,
     Estimation,
@@ -84,6 +85,21 @@ def build(tree: Node, name: str, folder: Path, data: object = None) -> Plan:
         place=replace(root.place, line=None, text=""),
     )
     _check_together(root, plan, replaced=data is not None)
+    return _with_answers(root, plan)
+
+
+def _with_answers(root: Node, plan: Plan) -> Plan:
+    """Return the plan with the fields' tables and the scale. Most runs need neither."""
+    measures = [test.measure for test in plan.require]
+    measures += [study.search.measure for study in plan.d_studies if study.search]
+    if (
+        any(key in root for key in ("time", "tolerance", "scale"))
+        or any(table in plan.show for table in FIELD_TABLES)
+        or any(measure.table != "d_study" for measure in measures)
+    ):
+        from genova_py.inputs.control.answers import with_answers
+
+        return with_answers(root, plan)
     return plan
 
 

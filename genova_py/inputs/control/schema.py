@@ -15,6 +15,7 @@ from genova_py.inputs.control.kinds import (
     Text,
     Truth,
 )
+from genova_py.model.plan import FIELD_TABLES
 
 VERSION = 1
 ESTIMATORS = ("anova", "verhelst", "reml", "ml")
@@ -266,6 +267,7 @@ CONTROL = Record(
                         "ems",
                         "expected_t",
                         "f_ratios",
+                        *FIELD_TABLES,
                         *variable_keys.SHOWN,
                     )
                 )
@@ -273,6 +275,12 @@ CONTROL = Record(
             "Further tables for the report.",
         ),
         "compare": (Either(Truth(), COMPARE), "Rank the objects, and say which pairs differ."),
+        "time": (_FACET, "For the table change: the facet that is time."),
+        "tolerance": (
+            Number(0, inside=True),
+            "For the table gauge: the upper specification limit less the lower.",
+        ),
+        "scale": (Choice(("observed", "latent")), "latent is the continuum behind binary or ordinal scores."),
         "require": (Many(Either(_TEST, _REQUIREMENT)), "Tests whose failure gives exit status 1."),
         "simulation": (_SIMULATION, "Read by genova simulate."),
     },

@@ -167,8 +167,10 @@ def requirements(root: Node, studies: Sequence[DStudy], intervals: bool) -> tupl
                 nearest(str(name), [s.name for s in studies], "D studies"),
             )
         found.append(replace(values.threshold(test, name), variable=variables.variable_of(node)))
-        if found[-1].measure.quantity == "phi_lambda" and not any(study.cut_scores for study in tested):
-            raise test.error("phi_lambda needs a cut score", "Add cut_scores to the D study.")
+        if found[-1].measure.table == "cut_scores" and not any(study.cut_scores for study in tested):
+            raise test.error(
+                f"{found[-1].measure.quantity} needs a cut score", "Add cut_scores to the D study."
+            )
     measures = [one.measure for one in found] + [study.search.measure for study in studies if study.search]
     if not intervals and (needy := [measure for measure in measures if measure.end]):
         raise root["uncertainty"].error(

@@ -8,18 +8,15 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from genova_py.answers import catalogue
-from genova_py.dstudy.coefficients import at_cut
-from genova_py.errors import GenovaError, at, nearest, shorten
+from genova_py.errors import GenovaError, at, shorten
 from genova_py.inputs.control.kinds import number
 from genova_py.inputs.control.nodes import Node
 from genova_py.model.design import NO_FACETS, Design, Effect
-from genova_py.model.plan import FIXED, Measure, Threshold
-from genova_py.model.quantity import Kind, find
+from genova_py.model.plan import FIXED, SOME_FIELD, Measure, Threshold
+from genova_py.model.quantity import Kind, Quantity, find
 from genova_py.support import limits
 
 Key = TypeVar("Key")
-
-_DECLARED = (*catalogue.D_STUDY, at_cut(0.0))
 
 
 def keyed(entries: Iterable[tuple[str, Node]], meaning: Callable[[str], Key]) -> dict[Key, Node]:
@@ -91,16 +88,22 @@ def universe(node: Node) -> float:
 
 def measure(node: Node, text: str) -> Measure:
     """Return the quantity that text such as phi.lower names. An error points to `node`."""
-    word, _, end = text.strip().lower().partition(".")
-    if (found := find(word, _DECLARED)) is None:
-        names = [one.name for one in _DECLARED if one.meaning]
-        raise node.error(f'there is no quantity "{shorten(word)}"', nearest(word, names, "quantities"))
-    quantity = found[0].name
-    if end not in ("", "lower", "upper", "se"):
+    word, _, end = text.strip().lower().rpartition(".")
+    if end not in ("lower", "upper", "se"):
+        word, end = text.strip().lower(), ""
+    name, _, part = word.partition(".")
+    table = "d_study" if find(name, catalogue.D_STUDY) else "cut_scores"
+    if (found := find(name, _declared(table))) is None:
+        return Measure(word, end, SOME_FIELD, node.place)
+    if part:
         raise node.error(
-            f'{quantity} has no part "{shorten(end)}"', "After the dot write lower, upper or se."
+            f'{found[0].name} has no part "{shorten(part)}"', "After the dot write lower, upper or se."
         )
-    return Measure(quantity, end)
+    return Measure(found[0].name, end, table, node.place)
+
+
+def _declared(table: str) -> tuple[Quantity, ...]:
+    return catalogue.D_STUDY if table == "d_study" else catalogue.at_cuts()
 
 
 def is_on_pairs(requirement: Node) -> bool:
@@ -121,6 +124,8 @@ def threshold(
             "Write a quantity, >=, >, <= or <, and a number, as in phi.lower >= 0.7.",
         )
     found = read_measure(node, match[1])
-    if value > 1 and any(one.name == found.quantity and one.kind is Kind.SHARE for one in _DECLARED):
-        raise node.error(f"{found.quantity} is never above 1", "Write a share, as in phi >= 0.8.")
+    if value > 1 and (known := find(found.quantity, _declared(found.table))) and known[0].kind is Kind.SHARE:
+        raise node.error(
+            f"{found.quantity} is never above 1", f"Write a share, as in {found.quantity} >= 0.8."
+        )
     return Threshold(found, match[2], value, study)

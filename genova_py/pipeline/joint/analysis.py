@@ -17,6 +17,7 @@ from genova_py.model.findings import Finding
 from genova_py.model.plan import DStudy, Plan
 from genova_py.model.variables import Name, in_variable
 from genova_py.pipeline.analysis import analyse_solved
+from genova_py.pipeline.answering import with_decisions
 from genova_py.pipeline.check import check_set_up
 from genova_py.pipeline.joint.record import JointAnalysis, JointCheck, JointEstimates
 from genova_py.pipeline.record import Analysis, Estimates
@@ -124,7 +125,7 @@ def _scenarios(g: JointGStudy, studies: Sequence[DStudy], each: Sequence[Analysi
         scores = dict(zip(g.names, own, strict=True))
         for composite in composites:
             targets = composite_targets(g, composite, [one.targets for one in own])
-            scores[composite.name] = Estimates(targets, [], [])
+            scores[composite.name] = with_decisions(targets, lambda own: Estimates(own, [], []))
         found.append(JointEstimates(joint, composites, scores))
     return found
 

@@ -9,7 +9,7 @@ from genova_py.errors import listing
 from genova_py.gstudy import GStudy, Setup
 from genova_py.model.plan import Procedure, Simulation
 from genova_py.pipeline.record import Analysis, Check
-from genova_py.report.prose import patterns
+from genova_py.report.prose import latent, patterns
 from genova_py.report.prose.wording import figure
 
 VALID = "The control file and its data are valid."
@@ -64,6 +64,8 @@ def of_analysis(found: Analysis, procedure: Procedure, seed: int) -> list[str]:
     rules = {"zero": "set to zero", "ems": "set to zero and carried forward", "keep": "kept"}
     rule = "" if g.fit else f"; negative estimates are {rules[g.negative]}"
     lines.append(f"Estimator: {_estimator(found)}{rule}.")
+    if found.latent is not None:
+        lines.append(latent.description(found.latent))
     if methods := procedure.uncertainty.methods:
         lines.append(f"Intervals: {100 * procedure.uncertainty.level:g}%, {methods[0]}; seed {seed}.")
     if procedure.bootstrap:

@@ -13,7 +13,7 @@ from genova_py.errors import listing
 from genova_py.model.design import FacetSet
 from genova_py.model.plan import COEFFICIENTS, DStudy, Search
 from genova_py.pipeline.record import Analysis, Estimates
-from genova_py.report.prose import patterns, wording
+from genova_py.report.prose import latent, patterns, wording
 from genova_py.report.prose.equivalents import equivalents
 from genova_py.report.prose.wording import coefficient, figure
 from genova_py.results import Row
@@ -76,7 +76,10 @@ def _of_study(found: Analysis, scenarios: Sequence[Estimates]) -> str:
     both = " and ".join(_with_interval(best, quantity) for quantity in COEFFICIENTS)
     sizes = "the scores as observed" if best.scenario.observed else wording.sizes(model, best.scenario)
     crossed = patterns.if_crossed(found.g, best.scenario)
-    return f"{text}{sizes}, {both}.{crossed}{_largest_error(found, best.scenario)}"
+    text += f"{sizes}, {both}."
+    if found.latent is not None:
+        text += latent.beside_observed(found.latent, best.scenario)
+    return text + crossed + _largest_error(found, best.scenario)
 
 
 def of_search(found: Analysis, study: DStudy) -> str:
@@ -85,7 +88,7 @@ def of_search(found: Analysis, study: DStudy) -> str:
     assert search is not None
     outcome = f"has {wording.sizes(found.g.model, best.best)}. It costs {figure(best.cost)}, and gives "
     outcome += f"{search.measure} = {figure(best.value)}"
-    one = next(one for one in found.scenarios if one.scenario.study is study)
+    one = found.aimed[study.name]
     lower, upper = (one.value(search.measure.quantity, end) for end in ("lower", "upper"))
     if not search.measure.end and not math.isnan(lower + upper):
         outcome += f" ({100 * one.by_method[0].level:g}% interval {figure(lower)} to {figure(upper)})"
@@ -131,13 +134,36 @@ def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
     return f"{text} The component that sets the ceiling is {wording.effect(model, best.culprit)}."
 
 
-def sentences(found: Analysis, tables: Mapping[str, list[Row]]) -> list[str]:
-    """Return the paragraphs that say what an analysis means."""
+def _of_fields(found: Analysis) -> dict[str, tuple[str, str]]:
+    """Return, for each field's table, what it rests on and what it means."""
+    if not found.answers:
+        return {}
+    from genova_py.report.prose.fields import of_answer
+
+    return {answer.field.table: of_answer(found.g, answer) for answer in found.answers}
+
+
+def captions(found: Analysis) -> dict[str, str]:
+    """Return the paragraph that opens the section of each field's table, and of the thresholds."""
+    return {"thresholds": latent.THRESHOLDS} | {
+        table: basis for table, (basis, _) in _of_fields(found).items()
+    }
+
+
+def _of_studies(found: Analysis) -> list[str]:
     lines = [_purpose(found)]
     for study in [study for study in found.studies if study.search is None][:_MOST_STUDIES]:
         lines.append(_of_study(found, [one for one in found.scenarios if one.scenario.study is study]))
-    lines += equivalents(found.g, found.scenarios[0].scenario)
-    lines += [of_search(found, study) for study in found.studies if study.search]
+    if found.latent is None and all(answer.field.table != "icc" for answer in found.answers):
+        lines += equivalents(found.g, found.scenarios[0].scenario)
+    return lines + [of_search(found, study) for study in found.studies if study.search]
+
+
+def sentences(found: Analysis, tables: Mapping[str, list[Row]], has_object: bool = True) -> list[str]:
+    """Return the paragraphs that say what an analysis means. A field's figures come first."""
+    lines = [meaning for _, meaning in _of_fields(found).values()]
+    if has_object:
+        lines += _of_studies(found)
     return lines + of_requirements(tables)
 
 

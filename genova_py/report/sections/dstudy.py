@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from genova_py.report.sections import answers
 from genova_py.report.sections.blocks import (
     UNDEFINED,
     Column,
@@ -103,6 +104,7 @@ def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
             columns.append(Column(f"{NAMES[key][0]} (interval)", cells))
         else:
             columns.append(numbers(NAMES[key][0], rows, key, 4))
+    columns += answers.on_observed_scale(rows)
     return Grid(columns, keys, _caption(shared))
 
 
@@ -147,8 +149,8 @@ def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
     return [grid, more] if len(shown) < len(rows) else [grid]
 
 
-def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row]) -> list[str | Grid]:
-    """Return the table of Φ(λ) at each cut score."""
+def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row], intervals: Intervals) -> list[str | Grid]:
+    """Return the tables of Φ(λ) and of the pass-fail figures at each cut score."""
     rows, more = excerpt(rows, _MOST_SCENARIOS, "cut_scores")
     sizes = [
         one
@@ -160,9 +162,10 @@ def _cuts(run: Run, rows: Sequence[Row], scenarios: Sequence[Row]) -> list[str |
         *sizes,
         Column("cut", [f"{row['cut']:.10g}" for row in rows]),
     ]
+    decisions = answers.decisions(columns, rows, intervals)
     columns += [numbers("Φ(λ)", rows, "phi_lambda", 4)]
     columns += [numbers(end, rows, end, 4) for end in ("se", "lower", "upper") if run._view.method]
-    return [Grid(columns, 2 + len(sizes), "Dependability of decisions at a cut score"), *more]
+    return [Grid(columns, 2 + len(sizes), "Dependability of decisions at a cut score"), decisions, *more]
 
 
 def _details(run: Run, row: Row, tables: Mapping[str, Intervals], single: bool) -> Iterator[str | Grid]:
@@ -215,7 +218,7 @@ def studies(run: Run) -> Iterator[Section]:
         if len(rows) > _MOST_DETAILED and "d_components" in run._view.show:
             parts.append("The components of the other scenarios are in --table d_components.")
         if key in cuts:
-            parts += _cuts(run, cuts[key], rows)
+            parts += _cuts(run, cuts[key], rows, intervals)
         yield Section(view.heading, parts, ("d_study", str(key[0])))
 
 

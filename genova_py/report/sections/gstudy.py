@@ -42,7 +42,8 @@ def design(run: Run) -> Section:
     )
 
 
-def _probability(value: float | None) -> str:
+def probability(value: float | None) -> str:
+    """Return a p value as text."""
     return "<0.0001" if value is not None and value < 1e-4 else number_text(value, 4)
 
 
@@ -60,7 +61,7 @@ def anova(run: Run) -> Section:
         columns = [words("effect", tests, "effect"), numbers("F", tests, "f"), counts("df", tests, "df")]
         columns += [
             counts("error df", tests, "error_df"),
-            Column("p", [_probability(row["p"]) for row in tests]),
+            Column("p", [probability(row["p"]) for row in tests]),
         ]
         columns += [flags("kind", tests, "quasi", "quasi-F", "F"), words("error term", tests, "error_term")]
         parts.append(Grid(columns, caption="F ratios"))

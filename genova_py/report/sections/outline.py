@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from genova_py.report.sections import comparison, dstudy, gstudy, levels, simulation
+from genova_py.report.sections import answers, comparison, dstudy, gstudy, levels, simulation
 from genova_py.report.sections.blocks import Section
 from genova_py.results import ComparisonView, Run
 
@@ -31,7 +31,8 @@ def body(run: Run) -> list[Section]:
         *gstudy.expectations(run),
         gstudy.components(run),
         *gstudy.bootstrap(run),
-        *dstudy.studies(run),
+        *answers.sections(run),
+        *(dstudy.studies(run) if run._view.has_object else ()),
         *levels.sections(run),
         *dstudy.requirements(run),
     ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -24,6 +24,14 @@ def _columns(one: Estimates, quantities: Sequence[Quantity]) -> Row:
     return {quantity.name: one.value(quantity.name) for quantity in quantities if quantity.meaning}
 
 
+def _on_observed_scale(found: Analysis, scenario: Scenario) -> Row:
+    """Return the observed scores' coefficients for a run on the latent scale, and nothing for another."""
+    if found.latent is None:
+        return {}
+    variances = scenario.variances(found.latent.observed.used)
+    return {f"observed_scale_{name}": float(FORMULAS[name](variances)) for name in ("erho2", "phi")}
+
+
 def d_study(found: Analysis) -> list[Row]:
     """Return a row for each scenario, with its variances and coefficients."""
     return [
@@ -37,6 +45,7 @@ def d_study(found: Analysis) -> list[Row]:
             design=one.scenario.spec.design.notation(one.scenario.spec.averaged),
             metric=one.scenario.study.metric,
             **_columns(one, D_STUDY_ADDITIONS),
+            **_on_observed_scale(found, one.scenario),
         )
     ]
 
@@ -82,8 +91,8 @@ def d_covariance(found: Analysis) -> list[Row]:
 
 
 def cut_scores(found: Analysis) -> list[Row]:
-    """Return a row for each cut of each scenario, with its Φ(λ)."""
-    return [
+    """Return a row for each cut of each scenario, with its Φ(λ) and its pass-fail figures."""
+    table = [
         row
         for one in found.scenarios
         for row in rows(
@@ -92,6 +101,9 @@ def cut_scores(found: Analysis) -> list[Row]:
             **{end or "phi_lambda": one.part(end)[len(D_STUDY) :] for end in ("", "se", "lower", "upper")},
         )
     ]
+    for row, one in zip(table, found.decisions, strict=True):
+        row |= rows(**_columns(one, one.targets.quantities))[0]
+    return table
 
 
 def optimum(found: Analysis) -> list[Row]:
@@ -118,15 +130,26 @@ def requirements(found: Analysis, tests: Sequence[Threshold]) -> list[Row]:
     """
     table = []
     for test in tests:
-        for one in (one for one in found.scenarios if test.study in (None, one.scenario.study.name)):
-            values = one.part(test.measure.end)[np.array(one.targets.names) == test.measure.quantity]
+        for scenario, values, cut in _tested(found, test):
             table += rows(
-                **scenario_keys(one.scenario),
+                **scenario_keys(scenario),
                 test=str(test),
                 value=values,
                 threshold=test.value,
                 margin=(values - test.value) * (1 if ">" in test.operator else -1),
                 passed=meets(values, test),
-                cut=one.targets.cuts if test.measure.quantity == "phi_lambda" else None,
+                cut=cut,
             )
     return table
+
+
+def _tested(found: Analysis, test: Threshold) -> Iterator[tuple[Scenario | None, Array, object]]:
+    """Yield the values that a test applies to, with their scenario and their cut scores, if they have any."""
+    quantity, end = test.measure.quantity, test.measure.end
+    for answer in found.answers:
+        if answer.field.table == test.measure.table:
+            yield None, np.array([answer.value(quantity, end)]), None
+    for one in (*found.scenarios, *found.decisions):
+        if test.study in (None, one.scenario.study.name) and quantity in one.targets.names:
+            cut = one.targets.cuts if quantity == "phi_lambda" else one.targets.constants.get("cut")
+            yield one.scenario, one.part(end)[np.array(one.targets.names) == quantity], cut

@@ -8,7 +8,7 @@ from genova_py.dstudy.coefficients import FORMULAS
 from genova_py.pipeline.record import Analysis
 from genova_py.report.tables.rows import rows, scenario_keys
 from genova_py.results import Row
-from genova_py.uncertainty import Targets
+from genova_py.uncertainty import Interval, Targets
 
 _BINS = 30
 _FIRST = {*FORMULAS, "phi_lambda"}
@@ -21,25 +21,32 @@ def quantity_keys(targets: Targets) -> Row:
 
 def cuts(targets: Targets) -> list[float | None]:
     """Return, for each quantity, the cut score that it belongs to, if any."""
-    return [*[None] * (len(targets.names) - len(targets.cuts)), *targets.cuts]
+    return [*[targets.constants.get("cut")] * (len(targets.names) - len(targets.cuts)), *targets.cuts]
+
+
+def _rows_of(interval: Interval) -> list[Row]:
+    """Return one method's row for each quantity that is shown."""
+    targets = interval.targets
+    table = rows(
+        **quantity_keys(targets),
+        method=interval.method,
+        estimate=targets.estimates,
+        se=interval.se,
+        level=interval.level,
+        lower=interval.lower,
+        upper=interval.upper,
+        cut=cuts(targets),
+    )
+    return [row for row, quantity in zip(table, targets.quantities, strict=True) if quantity.meaning]
 
 
 def uncertainty(found: Analysis) -> list[Row]:
     """Return a row for each quantity and method. Those of `answers/` come after all the others."""
     table = [
         row
-        for one in (found.components, *found.scenarios)
+        for one in (found.components, *found.scenarios, *found.decisions)
         for interval in (*one.by_method, *one.by_bootstrap)
-        for row in rows(
-            **quantity_keys(one.targets),
-            method=interval.method,
-            estimate=one.targets.estimates,
-            se=interval.se,
-            level=interval.level,
-            lower=interval.lower,
-            upper=interval.upper,
-            cut=cuts(one.targets),
-        )
+        for row in _rows_of(interval)
     ]
     return sorted(table, key=lambda row: row["study"] is not None and row["quantity"] not in _FIRST)
 

@@ -27,6 +27,9 @@ class Pivot:
     def ends(self, targets: Targets, level: float) -> Array:
         """Return the central interval of each quantity's draws, as (lower and upper, quantities)."""
         basics = targets.possible(self.draws(targets.forms, targets.scenario))
+        if targets.needs_mean:
+            k = targets.basics.index("mean")
+            basics[k] = targets.centre[k] + targets.forms[k, -1] * self.mean_errors
         values = targets.values(basics)
         if targets.cuts:
             # The distance from the cut to the universe mean is drawn too, so no bias is left to subtract.

@@ -1,0 +1,1 @@
+"""The latent scale: the components of the continuum that binary or ordinal scores cut up."""
