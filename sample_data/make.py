@@ -42,6 +42,36 @@ def write_wide(name, header, table, labels, column):
     )
 
 
+def measured(shape, deviations, mean, seed):
+    """Return normal measurements. `deviations` has the SD of each effect, which is given by its axes."""
+    random, table = np.random.default_rng(seed), mean
+    for axes, deviation in deviations.items():
+        table = table + random.normal(0, deviation, [n if k in axes else 1 for k, n in enumerate(shape)])
+    return table
+
+
+def other_fields():
+    """Write the files for the recipes."""
+    table = measured((10, 3, 3), {(0,): 0.1, (1,): 0.012, (0, 1): 0.004, (0, 1, 2): 0.016}, 25, seed=1)
+    write_long(
+        "gauge.csv", ["part", "operator", "trial"], table.round(3), lambda p, o, t: (p, "ABC"[o - 1], t)
+    )
+
+    relative = measured((2, 20, 2, 2), {(0, 1): 0.01, (0, 1, 2): 0.008, (0, 1, 2, 3): 0.015}, 1, seed=2)
+    table = (relative * np.reshape([80, 240], (2, 1, 1, 1))).round(1)
+    header = ["sample", "day", "run", "replicate"]
+    write_long("assay.csv", header, table, lambda s, *rest: (("low", "high")[s - 1], *rest))
+
+    components = {"p": 35, "t": 2, "i": 5, "pt": 25, "pi": 8, "ti": 1, "pti": 24}
+    table = draw("p x t x i", {"p": 40, "t": 7, "i": 4}, components, {"scores": "ordinal"})
+    write_wide("diary.csv", ["person", "day"], table, lambda p, t: [f"P{p}", t], "item{}")
+
+    table = measured((60, 8), {(0,): 1.4, (1,): 0.6, (0, 1): 0.8}, 5, seed=3).round().clip(1, 9).astype(int)
+    panels = np.sort(np.random.default_rng(4).random(table.shape).argsort(axis=1)[:, :3])
+    rows = ([f"V{p + 1}", f"R{r + 1}", table[p, r]] for p, panel in enumerate(panels) for r in panel)
+    write("videos.csv", ["video", "rater", "score"], rows)
+
+
 def main():
     table = draw(
         "p x (r:t)", {"p": 60, "r": 3, "t": 6}, {"p": 50, "t": 4, "r:t": 6, "pt": 18, "pr:t": 22}, SIX_POINTS
@@ -90,3 +120,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    other_fields()

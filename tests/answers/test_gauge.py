@@ -63,7 +63,8 @@ def test_the_summary_gives_the_band(part, band):
 
 
 def test_the_note_on_pooling_gives_what_omit_does_and_spares_a_real_interaction():
-    table = normal_table(DESIGN, (3, 10, 3), [1, 0.1, 0, 0.1], seed=1)
+    noise = normal_table(DESIGN, (3, 10, 3), [0, 0, 0, 0.1])
+    table = normal_table(DESIGN, (3, 10, 3), [1, 0.1, 0.005, 0]) + noise - noise.mean(axis=0)
     pooled = shown("gauge", table, DESIGN, omit="part*appraiser")["grr"]["percent_study"]
     assert f"{pooled:.2f}%" in message(genova_py.analyze(table, DESIGN, show="gauge"), "gauge_pooling")
     table = normal_table(DESIGN, (3, 10, 3), [1, 0.1, 0.5, 0.1])

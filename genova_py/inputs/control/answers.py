@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,19 +9,16 @@ from genova_py.answers import catalogue
 from genova_py.answers.field import Field
 from genova_py.answers.fields import FIELDS, example, field_for
 from genova_py.errors import GenovaError, at, listing, nearest, shorten
+from genova_py.inputs.control.facet_roles import facet_called
 from genova_py.inputs.control.nodes import Node
 from genova_py.model.design import Spec
 from genova_py.model.plan import SOME_FIELD, Answers, DStudy, Measure, Plan, Threshold
 from genova_py.model.quantity import Kind, find
 
-_TIME = re.compile(r"(?i)(time|day|week|month|occasion|wave|session|visit|beep)s?")
-_PART = re.compile(r"(?i)(part|piece|sample|specimen|unit)s?")
-_OPERATOR = re.compile(r"(?i)(operator|appraiser|inspector|technician|analyst)s?")
-
 
 def with_answers(root: Node, plan: Plan) -> Plan:
     """Return the plan with the tables that `show` and `require` call for, and each test tied to its table."""
-    time = _named(plan, _TIME)
+    time = facet_called(plan.model, "time")
     if "time" in root:
         with at(root["time"].place):
             time = plan.design.facet(root["time"].value)
@@ -62,26 +58,23 @@ def with_answers(root: Node, plan: Plan) -> Plan:
     return plan
 
 
-def _named(plan: Plan, pattern: re.Pattern[str]) -> int | None:
-    """Return the facet whose name or column fits the pattern, if there is just one."""
-    names = zip(plan.design.facets, plan.model.facets, strict=True)
-    fitting = [
-        f
-        for f, (name, facet) in enumerate(names)
-        if pattern.fullmatch(name) or pattern.fullmatch(facet.column or "")
-    ]
-    return fitting[0] if len(fitting) == 1 else None
-
-
 def _field(table: str, plan: Plan, spec: Spec) -> Field:
     field = field_for(table, plan.design, spec, plan.answers)
-    part, operator = _named(plan, _PART), _named(plan, _OPERATOR)
+    part, operator = facet_called(plan.model, "part"), facet_called(plan.model, "operator")
     if table == "gauge" and part is not None and operator in plan.design.primary(field.target):
         name = plan.design.facets[part]
         raise GenovaError(
             "the table gauge takes the object of measurement for the parts, and that is "
             f"{plan.design.name(field.target)}",
             f"Add object: {name}, or on the command line --object {name}.",
+        )
+    material = facet_called(plan.model, "material")
+    if table == "precision" and material is not None and not plan.design.nests[material]:
+        name = plan.design.facets[material]
+        raise GenovaError(
+            f"precision is stated for each material, and with {name} in the design the total would take in "
+            "the differences between them",
+            f"Leave {name} out of the design, and name its column under by. If it is no material, rename it.",
         )
     return field
 
