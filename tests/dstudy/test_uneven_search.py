@@ -72,7 +72,7 @@ def test_a_pool_bounds_the_search():
     study = {"pool": {"r": 5}, "sizes": {"t": 2}, "optimize": {"target": "phi >= 0.99"}}
     results = analyze(sparse(0, P_T_R, {"p": 20, "t": 4, "r": 4}), d_studies=[study])
     assert max(row["n_r"] for row in results.table("optimum")) == 5
-    assert "With the most levels of r" in note(results, "unreachable")
+    assert "With the whole pool of r" in note(results, "unreachable")
 
 
 def control(components, search, **keys):
