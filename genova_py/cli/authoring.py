@@ -7,15 +7,17 @@ import sys
 import click
 
 from genova_py.cli.analysis import by_facet, set_option, settings_of
-from genova_py.cli.console import emit, encoding_of
-from genova_py.errors import GenovaError, shorten
+from genova_py.cli.console import emit, encoding_of, warn
+from genova_py.errors import GenovaError, Note, shorten
 
 
 @click.command(short_help="Print a first control file for a file of scores.")
 @click.argument("data", nargs=-1, required=True)
 @click.option("--score", metavar="COLUMN", help="The column of scores, in a long table.")
 @set_option
-def init(data: tuple[str, ...], score: str | None, settings: tuple[str, ...]) -> None:
+@click.option("--ask", is_flag=True, help="Ask about whatever the file does not settle, instead of guessing.")
+@click.option("--strict", is_flag=True, help="Exit with status 2 if a guess or a doubt remains.")
+def init(data: tuple[str, ...], score: str | None, settings: tuple[str, ...], ask: bool, strict: bool) -> int:
     """Print a commented control file, with the layout, facets and nesting inferred from DATA.
 
     Several files, or sheets with the same columns, are taken for the levels of one more facet.
@@ -23,7 +25,23 @@ def init(data: tuple[str, ...], score: str | None, settings: tuple[str, ...]) ->
     from genova_py.init import control_file
 
     keys: list[tuple[str, object]] = [("score", score)] if score else []
-    emit(control_file(data[0] if len(data) == 1 else list(data), [*keys, *settings_of(settings)]))
+    if ask and "-" in data:
+        raise GenovaError("--ask reads the answers from standard input", "Give the scores in a file.")
+    notes: list[Note] = []
+    files = data[0] if len(data) == 1 else list(data)
+    emit(control_file(files, [*keys, *settings_of(settings)], _ask if ask else None, notes.append))
+    for note in notes:
+        warn(f"{note.severity}: {note.message}")
+    return 2 if strict and any(note.severity == "warning" for note in notes) else 0
+
+
+def _ask(question: str, likelier: bool) -> bool | None:
+    """Put a question on standard error. No answer, or the end of the input, leaves it open."""
+    while True:
+        warn(f"{question}\nAnswer y or n, or press Enter to leave the guess ({'y' if likelier else 'n'}).")
+        answer = sys.stdin.readline().strip().lower() if sys.stdin else ""
+        if answer in ("", "y", "yes", "n", "no"):
+            return answer.startswith("y") if answer else None
 
 
 @click.command(short_help="Show the algebra of a design.")

@@ -8,11 +8,12 @@ from itertools import combinations
 
 from genova_py.errors import listing, shorten
 from genova_py.init.draft import Draft, Grid, Labels
-from genova_py.init.vocabulary import role, spelt_out
+from genova_py.init.vocabulary import spelt_out
 from genova_py.inputs.data import headers
 from genova_py.inputs.data.columns import Column
 from genova_py.inputs.data.labels import sort_labels
 from genova_py.inputs.data.layouts import patterns
+from genova_py.inputs.data.roles import are_dates, role
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 
@@ -63,6 +64,8 @@ def _why_not(grid: Grid, one: Labels, key: Sequence[Labels], order: Sequence[Lab
     if grid.count([one]) == grid.size:
         return "differs in every row"
     held = next((other for other in key if grid.determine([other], one)), None)
+    if held and are_dates(one.names) and not role(one.title):
+        return f"gives a date for each {shorten(held.title)}"
     if _rank(one) == 2 or (_rank(one) and held and order.index(one) < order.index(held)):
         return ""
     if not _rank(one):
@@ -86,13 +89,16 @@ def header_facets(table: Table, columns: Sequence[Column], pattern: str | None) 
         titles = [title.strip() for title in patterns.FIELD.findall(pattern)]
         found = [Labels(title, *coded) for title, coded in zip(titles, levels, strict=True)]
         return found, patterns.FIELD.sub("{}", pattern)
-    found, pattern = _fields([column.name for column in columns])
+    names = [column.name for column in columns]
+    if are_dates(names):
+        return [Labels("occasion", *sort_labels(names))], ""
+    found, pattern = _fields(names)
     grid = Grid(len(columns))
     alike = any(grid.count([a]) == grid.count([b]) == grid.count([a, b]) for a, b in combinations(found, 2))
     if len(found) > 1 and not alike and grid.count(found) == len(columns):
         return found, pattern
     title = found[0].title if len(found) == 1 and columns[0].named and role(found[0].title) else "item"
-    return [Labels(title, *sort_labels([column.name for column in columns]))], ""
+    return [Labels(title, *sort_labels(names))], ""
 
 
 def _fields(names: Sequence[str]) -> tuple[list[Labels], str]:

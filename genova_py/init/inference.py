@@ -9,20 +9,24 @@ import numpy as np
 
 from genova_py.errors import GenovaError, listing, shorten
 from genova_py.init import nesting
-from genova_py.init.draft import Draft, Grid, Labels
+from genova_py.init.draft import Draft, Grid, Labels, NeedsEditing
 from genova_py.init.facets import choose_columns, header_facets
-from genova_py.init.shape import Shape, find_shape, is_measure
-from genova_py.init.vocabulary import facet_name, role
+from genova_py.init.leading import is_measure
+from genova_py.init.objects import assigned_rater, choose_object
+from genova_py.init.shape import Shape, find_shape, with_recode
+from genova_py.init.vocabulary import facet_name
 from genova_py.inputs.data import headers
 from genova_py.inputs.data.columns import Column
 from genova_py.inputs.data.labels import is_summary, read_labels
-from genova_py.inputs.data.scores import read_scores
+from genova_py.inputs.data.roles import role
+from genova_py.inputs.data.scores import check_magnitude, read_scores
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import numbered
 from genova_py.model.plan import Data
+from genova_py.report.prose import guesses
 from genova_py.support import limits
 
 
@@ -31,26 +35,33 @@ class Inferred:
     """The design and the object of a table.
 
     `columns` has the facets that are not called by their headers. `alternatives` are designs that the labels
-    allow too, each with what it would mean.
+    allow too, each with what it would mean. `omit` names effects that the data cannot show.
     """
 
     design: Design
     object: str
     columns: dict[str, str]
     alternatives: list[tuple[Design, str]]
+    omit: list[str]
 
 
-def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Inferred:
+def infer(table: Table, options: Data, by: Sequence[str], draft: Draft, needs_object: bool) -> Inferred:
     """Return a table's design and object, and enter the keys that read it in the draft."""
     groups = [table.column(name) for name in by]
     shape = find_shape(table, _open_columns(table, options, groups, draft), options, draft)
-    options = _without_summary_rows(shape, options, draft)
-    advice = (
-        "Words must be coded as numbers first. If the scores are in another column, name it with --score."
+    options = _without_summary_rows(shape, with_recode(options, draft), draft)
+    advice = "Give numbers for words under data.recode: {word: 1}. Or name another column with --score."
+    scores = read_scores(table, shape.scores, options, advice)
+    check_magnitude(
+        scores.ravel(), lambda k: table.place(k // scores.shape[1], shape.scores[k % scores.shape[1]])
     )
-    present = ~np.isnan(read_scores(table, shape.scores, options, advice))
+    present = ~np.isnan(scores)
     rows, down, context = _row_facets(table, shape, groups, options, present, draft)
     across, pattern = header_facets(table, shape.scores, options.pattern) if shape.wide else ([], "")
+    if down[0].column is None and any(one.role == "object" for one in across):
+        down = [replace(down[0], title="item")]  # the columns are the systems or persons
+    if down[0].column is None:
+        draft.on_design.append(f"No column names the rows, so each row is taken for one {down[0].title}.")
     # From here on there is one code for each score, as if the table were long.
     row, column = np.nonzero(present[rows])
     facets = [replace(one, codes=one.codes[row]) for one in down]
@@ -59,8 +70,7 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Infer
     repeats = grid.size - grid.count(facets)
     limits.FACETS.check(len(facets) + bool(repeats), table.header)
     names = _names(table, facets)
-    design, remarks = nesting.find_design(grid, facets, names)
-    draft.on_design += remarks
+    design = nesting.find_design(grid, facets, names, scores[rows[row], column].astype(float), draft)
     if repeats and not (shape.wide and 10 * repeats < grid.size):  # the reader names a row entered twice
         design = _with_replicates(table, design, grid.cells(facets), rows[row], draft)
     if len(design.facets) < 2:
@@ -74,8 +84,17 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Infer
         draft.data["pattern"] = pattern.replace("{}", "{{{}}}").format(*names[len(down) :])
     if shape.wide:
         _describe_wide(shape, names[len(down) :], draft)
-    target = nesting.choose_object(design, facets)
-    first = Design((names[target], *(n for n in design.facets if n != names[target])), design.nests)
+    counts = [grid.count(facets[g] for g in design.main(f)) for f in range(len(facets))]
+    target = choose_object(design, facets, counts, draft if needs_object else Draft())
+    omit = []
+    if needs_object and (rater := assigned_rater(design, facets, target, draft)) is not None:
+        design = Design(design.facets, tuple(nests.minus(rater) for nests in design.nests))
+        both = FacetSet([target, rater])
+        omit = [design.name(effect) for effect in design.effects[:-1] if both <= effect]
+        draft.on_design.append(f"It is written as crossed even so, for {names[rater]} to count as error.")
+    # The rows of a wide table that no column names are read as the design's first facet.
+    lead = names[0 if down[0].column is None else target]
+    first = Design((lead, *(n for n in design.facets if n != lead)), design.nests)
     return Inferred(
         design.in_order_of(first),
         names[target],
@@ -88,12 +107,13 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft) -> Infer
             for f, g in nesting.alternatives(design, facets)
             if f != target or not shape.wide or g < len(down)
         ],
+        omit,
     )
 
 
 def _open_columns(table: Table, options: Data, groups: Sequence[Column], draft: Draft) -> list[Column]:
     ignored = {fold(" ".join(name.split())) for name in options.ignore}
-    aside = {*groups, *headers.row_numbers(table, groups)}
+    aside = {*groups, *map(table.column, options.where), *headers.row_numbers(table, groups)}
     columns = [c for c in table.columns if c not in aside and fold(c.name) not in ignored]
     draft.left_out |= {column: "is empty" for column in columns if column.blank()}
     return [column for column in columns if column not in draft.left_out]
@@ -101,11 +121,16 @@ def _open_columns(table: Table, options: Data, groups: Sequence[Column], draft: 
 
 def _without_summary_rows(shape: Shape, options: Data, draft: Draft) -> Data:
     """A wide sheet's Total and Mean rows."""
-    texts = (text.strip() for column in shape.others[:2] * shape.wide for text in column.coded.values)
-    found = [text for text in dict.fromkeys(texts) if is_summary(text) and text not in options.ignore]
+    labelled = shape.others[:2] if shape.wide else []
+    texts = (text.strip() for column in labelled for text in column.coded.values)
+    found = [
+        text
+        for text in dict.fromkeys(texts)
+        if is_summary(text) and text not in (*options.ignore, *options.keep)
+    ]
     if not found or options.labels == "exact":
         return options
-    draft.data["ignore"] = found
+    draft.extend("ignore", found)
     draft.on_data.append(f"Rows left out, since they look like summaries of the others: {listing(found)}.")
     return replace(options, ignore=(*options.ignore, *found))
 
@@ -142,7 +167,6 @@ def _row_facets(
     identified = any(role(one.title) == "object" for one in down) or 10 * grid.count(down) > 9 * len(rows)
     if shape.wide and not (down and identified):
         draft.left_out |= {one.column: "does not tell the rows apart" for one in down if one.column}
-        draft.on_design.append("No column names the rows, so each row is taken for a person.")
         down = [Labels("person", np.arange(len(rows)), numbered(len(rows)))]
     if not down:
         raise GenovaError(
@@ -180,10 +204,10 @@ def _with_replicates(table: Table, design: Design, cells: Array, rows: Array, dr
         where = (
             f"lines {first.line} and {second.line}" if first.line else f"{first.source} and {second.source}"
         )
-        remark += (
-            f" CHECK THIS: so few may be rows entered twice, such as {where}. If so, delete them and run "
-            "genova init again."
-        )
+        if not draft.decide(guesses.replicates(repeated, where)):
+            raise NeedsEditing(
+                f"rows are entered twice, such as {where}", "Delete one of each.", table.header
+            )
     draft.on_design.append(remark)
     return Design((*design.facets, name), (*design.nests, design.residual))
 
@@ -195,4 +219,4 @@ def _describe_wide(shape: Shape, names: Sequence[str], draft: Draft) -> None:
         f"{'These names are guesses' if len(names) > 1 else 'That name is a guess'}, which you may change."
     )
     if draft.left_out:
-        draft.data["ignore"] = [*draft.data.get("ignore", []), *(column.name for column in draft.left_out)]
+        draft.extend("ignore", (column.name for column in draft.left_out))

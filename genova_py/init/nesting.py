@@ -1,67 +1,133 @@
-"""Finds the nesting that the labels show, the nesting that they cannot rule out, and the object."""
+"""Finds the nesting that the labels show, and guesses at the nesting that they cannot rule out."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import combinations, permutations
+from itertools import combinations
 
 import numpy as np
 
 from genova_py.errors import listing
-from genova_py.init.draft import Grid, Labels
-from genova_py.init.vocabulary import holds, role
+from genova_py.init.draft import Draft, Grid, Labels
+from genova_py.init.vocabulary import holds
+from genova_py.inputs.data.roles import are_numbered, role
+from genova_py.inputs.data.screening.nesting import Recurrence, may_hold, recurrence
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
+from genova_py.model.design.expectation import Array
+from genova_py.report.prose import guesses
 
 _MOST_ALTERNATIVES = 6
-_HELD_BY = {"group": ("object", "condition", ""), "object": ("condition", "time", "")}
+_MOST_SCORES = 50_000  # of the sample that is tested
+_HELD_BY = {"group": ("object", "rater", "condition", ""), "object": ("rater", "condition", "time", "")}
 
 
-def find_design(grid: Grid, facets: Sequence[Labels], names: Sequence[str]) -> tuple[Design, list[str]]:
-    """The design, and remarks on how it was found."""
+def find_design(
+    grid: Grid, facets: Sequence[Labels], names: Sequence[str], scores: Array, draft: Draft
+) -> Design:
+    """Return the design that the labels show, with a guess for each facet whose labels might start again."""
     design = Design(tuple(names), (NO_FACETS,) * len(names))
     for f, inner in enumerate(facets):
         for g, outer in enumerate(facets):
             if grid.count([outer]) < grid.count([inner]) and grid.determine([inner], outer):
                 design = design.nested(f, FacetSet([g]))
-    remarks = [
+    draft.on_design += [
         f"Each {names[f]} occurs with only one {listing(design.names(nest), 'and one')}, so it is nested."
         for f, nest in enumerate(design.nests)
         if nest
     ]
+    judge = _Judge(grid, facets, names, scores, draft)
     for f in reversed(range(len(facets))):
         free = FacetSet(g for g in range(len(facets)) if f not in design.main(g))
-        if role(facets[f].title) == "replicate":
-            nest, why = free, "is named like replicates"
-        else:
-            nest = _restarts_in(grid, facets, design, f, free)
-            why = "counts from the start again, to different lengths,"
-        if not nest <= design.nests[f]:
-            remarks.append(
-                f"{names[f]} {why} in each {listing(design.names(nest))}, so it is taken as nested. If the "
-                f"same label is the same {names[f]} throughout, cross it instead."
-            )
-            design = design.nested(f, nest)
-    for f, g in permutations(range(len(facets)), 2):
-        crossed = not (g in design.main(f) or f in design.main(g))
-        if crossed and holds(facets[g].title, facets[f].title) and _is_numbered(facets[f]):
-            remarks.append(
-                f"The labels cannot tell crossed from nested: those of {names[f]} recur in each {names[g]}. "
-                f"Going by the names, each {names[g]} has its own. If they are the same ones, use "
-                f"{design.notation()}."
-            )
-            design = design.nested(f, FacetSet([g]))
-    return design, remarks
+        if facets[f].role == "replicate":
+            if not free <= design.nests[f]:
+                draft.on_design.append(f"{names[f]} is named like replicates, so it is taken as nested.")
+            design = design.nested(f, free)
+        elif nest := _restarts_in(grid, facets, design, f, free):
+            # The labels run to different lengths, as they also do where one rater stopped early.
+            named = any(holds(facets[g].title, facets[f].title) for g in nest)
+            if not judge.is_same(f, nest, likelier=not named and judge.evidence(f, nest).main > 2.33):
+                design = design.nested(f, nest)
+        elif not design.nests[f] and are_numbered(facets[f].names):
+            design = design.nested(f, judge.nest_of(f, free))
+    return design
 
 
-def _is_numbered(labels: Labels) -> bool:
-    return all(len(name) <= 1 or any(map(str.isdigit, name)) for name in labels.names)
+class _Judge:
+    """Weighs the names and the scores where the labels cannot tell crossed from nested."""
+
+    def __init__(
+        self, grid: Grid, facets: Sequence[Labels], names: Sequence[str], scores: Array, draft: Draft
+    ) -> None:
+        self.grid, self.facets, self.names, self.scores, self.draft = grid, facets, names, scores, draft
+        self.longest_first = sorted(range(len(facets)), key=lambda f: -grid.count([facets[f]]))
+
+    def evidence(self, f: int, nest: FacetSet) -> Recurrence:
+        """Return what the scores say of a facet's labels, from a sample of the longest facet's levels."""
+        longest = self.facets[self.longest_first[0]]
+        step = min(1 + len(self.scores) // _MOST_SCORES, max(len(longest.names) // 50, 1))
+        kept = longest.codes.astype(np.int64) % step == 0 if step > 1 else slice(None)
+        third = next((self.facets[g].codes[kept] for g in self.longest_first if g not in nest.plus(f)), None)
+        outer = self.grid.cells(self.facets[g] for g in nest)
+        if not len(scores := self.scores[kept]):
+            return Recurrence()
+        return recurrence(scores, self.facets[f].codes[kept], outer[kept], third)
+
+    def is_same(self, f: int, nest: FacetSet, likelier: bool) -> bool:
+        """Return the answer to whether a label of f is one level throughout the would-be nest."""
+        inner, g = self.facets[f], nest.members[-1]
+        met = np.unique(self.facets[g].codes[inner.codes == inner.codes.min()])
+        question = guesses.same_level(
+            self.names[f],
+            inner.names[int(inner.codes.min())],
+            self.names[g],
+            [self.facets[g].names[int(k)] for k in (met[0], met[min(1, len(met) - 1)])],
+            inner.role == "rater",
+        )
+        if same := self.draft.decide(question, likelier):
+            self.draft.crossed.add(self.names[f])
+        return same
+
+    def _could_restart(self, f: int, g: int) -> bool:
+        """Return whether every level of g meets nearly all the labels of f, and f does not name whole rows
+        of a wide table whose columns are g."""
+        inner, outer, count = self.facets[f], self.facets[g], self.grid.count
+        names_rows = inner.column is not None and outer.column is None and g > f
+        return not names_rows and count([inner, outer]) >= 0.9 * count([outer]) * len(inner.names)
+
+    def nest_of(self, f: int, free: FacetSet) -> FacetSet:
+        """Return the facet that a crossed one is taken to be nested in, or no facet.
+
+        The nearest facet to its left is tried first. Only one question is raised, and none if the scores
+        show that a label is the same level throughout.
+        """
+        facets, unsettled = self.facets, []
+        holds_others = len(free) < len(facets) - 1
+        for g in sorted(free, key=lambda g: (g > f, abs(g - f))):
+            if not may_hold(facets[g].title, facets[f].title, g < f) or facets[f].role == "time":
+                continue
+            nest = FacetSet([g])
+            found, named = self.evidence(f, nest), holds(facets[g].title, facets[f].title)
+            is_object = facets[g].role == "object" or (
+                g == self.longest_first[0] and facets[f].role != "object"
+            )
+            if named or (found.new_levels and not is_object):
+                sure = named and found.new_levels
+                return nest if sure or not self.is_same(f, nest, likelier=False) else NO_FACETS
+            if found.same_levels and not is_object:
+                break  # the same raters on every task are the same for every person too
+            each_own = facets[f].role == "rater" and found.main < 1 if is_object else not found.same_levels
+            if each_own and not holds_others and self._could_restart(f, g):
+                unsettled.append(nest)
+        if unsettled and not self.is_same(f, unsettled[0], likelier=True):
+            return unsettled[0]
+        return NO_FACETS
 
 
 def _restarts_in(grid: Grid, facets: Sequence[Labels], design: Design, f: int, free: Effect) -> Effect:
     """The smallest nest in whose cells a facet's labels run 1 to k, for several k. Missing scores would leave
     gaps, and would cut few of the runs short."""
     inner, rest = facets[f], [facets[g] for g in free]
-    if not free or not _is_numbered(inner) or role(inner.title) in ("time", "group") or design.nests[f]:
+    if not free or not are_numbered(inner.names) or inner.role in ("time", "group") or design.nests[f]:
         return NO_FACETS
     if grid.count([*rest, inner]) == grid.count(rest) * len(inner.names):
         return NO_FACETS
@@ -94,11 +160,4 @@ def alternatives(design: Design, facets: Sequence[Labels]) -> list[tuple[int, in
             # A nest's column usually comes first, but names may show that it does not.
             first, second = role(facets[g].title), role(facets[f].title)
             found.append((g, f) if first in _HELD_BY.get(second, ()) else (f, g))
-    return [(f, g) for f, g in found if _is_numbered(facets[f])][:_MOST_ALTERNATIVES]
-
-
-def choose_object(design: Design, facets: Sequence[Labels]) -> int:
-    """The first facet that is named like what people measure, or else like nothing that they measure with."""
-    ranks = {"object": 0, "": 1, "group": 2}
-    possible = [f for f in range(len(facets)) if design.main(f) != design.residual] or [0]
-    return min(possible, key=lambda f: ranks.get(role(facets[f].title), 3))
+    return [(f, g) for f, g in found if are_numbered(facets[f].names)][:_MOST_ALTERNATIVES]

@@ -8,33 +8,30 @@ from dataclasses import replace
 
 from genova_py.errors import GenovaError, listing
 from genova_py.init.draft import Draft
-from genova_py.init.vocabulary import facet_name, role
+from genova_py.init.vocabulary import facet_name
 from genova_py.inputs.data.columns import Column
+from genova_py.inputs.data.roles import role
 from genova_py.inputs.data.sources import findings, opening, pairs
 from genova_py.inputs.data.sources.file import File
 from genova_py.inputs.data.sources.grid import DoubtfulHeader
 from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data, Files
+from genova_py.report.prose import guesses
 
 _UNNAMED = "\0"  # the column of files or sheets, until its labels suggest a name
 
 
-def open_scores(options: Data, draft: Draft) -> tuple[Table, Data]:
+def open_scores(files: Sequence[File], options: Data, draft: Draft) -> tuple[Table, Data]:
     """Return the table of scores and the options that are still to apply. The draft gains the keys used."""
-    if not opening.is_file(options.source):
+    if not files:
         return opening.open_table(options), options
-    files = opening.open_files(options.source)
     try:
         table = _open_parts(files, options, draft)
     except DoubtfulHeader as error:
         if error.likely:
             raise
-        draft.data["header_row"] = 0
-        draft.on_data.append(
-            "The first line looks like scores, so the file is read as having no header. If it is a header, "
-            "run genova init again with --set data.header_row=1."
-        )
-        table = _open_parts(files, replace(options, header_row=0), draft)
+        draft.data["header_row"] = 0 if draft.decide(guesses.has_no_header()) else 1
+        table = _open_parts(files, replace(options, header_row=draft.data["header_row"]), draft)
     if options.layout == "pairs" or not (options.layout or options.scores or options.pattern):
         return _paired(table, options, draft)
     return table, options
@@ -58,10 +55,9 @@ def _open_parts(files: Sequence[File], options: Data, draft: Draft) -> Table:
         return table
     if every.rows == table.rows or any(isinstance(one, findings.ColumnsDiffer) for one in every.findings):
         return table
+    if not draft.decide(guesses.sheets_are_levels()):
+        return table
     draft.data["sheet"] = "all"
-    draft.on_data.append(
-        "The sheets have the same columns. To use only one, name it with --set data.sheet=NAME."
-    )
     return _name_source(every, "sheet", draft)
 
 
@@ -86,8 +82,9 @@ def _paired(table: Table, options: Data, draft: Draft) -> tuple[Table, Data]:
     families = pairs.find_pairs(table.columns)
     markers = [name for name, family in families.items() if _holds_markers(name, list(family.values()))]
     if len(markers) == 1:
-        columns = listing(column.name for column in families[markers[0]].values())
-        draft.on_data.append(f"{columns} are taken to say who gave the scores that go with them.")
+        question = guesses.say_who_marked([column.name for column in families[markers[0]].values()])
+        if options.layout != "pairs" and not draft.decide(question):
+            return table, options
         if len(families) == 2 and not options.score:
             options = replace(options, score=next(name for name in families if name not in markers))
     elif options.layout != "pairs":
@@ -97,4 +94,4 @@ def _paired(table: Table, options: Data, draft: Draft) -> tuple[Table, Data]:
 
 
 def _holds_markers(name: str, family: Sequence[Column]) -> bool:
-    return pairs.names_markers(family) or (role(name) == role("rater") and pairs.never_agree(family))
+    return pairs.names_markers(family) or (role(name) == "rater" and pairs.never_agree(family))

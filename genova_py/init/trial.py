@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from genova_py.dstudy import scenarios
 from genova_py.errors import GenovaError
@@ -10,18 +11,34 @@ from genova_py.gstudy import Setup, estimable, set_up
 from genova_py.gstudy.anova import analyse
 from genova_py.gstudy.moments import henderson
 from genova_py.inputs.data import read
+from genova_py.inputs.data.screening.doubts import Doubt
 from genova_py.model.design import Effect
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Estimation, Plan
+from genova_py.pipeline.doubts import coefficients, target_of, weigh
 
 
-def try_out(plan: Plan) -> tuple[Setup, list[Effect]]:
-    """A G study of the first group, and the effects that must be omitted in any group."""
+class Trial(NamedTuple):
+    """The G study of the first group, with its Eρ² and Φ, and the doubts about it.
+
+    `omit` holds the effects that must be left out in any group. `by_anova` says that the plan asks for
+    another estimator than the ANOVA that was tried.
+    """
+
+    g: Setup
+    omit: list[Effect]
+    figures: tuple[float, float]
+    by_anova: bool
+    doubts: list[Doubt]
+
+
+def try_out(plan: Plan) -> Trial:
+    """Read a plan's data and set up its studies, which raises whatever is wrong with them."""
     assert plan.data is not None
-    groups = [group.data for group in read(plan.model, plan.data, plan.by)]
-    usable = [data for data in groups if not isinstance(data, GenovaError)]
-    if isinstance(groups[0], GenovaError):
-        raise groups[0]
+    groups = list(read(plan.model, plan.data, plan.by, target_of(plan)))
+    usable = [group.data for group in groups if not isinstance(group.data, GenovaError)]
+    if isinstance(groups[0].data, GenovaError):
+        raise groups[0].data
     omit = list(plan.model.omit)
     for data in usable:
         omit += _confounded(data, [e for e in plan.design.effects if e not in omit])
@@ -32,7 +49,13 @@ def try_out(plan: Plan) -> tuple[Setup, list[Effect]]:
     for study in plan.d_studies:
         if study.search is None:
             scenarios(g, study)
-    return g, sorted(omit, key=plan.design.effects.index)
+    return Trial(
+        g,
+        sorted(omit, key=plan.design.effects.index),
+        coefficients(g, plan.d_studies[0]),
+        plan.estimation.estimator != "anova",
+        [one for one in weigh(groups[0].findings, g, plan.d_studies) if isinstance(one, Doubt)],
+    )
 
 
 def _confounded(data: Observations, effects: list[Effect]) -> list[Effect]:

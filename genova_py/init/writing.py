@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-from genova_py.errors import GenovaError, Place, listing, shorten
+from genova_py.errors import GenovaError, Note, listing, shorten
 from genova_py.gstudy import Setup
 from genova_py.init.draft import Draft
-from genova_py.init.inference import Inferred, infer
-from genova_py.init.sources import open_scores
-from genova_py.init.trial import try_out
-from genova_py.init.vocabulary import facet_name
+from genova_py.init.inference import Inferred
+from genova_py.init.proposal import Proposer
+from genova_py.init.questions import Ask, settle
 from genova_py.inputs.control import shorthand
-from genova_py.inputs.control.nodes import from_python, from_yaml
+from genova_py.inputs.control.nodes import from_yaml
 from genova_py.inputs.control.plans import build
-from genova_py.inputs.data.layouts.patterns import FIELD
 from genova_py.model.plan import Plan
+from genova_py.report.prose import guesses
+from genova_py.report.prose.guesses import Guess
 from genova_py.report.prose.notes import word_all
 from genova_py.report.prose.yaml_text import comment, value
 from genova_py.support.files import STDIN, source_name, typed
@@ -25,17 +25,56 @@ from genova_py.support.files import STDIN, source_name, typed
 _SETTING = "With genova init, give a key as in --set data.KEY=VALUE."
 
 
-def control_file(data: str | list[str], settings: list[tuple[str, object]]) -> str:
-    """Return the text of a control file for a file of scores. `settings` are keys to obey and to write in
-    it."""
+def control_file(
+    data: str | list[str],
+    settings: list[tuple[str, object]],
+    ask: Ask | None = None,
+    tell: Callable[[Note], None] | None = None,
+) -> str:
+    """Return the text of a control file for some scores. `settings` are keys to obey and to write in it.
+
+    `ask` puts the open questions to the user. `tell` is given each guess and doubt that remains.
+    """
     try:
         if any(key.lower() == "design" for key, _ in settings):
             raise _not_for_init()
-        return _control_file(shorthand.control(data, "", settings))
+        given = shorthand.control(data, "", settings)
+        del given["design"]
+        if "facets" in given or "order" in given["data"] or given["data"].get("layout") == "matrix":
+            raise _not_for_init()
+        proposal, open_guesses = settle(Proposer(given), ask)
     except GenovaError as error:
         if " data." in error.remedy:
             error.remedy += f"\n{_SETTING}"
         raise
+    serious = [guess for guess in open_guesses if not guess.is_harmless]
+    lines = _lines(proposal.keys, proposal.found, proposal.draft, proposal.trial.g)
+    lines += [*_unconfirmed(serious), *_harmless([one for one in open_guesses if one.is_harmless])]
+    text = "\n".join([*lines, *_hints(proposal.keys, proposal.plan, proposal.trial.g)]) + "\n"
+    build(from_yaml(typed(text), "the control file"), "", Path())
+    if tell:
+        for note in [*map(guesses.as_note, open_guesses), *word_all(proposal.trial.doubts)]:
+            tell(note)
+    return text
+
+
+def _unconfirmed(open_guesses: Sequence[Guess]) -> list[str]:
+    if not open_guesses:
+        return []
+    lines = [
+        "",
+        *comment("These are guesses. Every run warns of each, until you delete its line."),
+        "unconfirmed:",
+    ]
+    for guess in open_guesses:
+        lines += [f"  {line}" for line in comment(guesses.alternative(guess))]
+        lines.append(f"  - {value(guess.statement)}")
+    return lines
+
+
+def _harmless(open_guesses: Sequence[Guess]) -> list[str]:
+    remarks = [guesses.as_note(guess).message for guess in open_guesses]
+    return ["", *comment(*remarks)] if remarks else []
 
 
 def _not_for_init() -> GenovaError:
@@ -45,54 +84,15 @@ def _not_for_init() -> GenovaError:
     )
 
 
-def _control_file(given: dict[str, Any]) -> str:
-    del given["design"]
-    if "facets" in given or "order" in given["data"] or given["data"].get("layout") == "matrix":
-        raise _not_for_init()
-    # The keys for reading are checked before there is a design, which only a pattern refers to.
-    fields = FIELD.findall(str(given["data"].get("pattern", "")))
-    design = " x ".join([*fields, facet_name("rows", fields), facet_name("columns", fields)])
-    reading: dict[str, object] = {
-        "design": design,
-        **{key: given[key] for key in ("data", "by") if key in given},
-    }
-    plan, draft = build(from_python(reading, Place()), "", Path(), given["data"]["file"]), Draft()
-    assert plan.data is not None
-    table, options = open_scores(plan.data, draft)
-    is_paired = draft.data.get("layout") == "pairs"
-    draft.on_data += [note.message for note in word_all(table.findings)]
-    found = infer(table, options, plan.by, draft)
-    if is_paired:
-        draft.data["layout"] = "pairs"
-    keys = _keys(given, found, draft)
-    plan = build(from_python(keys, Place()), "", Path(), table)
-    assert plan.data is not None
-    g, omit = try_out(replace(plan, data=replace(plan.data, place=None)))
-    if omit:
-        keys["omit"] = [plan.design.name(effect) for effect in omit]
-    text = "\n".join([*_lines(keys, found, draft, g), *_hints(keys, plan, g)]) + "\n"
-    build(from_yaml(typed(text), "the control file"), "", Path())
-    return text
-
-
-def _keys(given: dict[str, Any], found: Inferred, draft: Draft) -> dict[str, Any]:
-    data = {"file": given["data"]["file"], **given["data"], **draft.data}
-    if "ignore" in draft.data and (ignored := given["data"].get("ignore")):
-        data["ignore"] = [*(ignored if isinstance(ignored, list | tuple) else [ignored]), *data["ignore"]]
-    facets = {"facets": found.columns} if found.columns else {}
-    return {"design": found.design.notation(), **facets, "object": found.object, **given, "data": data}
-
-
 def _levels(g: Setup) -> str:
     assert g.data is not None
     parts = []
     for f, name in enumerate(g.design.facets):
         counts, nests = g.data.levels_within(f), g.design.names(g.design.primary(g.design.nests[f]))
-        span = f"{counts.min():,}" + f" to {counts.max():,}" * bool(counts.min() < counts.max())
-        parts.append(f"{name} {span}" + f" in each {listing(nests)}" * bool(nests))
-    return (
-        f"Levels: {'; '.join(parts)}. Scores: {len(g.data.scores):,}, {'un' * (not g.data.balanced)}balanced."
-    )
+        span = " to ".join(f"{count:,}" for count in sorted({int(counts.min()), int(counts.max())}))
+        parts.append(f"{name} {span} in each {listing(nests)}" if nests else f"{name} {span}")
+    balance = "balanced" if g.data.balanced else "unbalanced"
+    return f"Levels: {'; '.join(parts)}. Scores: {g.data.size:,}, {balance}."
 
 
 def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> list[str]:
@@ -103,7 +103,7 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> lis
         "then give this file to genova run."
     )
     lines += ["", *comment("x crosses and : nests.", *draft.on_design)]
-    lines += comment("In the first group of by:" * ("by" in keys), _levels(g))
+    lines += comment("In the first group of by:" if "by" in keys else "", _levels(g))
     lines.append(f"design: {keys['design']}")
     if found.alternatives:
         lines += comment(
@@ -114,7 +114,7 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> lis
     remarks = {
         "facets": ["The column of each facet that is not called by its header."],
         "object": ["The object of measurement: what the scores are meant to tell apart."],
-        "omit": ["These effects cannot be told from higher ones in these data, which take them in."],
+        "omit": ["These effects cannot be told from others in these data, which take them in."],
         "data": [
             "Pipe the scores in, or name their file."
             if file == STDIN

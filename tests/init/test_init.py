@@ -215,7 +215,7 @@ def test_confounded_effects_are_omitted(init):
 
 
 def test_a_row_entered_twice_is_pointed_out(init):
-    assert "lines 6 and 34" in init([*long_rows(), long_rows()[5]]).comments
+    assert "lines 6 and 34" in init([*long_rows(), long_rows()[5]]).keys["unconfirmed"][0]
 
 
 def test_settings_are_obeyed_and_kept(init):
@@ -263,7 +263,7 @@ def test_standard_input():
         (
             [["person", "item", "answer"], *([p, i, "yes"] for p, i in grid(4, 3))],
             [],
-            "code words as numbers",
+            "data.recode",
         ),
         (table("person,item,mark,rating", grid(4, 3), scores=2), [], "--score rating"),
         (table("person,item,ms,right", [(p, i, 400 + 7 * p * i) for p, i in grid(4, 3)]), [], "--score"),

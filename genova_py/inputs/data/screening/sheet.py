@@ -47,10 +47,13 @@ def screen_sheet(
         columns = judge_columns(layout.scores, scores, used, options) if layout.unstated else []
     if sure := [one.suspect for one in rows if one.conclusive]:
         facet = facets[next(iter(layout.down), layout.by_row or 0)]
-        table.findings.append(findings.SummaryRows(facet=facet, suspects=sure, keys={}, conclusive=True))
+        named = all(one.labelled for one in rows if one.conclusive)
+        keys = _ignoring(sure, options) if named else {}
+        table.findings.append(findings.SummaryRows(facet=facet, suspects=sure, keys=keys, conclusive=True))
     if sure := [one.suspect for one in columns if one.conclusive]:
         facet = facets[next(iter(layout.across))]
-        table.findings.append(findings.NotScores(facet=facet, suspects=sure, keys={}, conclusive=True))
+        keys = _ignoring(sure, options)
+        table.findings.append(findings.NotScores(facet=facet, suspects=sure, keys=keys, conclusive=True))
         gone = {one.position for one in columns if one.conclusive}
         kept = [k for k in range(len(layout.scores)) if k not in gone]
         layout, scores = layout.narrowed(kept), scores[:, kept]
@@ -61,6 +64,10 @@ def screen_sheet(
         [one for one in rows if not one.conclusive],
         [one.suspect for one in columns if not one.conclusive],
     )
+
+
+def _ignoring(suspects: Sequence[Suspect], options: Data) -> dict[str, object]:
+    return {"data.ignore": [*options.ignore, *(suspect.name for suspect in suspects)]}
 
 
 def origin_of(sheet: Sheet, labels: Mapping[Column, Coded], kept: Array, facets: Sequence[str]) -> Origin:
@@ -96,7 +103,5 @@ def _suspected_rows(
         return Suspicion(findings.SummaryRows, facets[layout.by_row], suspects, numbers, ignorable=False)
     coded = {f: labels[column] for f, column in layout.down.items()}
     cells = [{f: own.values[own.codes[row]] for f, own in coded.items()} for row in places]
-    first = next(iter(coded))
-    # `ignore` leaves out every row with a label, so no sound row may share one.
-    alone = np.count_nonzero(np.isin(coded[first].codes, coded[first].codes[places])) == len(places)
-    return Suspicion(findings.SummaryRows, facets[first], suspects, cells, ignorable=alone)
+    ignorable = all(one.labelled for one in rows)
+    return Suspicion(findings.SummaryRows, facets[next(iter(coded))], suspects, cells, ignorable)

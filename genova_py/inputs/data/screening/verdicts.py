@@ -25,11 +25,15 @@ _ROWS = (60, 400)  # the fewest and the most that are sampled
 
 
 class Verdict(NamedTuple):
-    """A row or a column of the table that is, or may be, no score."""
+    """A row or a column of the table that is, or may be, no score.
+
+    `labelled` says that its name is a label or a header that no sound row shares, so `ignore` can take it.
+    """
 
     position: int
     suspect: Suspect
     conclusive: bool
+    labelled: bool = True
 
 
 def rows_in_use(labelled: Sequence[Column], scores: Array, options: Data) -> Array:
@@ -56,15 +60,23 @@ def judge_rows(
     def label(k: int) -> str:
         return next(filter(None, (tidy(column.text(int(rows[k]))) for column in labelled)), "")
 
+    hits = summary_rows(scores, rows, label, _after_blank(table, rows))
+    sound = np.delete(rows, [hit.position for hit in hits]) if hits else rows
     verdicts = []
-    for hit in summary_rows(scores, rows, label, _after_blank(table, rows)):
+    for hit in hits:
         row, name = int(rows[hit.position]), label(hit.position)
+        alone = bool(name) and not any(_occurs(name, column, sound) for column in labelled)
         if not name:
             line = table.locate(row).line
             name = f"line {line}" if line else f"row {row + 1}"
         if not is_among(name, options.keep):
-            verdicts.append(Verdict(row, Suspect(name, hit.sign), hit.chance < CONCLUSIVE))
+            verdicts.append(Verdict(row, Suspect(name, hit.sign), hit.chance < CONCLUSIVE, alone))
     return verdicts
+
+
+def _occurs(label: str, column: Column, rows: Array) -> bool:
+    codes, values = column.coded
+    return bool(np.isin(codes[rows], [k for k, text in enumerate(values) if tidy(text) == label]).any())
 
 
 def _after_blank(table: Table, rows: Array) -> range:
