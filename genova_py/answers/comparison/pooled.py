@@ -46,20 +46,33 @@ def _components(g: GStudy) -> Components:
     return Components(g.effects, (g.to_random @ g.estimate)[None], g.equations.matrix[None], df[None])
 
 
+def _shares(table: CellMeans, effect: Effect) -> tuple[Array, Array]:
+    """Return the weight that each object's mean gives each of its cells of an effect, and that object."""
+    data, both = table.data, effect | table.roles.object
+    shares = np.bincount(data.parents(table.roles.design.residual, both), table.score_weights)
+    return shares, data.parents(both, table.roles.object)
+
+
+def _squared_weights(table: CellMeans, effect: Effect) -> Array:
+    """Return each column's sum of squared weights on an effect's cells. The origin has none."""
+    shares, owners = _shares(table, effect)
+    return np.bincount(owners, shares**2, table.origin + 1)
+
+
 def _cell_weights(table: CellMeans, effect: Effect) -> Any:
     """Return the sparse (objects + 1, cells) weights of an effect's cells in each mean."""
     from scipy.sparse import csr_array
 
-    data, residual = table.data, table.roles.design.residual
-    places = data.parents(residual, table.roles.object), data.parents(residual, effect)
-    return csr_array((table.score_weights, places), shape=(table.origin + 1, data.count(effect)))
+    (shares, owners), data = _shares(table, effect), table.data
+    cells = data.parents(effect | table.roles.object, effect)
+    return csr_array((shares, (owners, cells)), shape=(table.origin + 1, data.count(effect)))
 
 
 def _weight_in_a_mean(table: CellMeans, roles: Roles, effect: Effect) -> Array:
     """Return the weight of a component in the error variance of each column's mean."""
     outside = effect - roles.object
     if outside.meets(roles.random):
-        squares = _cell_weights(table, effect).power(2).sum(axis=1)
+        squares = _squared_weights(table, effect)
         return np.asarray(np.maximum(squares - roles.share_of_universe(outside), 0.0))
     found = np.zeros(table.origin + 1)
     if outside and roles.design.closure(outside) == outside:
@@ -76,8 +89,9 @@ def _weight(table: CellMeans, roles: Roles, effect: Effect, pairs: Pairs) -> Arr
     in_universe_score = effect.meets(roles.varying) and not effect.meets(roles.random)
     if roles.object <= effect or effect <= roles.object or in_universe_score:
         return apart
-    weights = _cell_weights(table, effect)
-    squares = weights.power(2).sum(axis=1)
+    if table.data.balanced and not effect.meets(roles.object):  # all objects weigh the cells alike
+        return np.where(pairs.other == table.origin, apart, 0.0)
+    weights, squares = _cell_weights(table, effect), _squared_weights(table, effect)
     others, index = np.unique(pairs.other, return_inverse=True)
     overlap = (weights @ weights[others].T).toarray()[pairs.level, index]
     both = squares[pairs.level] + squares[pairs.other]
