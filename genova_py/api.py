@@ -83,12 +83,15 @@ def run(
     return _results(batch.load_all([os.fspath(control)], data, seed), jobs, keep_going)
 
 
-def analyze(data: object, design: str, *, jobs: int = 1, keep_going: bool = False, **keys: Any) -> Results:
+def analyze(
+    data: object, design: str | None = None, *, jobs: int = 1, keep_going: bool = False, **keys: Any
+) -> Results:
     """Analyse scores without a control file.
 
     `data` is a path, a pandas or polars frame, an Arrow table, a mapping of columns, or an array with one
     axis for each facet. `keys` are a control file's, from any level: `score="rating"`, `fixed="task"`,
-    `sizes={"rater": [1, 2, 3]}`, `estimator="reml"`, `target="phi >= 0.8"`.
+    `sizes={"rater": [1, 2, 3]}`, `estimator="reml"`, `target="phi >= 0.8"`, `compare=True`. The design
+    may be left out for evaluation logs, given as files or folders.
     """
     control = shorthand.control(
         data, design, ((key, value) for key, value in keys.items() if value is not None)

@@ -92,7 +92,9 @@ def run(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
 
 
 _ANALYSIS_OPTIONS = (
-    click.option("--design", required=True, help='As in "person x (rater:task)": x crosses and : nests.'),
+    click.option(
+        "--design", help='As in "person x (rater:task)": x crosses and : nests. Evaluation logs need none.'
+    ),
     click.option("--score", metavar="COLUMN", multiple=True, help="The column of scores."),
     click.option(
         "--variables", metavar="COLUMNS", help="A column of scores for each variable, as in content,style."
@@ -142,7 +144,7 @@ def _last_score(columns: Sequence[str]) -> str | None:
 def analyze_files(
     data: Sequence[str],
     more: Mapping[str, object],
-    design: str,
+    design: str | None,
     target_facet: str | None,
     sizes: tuple[str, ...],
     costs: tuple[str, ...],
@@ -179,7 +181,7 @@ def analyze_files(
 @analysis_options
 @output_options
 def analyze(data: tuple[str, ...], **options: Any) -> int:
-    """Analyse the scores in DATA (one file or several; - is standard input) with no control file."""
+    """Analyse the scores in DATA with no control file: files, evaluation logs, or - for standard input."""
     return analyze_files(data, {}, **options)
 
 

@@ -7,6 +7,7 @@ import re
 import sys
 import zlib
 from importlib import import_module
+from types import ModuleType
 
 from genova_py.errors import GenovaError, Place
 from genova_py.support import limits
@@ -27,15 +28,17 @@ def compression_of(head: bytes) -> str | None:
     return next((name for name, signature in _SIGNATURES.items() if re.match(signature, head)), None)
 
 
+def zstandard(purpose: str) -> ModuleType:
+    """Return the module for Zstandard, or say that this `purpose` needs an extra."""
+    return require(_ZSTANDARD, "formats", purpose)
+
+
 def expand(raw: bytes, place: Place) -> bytes:
     """Return bytes decompressed, or as they are if they are not compressed."""
     kind = compression_of(raw)
     if kind is None:
         return raw
-    if kind in _MODULES:
-        module = import_module(_MODULES[kind])
-    else:
-        module = require(_ZSTANDARD, "formats", "a Zstandard file")
+    module = import_module(_MODULES[kind]) if kind in _MODULES else zstandard("a Zstandard file")
     own_errors = [getattr(module, name) for name in ("LZMAError", "ZstdError") if hasattr(module, name)]
     try:
         # Measure first, in small pieces, so that a file past the limit never fills memory.

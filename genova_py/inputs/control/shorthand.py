@@ -57,7 +57,7 @@ def _nested(path: list[str], value: object) -> object:
     return {path[0]: _nested(path[1:], value)} if path else value
 
 
-def control(data: object, design: str, keys: Iterable[tuple[str, object]]) -> dict[str, Any]:
+def control(data: object, design: str | None, keys: Iterable[tuple[str, object]]) -> dict[str, Any]:
     """Return the control mapping that loose keys stand for.
 
     The keys of a D study make one D study. Those of `optimize` add a second, which keeps each size that is a

@@ -6,9 +6,10 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from genova_py.errors import GenovaError
+from genova_py.inputs.data.sources.evals import may_hold_logs
 from genova_py.inputs.data.sources.exports import tidy_export
 from genova_py.inputs.data.sources.file import File, open_file
 from genova_py.inputs.data.sources.formats import read_file
@@ -16,6 +17,9 @@ from genova_py.inputs.data.sources.stacking import file_labels, stack
 from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data, Files
 from genova_py.support.files import source_name
+
+if TYPE_CHECKING:
+    from genova_py.inputs.data.sources.evals.table import LoggedScores
 
 
 def is_path(source: object) -> bool:
@@ -29,10 +33,22 @@ def is_file(source: object) -> bool:
 
 def name_of(source: object) -> str:
     """Return what the report calls a source of scores."""
+    if isinstance(source, Table):
+        return Path(source.source).name
     if isinstance(source, Files):
         names = [path.name for path in source.paths]
         return names[0] if len(names) == 1 else f"{len(names):,} files, {names[0]} to {names[-1]}"
     return Path(source_name(str(source))).name if is_path(source) else "memory"
+
+
+def open_logs(source: object, chosen: Sequence[str]) -> LoggedScores | None:
+    """Return the scores in the evaluation logs that a source names, or None if it is other data."""
+    paths = source.paths if isinstance(source, Files) else [Path(str(source))] if is_path(source) else []
+    if not any(map(may_hold_logs, paths)):
+        return None
+    from genova_py.inputs.data.sources.evals.table import logged_scores
+
+    return logged_scores(paths, *chosen)
 
 
 def open_table(options: Data) -> Table:
@@ -40,6 +56,8 @@ def open_table(options: Data) -> Table:
     data = options.source
     if isinstance(data, Table):
         return replace(data, found=list(data.found), findings=list(data.findings))
+    if logs := open_logs(data, [options.score] if options.score else []):
+        return logs.table(options.score)
     if is_file(data):
         table = read_files(open_files(data), options)
     else:
