@@ -146,6 +146,12 @@ def test_unequal_nests_keep_their_proportions_until_the_nested_facet_gets_a_size
     assert variances(results, 2)[1] == pytest.approx(components["hp"] + components["hip"] / (14 / 3))
 
 
+def test_a_whole_number_plans_equal_nests_even_where_it_is_their_harmonic_mean():
+    results = analyze(unequal_nests([2, 6]), sizes={"h": 2, "i": 3})
+    wanted = error_variances(unequal_nests([3, 3]), by_effect(results, "used"))
+    assert variances(results)[1:3] == pytest.approx(wanted)
+
+
 def test_unequal_classes_stay_unequal_when_the_items_change():
     def classes(items):
         table = draw(np.random.default_rng(0), PC_I, {"p": 9, "c": 3, "i": items})

@@ -114,12 +114,12 @@ def of_search(found: Analysis, study: DStudy) -> str:
 
 def _ceiling(found: Analysis, study: DStudy, search: Search) -> str:
     model, best = found.g.model, found.optima[study.name]
-    searched = listing(wording.called(model, FacetSet(search.limits)))
-    capped = any(pool.size for f, pool in study.pools.items() if f in search.limits)
-    most = "the most" if capped else "unlimited"
-    text = (
-        f" With {most} levels of {searched}, {search.measure.quantity} would approach {figure(best.limit)}."
+    capped = FacetSet(f for f, pool in study.pools.items() if pool.size and f in search.limits)
+    growing = {"unlimited levels": FacetSet(search.limits) - capped, "the whole pool": capped}
+    most = " and ".join(
+        f"{how} of {listing(wording.called(model, some))}" for how, some in growing.items() if some
     )
+    text = f" With {most}, {search.measure.quantity} would approach {figure(best.limit)}."
     text *= math.isfinite(best.limit)
     if best.best.variances(found.g.used)[0] <= 0 and search.maximize:
         objects = wording.effect(model, model.design.closure(model.design.primary(best.best.spec.object)))
