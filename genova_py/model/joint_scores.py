@@ -27,6 +27,12 @@ class Shared(NamedTuple):
     pattern: Observations  # in the design of the linked facets alone; its scores mean nothing
     means: Array  # (variables, cells), each row centred
     centres: Array  # (variables,) what was subtracted from each row
+    cells: Array  # (cells,) the joint number of each
+
+
+def renumbered(facets: FacetSet, kept: FacetSet) -> FacetSet:
+    """Return those of some facets that are kept, numbered as in a design without the others."""
+    return FacetSet(k for k, f in enumerate(kept) if f in facets)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +111,11 @@ class JointScores:
         )
 
     @cached_property
+    def alike(self) -> bool:
+        """Whether every variable is balanced, and has the same levels of the linked facets in one order."""
+        return self._laid_out_alike(self.linked)
+
+    @cached_property
     def complete(self) -> bool:
         """Whether every variable has a score in each cell of the linked facets that any variable has."""
         cells = self.cells(self.linked)
@@ -116,7 +127,7 @@ class JointScores:
 
     def in_linked_design(self, effect: Effect) -> Effect:
         """Return a linked effect with its facets numbered as in `linked_design`."""
-        return FacetSet(k for k, f in enumerate(self.linked) if f in effect)
+        return renumbered(effect, self.linked)
 
     def cell_means(self, variable: int) -> Array:
         """Return a variable's centred mean over its unlinked facets, in each of its cells of the rest."""
@@ -141,8 +152,9 @@ class JointScores:
         """Return the cells that all these variables have, or None if there are none."""
         first, cells = variables[0], self.cells(self.linked)
         centres = np.array([self.each[v].mean for v in variables])
-        if not self.unlinked and self._laid_out_alike(self.linked):
-            return Shared(self.each[first], np.array([self.each[v].centred for v in variables]), centres)
+        if self.alike and not self.unlinked:
+            means = np.array([self.each[v].centred for v in variables])
+            return Shared(self.each[first], means, centres, cells.numbers[first])
         kept = np.logical_and.reduce([self.held(v) for v in variables])[cells.numbers[first]]
         if not kept.any():
             return None
@@ -159,4 +171,4 @@ class JointScores:
             everywhere[cells.numbers[v]] = self.cell_means(v)
             means[row] = everywhere[order]
         shifts = means.mean(axis=1)
-        return Shared(pattern, means - shifts[:, None], centres + shifts)
+        return Shared(pattern, means - shifts[:, None], centres + shifts, order)

@@ -39,7 +39,7 @@ class Robust:
 
     def evidence(self, scenario: Scenario | None = None) -> robust.Evidence | None:
         """Return what the jackknife says of the parameters in a scenario, or None if it cannot be done."""
-        held = self._held(scenario)
+        held = self.held(scenario)
         if held not in self._evidence:
             jackknife = self.jackknife(held)
             usable = jackknife is not None and jackknife.covariances
@@ -58,7 +58,7 @@ class Robust:
             fuller if fuller.covariances or not self.plain.used else self.plain.over(self.plain.used - held)
         )
 
-    def _held(self, scenario: Scenario | None) -> FacetSet:
+    def held(self, scenario: Scenario | None) -> FacetSet:
         """Return the facets that a scenario fixes at the G study's levels, which are then no sample."""
         if scenario is None:
             return NO_FACETS

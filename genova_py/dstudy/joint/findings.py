@@ -49,3 +49,17 @@ class LopsidedComposite(Finding):
     variable: str
     weight: float
     share: float
+
+
+class HeldWeights(Finding):
+    """A search kept a composite's weights, which its `rule` would have changed with the sizes."""
+
+    study: DStudy
+    composite: str
+    rule: str
+
+
+class SearchedInPart(Finding):
+    """A search for the end of an interval did not compute that of every design."""
+
+    study: DStudy

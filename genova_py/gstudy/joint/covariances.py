@@ -16,9 +16,9 @@ from genova_py.gstudy.anova import Anova, analyse
 from genova_py.gstudy.estimable import dependent_effects
 from genova_py.gstudy.moments import Equations, henderson, pooling
 from genova_py.gstudy.products import sums_of_products
-from genova_py.model.design import Effect
+from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
-from genova_py.model.joint_scores import JointScores, Shared
+from genova_py.model.joint_scores import JointScores, Shared, renumbered
 
 Pair = tuple[int, int]
 
@@ -50,10 +50,10 @@ class Products:
         return np.tensordot(self.equations.inverse() @ pooling(self.anova, self.effects), self.sums, 1)
 
 
-def linked_model(scores: JointScores, effects: Sequence[Effect]) -> tuple[Effect, ...]:
+def linked_model(whole: Design, linked: FacetSet, effects: Sequence[Effect]) -> tuple[Effect, ...]:
     """Return the model's linked effects in the linked design, whose residual is there even if omitted."""
-    kept = {scores.in_linked_design(effect) for effect in effects if effect <= scores.linked}
-    design = scores.linked_design
+    kept = {renumbered(effect, linked) for effect in effects if effect <= linked}
+    design = whole.without(whole.residual - linked)
     return tuple(effect for effect in design.effects if effect in kept or effect == design.residual)
 
 
@@ -71,7 +71,7 @@ def _pairs_by_cells(scores: JointScores) -> list[list[Pair]]:
 
 def analyse_pairs(scores: JointScores, effects: Sequence[Effect]) -> tuple[list[Products], list[Pair]]:
     """Return the analyses of the pairs of variables, and the pairs that share too few cells for one."""
-    model, found, unsolved = linked_model(scores, effects), [], []
+    model, found, unsolved = linked_model(scores.design, scores.linked, effects), [], []
     for pairs in _pairs_by_cells(scores):
         variables = tuple(sorted({v for pair in pairs for v in pair}))
         shared = scores.shared(variables)

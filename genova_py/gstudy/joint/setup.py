@@ -13,7 +13,7 @@ from genova_py.gstudy import Setup, set_up
 from genova_py.gstudy.joint.covariances import Pair, Products, analyse_pairs
 from genova_py.model.design import Design, Effect, FacetSet, Spec
 from genova_py.model.design.expectation import Array
-from genova_py.model.joint_scores import JointScores
+from genova_py.model.joint_scores import JointScores, renumbered
 from genova_py.model.plan import Estimation, Given, Model
 from genova_py.model.variables import Variables, in_variable
 
@@ -55,8 +55,7 @@ class JointSetup:
 
     def from_linked_model(self, model: Sequence[Effect]) -> Array:
         """Return the matrix that puts the effects of the linked design in their places among `effects`."""
-        assert self.scores is not None
-        own = [self.scores.in_linked_design(e) if e <= self.linked else None for e in self.effects]
+        own = [renumbered(e, self.linked) if e <= self.linked else None for e in self.effects]
         return np.array([[effect == other for other in model] for effect in own], dtype=float)
 
 

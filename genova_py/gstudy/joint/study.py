@@ -107,7 +107,7 @@ def _by_verhelst(setup: JointSetup, group: Products) -> Array:
     """Return a group's covariances as a quarter of σ²(X + Y) - σ²(X - Y), by Verhelst's estimator."""
     from genova_py.gstudy import verhelst
 
-    pattern, means, _ = group.shared
+    pattern, means = group.shared.pattern, group.shared.means
     found = np.zeros((len(group.effects), len(means), len(means)))
     scales = np.where(means.any(axis=1), means.std(axis=1), 1.0)
     for v, u in zip(*group.places, strict=True):

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import combinations
 
 from genova_py.dstudy.joint import cautions
-from genova_py.dstudy.joint.composites import check_composite, weigh
+from genova_py.dstudy.joint.composites import Weighted, check_composite, weigh
 from genova_py.dstudy.joint.scenario import join, joint_scenario, own_study
 from genova_py.errors import GenovaError
+from genova_py.gstudy.joint.covariances import Pair
 from genova_py.gstudy.joint.setup import JointSetup, set_up_jointly
-from genova_py.gstudy.joint.study import JointGStudy, solve_jointly
+from genova_py.gstudy.joint.study import solve_jointly
 from genova_py.inputs.data import Group
 from genova_py.inputs.data.joint.reading import JointGroup
 from genova_py.model.findings import Finding
@@ -19,10 +22,13 @@ from genova_py.model.variables import Name, in_variable
 from genova_py.pipeline.analysis import analyse_solved
 from genova_py.pipeline.answering import with_decisions
 from genova_py.pipeline.check import check_set_up
-from genova_py.pipeline.joint.record import JointAnalysis, JointCheck, JointEstimates
+from genova_py.pipeline.joint.aims import JointAim, aimed_at
+from genova_py.pipeline.joint.record import JointAnalysis, JointCheck, JointEstimates, Searched
 from genova_py.pipeline.record import Analysis, Estimates
 from genova_py.support.progress import track
-from genova_py.uncertainty import Methods
+from genova_py.uncertainty import Methods, Targets
+from genova_py.uncertainty.joint.bootstrap import check_resampling
+from genova_py.uncertainty.joint.methods import JointMethods
 from genova_py.uncertainty.joint.targets import composite_targets
 
 
@@ -31,10 +37,6 @@ def _set_up(plan: Plan, group: Group | None) -> tuple[JointSetup, Sequence[Group
     assert plan.variables is not None
     if group is not None and isinstance(group.data, GenovaError):
         raise group.data
-    if searching := next((study for study in plan.d_studies if study.search), None):
-        raise GenovaError(
-            "optimize takes one variable", "List the sizes to try under sizes.", searching.place
-        )
     specs = [study.spec for study in plan.d_studies]
     if isinstance(group, JointGroup):
         return set_up_jointly(plan.model, plan.estimation, group.scores, specs), group.each
@@ -93,18 +95,28 @@ def analyse_jointly(plan: Plan, group: Group | None) -> JointAnalysis:
     """Run every stage on one group's scores, and return all that they found."""
     setup, groups = _set_up(plan, group)
     plan, g = _with_known_names(plan, setup), solve_jointly(setup)
-    methods = [Methods(own, plan.uncertainty, plan.seed) for own in g.each]
-    plans, each = [_own_plan(plan, g, v) for v in range(len(g.names))], []
+    methods = JointMethods(g, [Methods(own, plan.uncertainty, plan.seed) for own in g.each])
+    findings: list[Finding] = [*(group.findings if group else ()), *g.findings]
+    searches, studies = {}, list(plan.d_studies)
+    for k, study in enumerate(plan.d_studies):
+        if study.search is not None:
+            aim = JointAim(methods, study, plan.answers)
+            best = aim.optimum()
+            searches[study.name], studies[k] = Searched(study, best), aim.settled(best)
+            findings += aim.findings(best)
+    plan, each = replace(plan, d_studies=tuple(studies)), []
+    plans = [_own_plan(plan, g, v) for v in range(len(g.names))]
     for v in track(range(len(g.names)), len(g.names), "Variables"):
         with in_variable(g.names[v]):
-            each.append(analyse_solved(plans[v], groups[v], methods[v]))
-    scenarios = _scenarios(g, plan.d_studies, each)
-    findings: list[Finding] = [*(group.findings if group else ()), *g.findings]
+            each.append(analyse_solved(plans[v], groups[v], methods.each[v]))
+    if plan.bootstrap:
+        methods.resample(plan.bootstrap, [own.resamples for own in each if own.resamples])
+    scenarios, pairs = _scenarios(methods, plan.d_studies, each), _pairs(methods)
     findings += cautions.on_correlations(g, scenarios[0].joint)
     findings += cautions.on_composites(g, [one for scenario in scenarios for one in scenario.composites])
-    found = JointAnalysis(
-        group.origin if group else "", g, plans, each, scenarios, plan.require, tuple(findings)
-    )
+    findings += methods.findings()
+    origin = group.origin if group else ""
+    found = JointAnalysis(origin, g, plans, each, scenarios, pairs, searches, plan.require, tuple(findings))
     if plan.compare is None:
         return found
     from genova_py.pipeline.joint.comparing import compare_each
@@ -113,19 +125,35 @@ def analyse_jointly(plan: Plan, group: Group | None) -> JointAnalysis:
     return replace(found, comparisons=compare_each(g, plan, studies, scenarios[0].composites))
 
 
-def _scenarios(g: JointGStudy, studies: Sequence[DStudy], each: Sequence[Analysis]) -> list[JointEstimates]:
+def _pairs(methods: JointMethods) -> dict[Pair, Estimates]:
+    """Return the intervals of each pair's covariances and correlations, if the run has intervals at all."""
+    pairs = (
+        list(combinations(range(len(methods.each)), 2))
+        if methods.options.methods or methods.resamples
+        else []
+    )
+    return {pair: Estimates(*methods.of_pair(pair)) for pair in track(pairs, len(pairs), "Covariances")}
+
+
+def _with_intervals(methods: JointMethods, composite: Weighted, targets: Targets) -> Estimates:
+    return Estimates(*methods.of_composite(composite, targets))
+
+
+def _scenarios(
+    methods: JointMethods, studies: Sequence[DStudy], each: Sequence[Analysis]
+) -> list[JointEstimates]:
     """Return every scenario, with the variables' own figures and those of its composites."""
     planned = [
         (study.variables, sizes) for study in studies if study.variables for sizes in study.variables.sizes
     ]
-    found = []
+    g, found = methods.g, []
     for (variables, sizes), *own in zip(planned, *(one.scenarios for one in each), strict=True):
         joint = join(g, [one.scenario for one in own], sizes)
         composites = [weigh(g, joint, composite, g.used) for composite in variables.composites]
         scores = dict(zip(g.names, own, strict=True))
         for composite in composites:
             targets = composite_targets(g, composite, [one.targets for one in own])
-            scores[composite.name] = with_decisions(targets, lambda own: Estimates(own, [], []))
+            scores[composite.name] = with_decisions(targets, partial(_with_intervals, methods, composite))
         found.append(JointEstimates(joint, composites, scores))
     return found
 
@@ -137,7 +165,11 @@ def check_jointly(plan: Plan, group: Group | None) -> JointCheck:
     for v, name in enumerate(setup.names):
         with in_variable(name):
             each.append(check_set_up(_own_plan(plan, setup, v), groups[v], setup.each[v]))
+    if plan.bootstrap:
+        check_resampling(setup, plan.bootstrap)
     for study in plan.d_studies:
+        if study.search is not None:
+            aimed_at(study)
         for sizes in study.variables.sizes if study.variables else ():
             joint_scenario(setup, study, sizes)
     return JointCheck(group.origin if group else "", setup, each, group.findings if group else ())

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING
 
 from genova_py.dstudy.joint.composites import Weighted
 from genova_py.dstudy.joint.scenario import JointScenario
+from genova_py.dstudy.joint.search import JointOptimum
+from genova_py.gstudy.joint.covariances import Pair
 from genova_py.gstudy.joint.setup import JointSetup
 from genova_py.gstudy.joint.study import JointGStudy
 from genova_py.model.findings import Finding
-from genova_py.model.plan import DStudy, Plan, Threshold
+from genova_py.model.plan import DStudy, Plan, Search, Threshold
 from genova_py.pipeline.record import Analysis, Check, Estimates
 
 if TYPE_CHECKING:
@@ -35,10 +37,23 @@ class JointEstimates:
 
 
 @dataclass(frozen=True)
+class Searched:
+    """A D study as it was asked for, and what its search found."""
+
+    study: DStudy
+    optimum: JointOptimum
+
+    @property
+    def search(self) -> Search:
+        assert self.study.search is not None
+        return self.study.search
+
+
+@dataclass(frozen=True)
 class JointAnalysis:
     """`each` is every variable's own analysis, made by its own plan. `findings` concern them together.
 
-    `tests` are the run's requirements.
+    `pairs` have the intervals of covariances and correlations, and `tests` are the run's requirements.
     """
 
     origin: str
@@ -46,6 +61,8 @@ class JointAnalysis:
     plans: Sequence[Plan]
     each: Sequence[Analysis]
     scenarios: Sequence[JointEstimates]
+    pairs: Mapping[Pair, Estimates]
+    searches: Mapping[str, Searched]
     tests: Sequence[Threshold]
     findings: tuple[Finding, ...]
     comparisons: Mapping[str, Comparison] = field(default_factory=dict)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from genova_py.dstudy.coefficients import ratio, root
@@ -12,6 +14,7 @@ from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array, contains
 from genova_py.pipeline.joint.record import JointAnalysis, JointEstimates
 from genova_py.report.tables.rows import count, rows, scenario_keys
+from genova_py.report.tables.uncertainty import uncertainty
 from genova_py.results import Row
 
 
@@ -24,26 +27,42 @@ def _keys(one: JointEstimates) -> Row:
     return scenario_keys(one.joint.each[0])
 
 
+def _errors_and_ends(found: JointAnalysis) -> dict[str, Array]:
+    """Return the first method's figures as (effects, V, V): the components', and then the correlations'."""
+    g, made = found.g, {}
+    for half, prefix in enumerate(("", "correlation_")):
+        for end in ("se", "lower", "upper"):
+            values = np.full(g.used.shape, np.nan)
+            for (v, u), pair in found.pairs.items():
+                values[g.is_linked, v, u] = values[g.is_linked, u, v] = np.split(pair.part(end), 2)[half]
+            own = np.array([one.components.part(end) for one in found.each]).T
+            made[prefix + end] = values if prefix else with_variances(values, own)
+    return made
+
+
 def covariance_components(found: JointAnalysis) -> list[Row]:
     """Return a row for each effect and ordered pair of variables. An unlinked effect's covariances are 0."""
-    g, table = found.g, []
+    g, ends, table = found.g, _errors_and_ends(found), []
     for k, effect in enumerate(g.effects):
-        unknown = np.full(g.used[k].shape, np.nan)
-        ends = {
-            end: with_variances(unknown, np.array([own.components.part(end)[k] for own in found.each]))
-            for end in ("se", "lower", "upper")
-        }
-        ends |= {f"correlation_{end}": unknown for end in ("se", "lower", "upper")}
         table += rows(
             effect=g.design.name(effect),
             **_pair_keys(g.names),
             estimate=g.estimate[k].ravel(),
             used=g.used[k].ravel(),
             correlation=correlations(g.used[k]).ravel(),
-            **{end: values.ravel() for end, values in ends.items()},
+            **{end: values[k].ravel() for end, values in ends.items()},
             linked=bool(g.is_linked[k]),
         )
     return table
+
+
+def of_pairs(found: JointAnalysis) -> list[Row]:
+    """Return the rows of `uncertainty` for each pair's covariances and correlations."""
+    return [
+        {**row, "variable": found.g.names[v], "other": found.g.names[u]}
+        for (v, u), pair in found.pairs.items()
+        for row in uncertainty(replace(found.each[0], components=pair, scenarios=[]))
+    ]
 
 
 def mean_products(g: JointGStudy) -> list[Row]:

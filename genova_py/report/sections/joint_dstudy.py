@@ -11,6 +11,7 @@ from genova_py.report.sections.blocks import (
     Section,
     counts,
     excerpt,
+    flags,
     grouped,
     numbers,
     words,
@@ -20,6 +21,7 @@ from genova_py.report.sections.joint_gstudy import matrices
 from genova_py.results import Row, Run
 
 _MOST_ROWS = 200
+_NEAR_CHOSEN = 5
 _ALL_VARIABLES = 40  # rows; of more, only those of the composites are shown
 
 
@@ -59,6 +61,28 @@ def _figures(run: Run, every: Sequence[Row], several: bool) -> list[str | Grid]:
         columns.append(Column(NAMES[key][0] + (" (interval)" if run._view.method else ""), cells))
     rest = ["The rows of the single variables are in --table d_study."] if brief else []
     return [Grid(columns, keys, caption), *more, *rest]
+
+
+def _frontier(run: Run, rows: Sequence[Row], measure: str) -> list[str | Grid]:
+    """Return the designs on the cost frontier that lie near the chosen one."""
+    centre = next((k for k, row in enumerate(rows) if row["chosen"]), len(rows) - 1)
+    shown, keys = rows[max(0, centre - _NEAR_CHOSEN) : centre + _NEAR_CHOSEN + 1], list(rows[0])
+    sizes = [counts(f"n({key[2:]})", shown, key) for key in size_keys(run, shown)]
+    sizes += [counts(key.removeprefix("n_"), shown, key) for key in keys[keys.index("variable") + 1 :]]
+    columns = [
+        *sizes,
+        counts("cost", shown, "cost"),
+        *(numbers(NAMES[key][0], shown, key, 4) for key in ("erho2", "phi")),
+    ]
+    if measure not in ("erho2", "phi"):
+        columns.append(numbers(measure, shown, "value"))
+    caption = f"The cost frontier for {rows[0]['variable']}: no cheaper design does as well as any of these"
+    parts: list[str | Grid] = [Grid([*columns, flags("", shown, "chosen", "<- chosen")], len(sizes), caption)]
+    if len(shown) < len(rows):
+        parts.append(f"These are {len(shown)} of the {len(rows):,} designs in --table optimum.")
+    if not any(row["chosen"] for row in rows):
+        parts.append("No design does what was asked. The one below comes nearest.")
+    return parts
 
 
 def _weights(rows: Sequence[Row], where: str) -> Grid:
@@ -128,10 +152,13 @@ def _details(run: Run, study: object, where: str) -> Iterator[Grid]:
 
 def studies(run: Run) -> Iterator[Section]:
     """Yield a section for each D study."""
-    cuts = grouped(run.tables.get("cut_scores", []), "study")
+    frontiers, cuts = (grouped(run.tables.get(name, []), "study") for name in ("optimum", "cut_scores"))
     for key, rows in grouped(run.tables["d_study"], "study").items():
         view, several = run._view.studies[str(key[0])], rows[-1]["scenario"] > 1
-        parts: list[str | Grid] = [view.basis, *_figures(run, rows, several)]
+        parts: list[str | Grid] = [view.basis]
+        if key in frontiers:
+            parts += _frontier(run, frontiers[key], view.measure)
+        parts += _figures(run, rows, several)
         parts += _details(run, key[0], ", in scenario 1" if several else "")
         if key in cuts:
             parts += _cuts(run, cuts[key])

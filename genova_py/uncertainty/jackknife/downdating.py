@@ -38,27 +38,55 @@ def estimates(
     """
     if isinstance(data, GridWithGaps) and len(effects) == 3:
         t_terms, expected, mean = two_way.tables(data, groups)
-    else:
-        t_terms, expected, mean = _tables(data, effects, groups)
+        return np.concatenate([_solved(equations, t_terms[None], expected)[0], mean[None]])
+    widths, itself = {f: int(own.max()) + 1 for f, own in groups.items()}, np.zeros(1, dtype=np.intp)
+    components, mean = products(data, effects, equations, groups, widths, [data.centred], (itself, itself))
+    return np.concatenate([components[0], mean])
+
+
+def products(
+    data: Observations,
+    effects: Sequence[Effect],
+    equations: Equations,
+    groups: Mapping[int, Array],
+    widths: Mapping[int, int],
+    scores: Sequence[Array],
+    pairs: tuple[Array, Array],
+) -> tuple[Array, Array]:
+    """Return the same for several centred scores in the cells of `data`, with `widths` groups of each facet.
+
+    The covariance components of some `pairs` of them are (pairs, components, groups of each facet), and the
+    means (scores, groups of each facet).
+    """
+    t_terms, expected, means = _tables(data, effects, groups, widths, scores, pairs)
+    return _solved(equations, t_terms, expected), means
+
+
+def _solved(equations: Equations, t_terms: Array, expected: Array) -> Array:
+    """Return (sets, components, deletions...) from sets of T terms, (sets, deletions..., effects + 1)."""
     # Scaled by the whole data's solution, each matrix is near the identity unless the deletion ruins it.
     scaled = equations.inverse() @ equations.weights
     matrices = scaled @ expected
     singular = np.linalg.slogdet(matrices)[0] == 0
-    matrices[singular] = np.eye(len(effects))
+    matrices[singular] = np.eye(len(scaled))
     inverses = np.linalg.inv(matrices)
-    solved = np.einsum("...ab,...b->a...", inverses, t_terms @ scaled.T)
-    solved[:, singular | (np.abs(inverses).max(axis=(-2, -1)) > 1e8)] = np.nan
-    return np.concatenate([solved, mean[None]])
+    solved = np.einsum("...ab,s...b->sa...", inverses, t_terms @ scaled.T)
+    solved[:, :, singular | (np.abs(inverses).max(axis=(-2, -1)) > 1e8)] = np.nan
+    return np.asarray(solved)
 
 
 def _tables(
-    data: Observations, effects: Sequence[Effect], groups: Mapping[int, Array]
+    data: Observations,
+    effects: Sequence[Effect],
+    groups: Mapping[int, Array],
+    widths: Mapping[int, int],
+    columns: Sequence[Array],
+    pairs: tuple[Array, Array],
 ) -> tuple[Array, Array, Array]:
-    """Return the T terms, their expectations and the centred mean after each deletion."""
+    """Return each pair's T terms, their expectations and each column's centred mean after each deletion."""
     design, residual = data.design, data.design.residual
     facets = sorted(groups)
     deleted = FacetSet(facets)
-    widths = {f: int(groups[f].max()) + 1 for f in facets}
     indices: dict[tuple[Effect, Effect], Array] = {}
 
     def remaining(table: Array, inner: Effect, outer: Effect) -> Array:
@@ -86,12 +114,13 @@ def _tables(
     ones = np.ones((data.size, *[1] * len(facets)))
     counts = {e: remaining(ones, residual, e) for e in {a | b for a in model for b in model}}
     scores = remaining(ones, residual, NO_FACETS)[0]
-    t_terms = np.empty((*scores.shape, len(model)))
+    t_terms = np.empty((len(pairs[0]), *scores.shape, len(model)))
     expected = np.empty((*scores.shape, len(model), len(effects)))
     for row, outer in enumerate(model):
         per_score = 1 / np.maximum(counts[outer], 1.0)
-        totals = remaining(data.centred.reshape(ones.shape), residual, outer)
-        t_terms[..., row] = remaining(totals**2 * per_score, outer, NO_FACETS)[0]
+        totals = [remaining(column.reshape(ones.shape), residual, outer) for column in columns]
+        for k, (first, second) in enumerate(zip(*pairs, strict=True)):
+            t_terms[k, ..., row] = remaining(totals[first] * totals[second] * per_score, outer, NO_FACETS)[0]
         sums = {outer: scores}
         for union in {outer | e for e in effects} - {outer}:
             squares = counts[outer] if union == residual else remaining(counts[union] ** 2, union, outer)
@@ -99,7 +128,7 @@ def _tables(
         for column, effect in enumerate(effects):
             expected[..., row, column] = sums[outer | effect]
         if not outer:
-            mean = (totals * per_score)[0]
+            means = np.array([(own * per_score)[0] for own in totals])
         for key in [key for key in indices if outer and key[1] == outer]:
             del indices[key]
-    return t_terms, expected, mean
+    return t_terms, expected, means

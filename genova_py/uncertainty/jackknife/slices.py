@@ -23,7 +23,7 @@ from genova_py.support.array_threads import in_threads
 from genova_py.support.progress import track
 
 _Moved = dict[tuple[Effect, FacetSet], Array]
-"""The results of `Slices._moved` for one piece."""
+"""The results of `Slices.moved_effect` for one piece."""
 
 
 class Slices:
@@ -59,7 +59,7 @@ class Slices:
             self._last = piece, self.scores.of(piece)
         return self._last[1]
 
-    def _moved(
+    def moved_effect(
         self, effect: Effect, lacking: FacetSet, parts: Mapping[Effect, Array], known: _Moved
     ) -> Array:
         """Return a score effect after deleting a level of each facet in `lacking`, times Π (1 - n) of those.
@@ -71,7 +71,7 @@ class Slices:
         if (effect, lacking) not in known:
             f = min(lacking, key=lambda f: -self.shape[f])
             without, within = (
-                self._moved(e, lacking.minus(f), parts, known) for e in (effect, effect.plus(f))
+                self.moved_effect(e, lacking.minus(f), parts, known) for e in (effect, effect.plus(f))
             )
             known[effect, lacking] = within + without * (1 - self.shape[f])
         return known[effect, lacking]
@@ -80,21 +80,21 @@ class Slices:
         """Return the part of each sum of squares, and of the mean, that depends on all the deleted levels.
 
         The result is (effects + 1, levels of each deleted facet, smallest first), for the piece whose score
-        effects are `parts`. Each row is still to be multiplied by its entry of `_factors`.
+        effects are `parts`. Each row is still to be multiplied by its entry of `factors`.
         """
         labels, kept = list(range(len(self.axes))), [k for k, f in enumerate(self.axes) if f in deleted]
         shape = [parts[self.design.residual].shape[k] for k in kept]
         found = np.empty((len(self.design.effects) + 1, *shape))
         for row, effect in enumerate(self.design.effects):
-            moved = self._moved(effect, deleted - effect, parts, known)
+            moved = self.moved_effect(effect, deleted - effect, parts, known)
             if effect <= deleted:
                 np.square(moved.reshape(shape), out=found[row, ...])
             else:
                 np.einsum(moved, labels, moved, labels, kept, out=found[row, ...])
-        found[-1] = self._moved(NO_FACETS, deleted, parts, known).reshape(shape)
+        found[-1] = self.moved_effect(NO_FACETS, deleted, parts, known).reshape(shape)
         return found
 
-    def _factors(self, deleted: FacetSet) -> Array:
+    def factors(self, deleted: FacetSet) -> Array:
         """Return the factor that each row of `_terms` still lacks."""
         per_level, factors = [1 / (1 - n) if n > 1 else 0.0 for n in self.shape], []
         for effect in self.design.effects:
@@ -160,7 +160,7 @@ class Slices:
                 totals[k] -= totals[k].mean(axis=axis, keepdims=True)
             between = _centred_gram(totals[k], 0)
             gram = grams[k] - between / self.shape[self.largest] if self.largest in deleted else between
-            factors = self._factors(deleted)
+            factors = self.factors(deleted)
             grams[k] = gram * np.outer(factors, factors)
         return grams
 
@@ -175,7 +175,7 @@ class Slices:
         total = np.zeros((len(self.design.effects) + 1, *sizes.values()))
         for some in deleted.subsets():
             terms = self._terms(some, self._parts(piece), {}) if largest in some else self._spared(some)
-            factors = self._factors(some)
+            factors = self.factors(some)
             for row, holder in enumerate((*self.design.effects, NO_FACETS)):
                 # A facet that an effect holds may count or not; one that it lacks always does.
                 if deleted - some <= holder:

@@ -67,13 +67,14 @@ def composite_targets(g: JointGStudy, composite: Weighted, each: Sequence[Target
     of_means = own[:, -1] * weights
     centre = (forms * g.used).sum(axis=(1, 2, 3))
     centre[:4], centre[first.basics.index("mean")] = composite.variances(g.used, means), weights @ means
+    as_one = replace(g.each[0], estimate=g.estimate @ weights @ weights, used=g.used @ weights @ weights)
     scenario, quantities = composite.scenario, first.quantities
     return replace(
         first,
         quantities=tuple(map(_if_mismatched, quantities)) if composite.mismatched else quantities,
         forms=Parameters(g).fold(forms, of_means),
         centre=centre,
-        constants={**first.constants, "sizes": scenario.sizes},
+        constants={**first.constants, "g": as_one, "sizes": scenario.sizes},
         scenario=scenario,
     )
 

@@ -6,7 +6,10 @@ from genova_py.dstudy.joint import findings as d_study
 from genova_py.errors import listing
 from genova_py.gstudy.joint import findings as g_study
 from genova_py.inputs.data.joint import findings as reading
+from genova_py.pipeline.joint.findings import OutOfReach
+from genova_py.report.prose.joint_summary import of_search
 from genova_py.report.prose.notes import note, warning
+from genova_py.uncertainty.joint import findings as uncertainty
 
 _POSSIBLE = "negative: nearest and estimator: reml both give possible matrices."
 
@@ -111,3 +114,40 @@ def _lopsided_composite(found: d_study.LopsidedComposite) -> str:
         f"The variables are on unlike scales: with {found.weight:.0%} of the weight, {found.variable} makes "
         f"{found.share:.0%} of the composite's universe-score variance. Give weights under composites."
     )
+
+
+@note(d_study.HeldWeights, "held_weights")
+def _held_weights(found: d_study.HeldWeights) -> str:
+    return (
+        f"In {found.study}, {found.composite} keeps the {found.rule} weights that it had before the search, "
+        "so that every design measures the same thing."
+    )
+
+
+@note(d_study.SearchedInPart, "searched_in_part")
+def _searched_in_part(found: d_study.SearchedInPart) -> str:
+    return (
+        f"{found.study} has too many designs to compute every interval, so it tried only the best by their "
+        "estimates. Another may do slightly better; with narrower limits, all are tried."
+    )
+
+
+@note(uncertainty.NoJointJackknife, "no_jackknife")
+def _no_joint_jackknife(found: uncertainty.NoJointJackknife) -> str:
+    return (
+        "Some variables share too few cells for a jackknife of composites and covariances. Their robust "
+        "intervals are those of normal theory, and assume normal scores."
+    )
+
+
+@note(uncertainty.ThinnedJackknife, "jackknife_groups")
+def _thinned_jackknife(found: uncertainty.ThinnedJackknife) -> str:
+    return (
+        "For speed, the jackknife of composites and covariances deletes a sample of the largest facet's "
+        "levels, or groups of them. That moves its errors by a few percent."
+    )
+
+
+@note(OutOfReach, "unreachable")
+def _out_of_reach(found: OutOfReach) -> str:
+    return of_search(found.analysis, found.searched)

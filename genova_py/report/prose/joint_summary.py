@@ -13,7 +13,7 @@ from genova_py.gstudy.joint.setup import JointSetup
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import COEFFICIENTS, DStudy
-from genova_py.pipeline.joint.record import JointAnalysis, JointEstimates
+from genova_py.pipeline.joint.record import JointAnalysis, JointEstimates, Searched
 from genova_py.pipeline.record import Estimates
 from genova_py.report.prose.wording import coefficient, figure
 from genova_py.results import Row
@@ -39,10 +39,14 @@ def of_links(g: JointSetup, linked: FacetSet) -> str:
     return f"{text}, and each has its own of {own}." if own else f"{text}."
 
 
-def sizes(g: JointSetup, one: JointEstimates) -> str:
+def sizes(g: JointSetup, one: JointEstimates, planned: bool = False) -> str:
     """Return a scenario's sizes, by variable where they differ."""
     each = one.joint.each
-    if any(own.observed for own in each):
+    if (
+        not planned
+        and any(own.observed for own in each)
+        and not any(own.study.sizes[own.number - 1] for own in each)
+    ):
         return "the scores as observed"
     found = []
     for f in each[0].spec.averaged:
@@ -96,6 +100,28 @@ def _of_study(found: JointAnalysis, study: DStudy) -> str:
     alone = _spans([one.scores[name] for one in scenarios for name in found.g.names])
     opening = f"In {study}, with" if len(found.studies) > 1 else "With"
     return f"{opening} {setting}, {'; '.join([*clauses, f'the single variables have {alone}'])}."
+
+
+def of_search(found: JointAnalysis, searched: Searched) -> str:
+    """Return the design that a search chose, or the nearest miss."""
+    search, best, [chosen] = searched.search, searched.optimum, found.of_study(searched.study)
+    measure, name = search.measure, _composite(best.variable)
+    outcome = (
+        f"has {sizes(found.g, chosen, planned=True)}. It costs {figure(best.frontier.costs[best.best])}, "
+    )
+    outcome += f"and gives {measure} = {figure(best.values[best.best])}"
+    own = chosen.scores[best.variable]
+    if not measure.end and measure.quantity in own.targets.names and own.by_method:
+        lower, upper = (figure(own.value(measure.quantity, end)) for end in ("lower", "upper"))
+        outcome += f" ({100 * own.by_method[0].level:g}% interval {lower} to {upper})"
+    budget = f"within the budget of {figure(search.budget or 0)}"
+    if best.met:
+        goal = f"cheapest design with {search.target}" if search.target else f"best design {budget}"
+        return f"For {name}, the {goal} {outcome}."
+    if search.target:
+        missed = f"No design within the limits of {searched.study} gives {name} {search.target}."
+        return f"{missed} The best {outcome}."
+    return f"No design of {searched.study} is {budget}. The cheapest {outcome}."
 
 
 def _of_subscores(found: JointAnalysis, table: Sequence[Row]) -> Iterator[str]:
@@ -157,8 +183,10 @@ def _of_correlations(found: JointAnalysis) -> Iterator[str]:
 
 def summary(found: JointAnalysis, tables: Mapping[str, list[Row]]) -> list[str]:
     """Return how dependable the total is, which subscores can stand alone, and which variables are one."""
-    lines = [_of_study(found, study) for study in found.studies[:_MOST_STUDIES]]
+    listed = [study for study in found.studies if study.name not in found.searches]
+    lines = [_of_study(found, study) for study in listed[:_MOST_STUDIES]]
     lines += [*_of_subscores(found, tables["subscores"]), *_of_correlations(found)]
+    lines += [of_search(found, searched) for searched in found.searches.values()]
     if tests := tables.get("requirements"):
         failed = sum(not row["passed"] for row in tests)
         lines.append(
