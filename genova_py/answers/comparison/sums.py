@@ -16,6 +16,7 @@ from genova_py.answers.comparison.cells import CellMeans
 from genova_py.model.design import NO_FACETS, FacetSet
 from genova_py.model.design.expectation import Array
 
+_BLOCK = 2**20  # the most numbers in one product of tables with gaps, unless one object needs more
 _ROUNDING = 1e-13  # a result this far below the sums that it is the difference of is rounding error
 
 
@@ -60,11 +61,15 @@ def _less(first: Array, second: Array, scale: Array) -> Array:
     return np.where(np.abs(difference) > _ROUNDING * scale, difference, 0.0)
 
 
-def _adder(parents: Array) -> Any:
-    """Return the sparse matrix that adds rows up by their parents."""
+def _adder(parents: Array, weights: Array | None = None) -> Any:
+    """Return the sparse matrix that adds rows up by their parents, once for each column of `weights`."""
     from scipy.sparse import csr_array
 
-    return csr_array((np.ones(len(parents)), (parents, np.arange(len(parents)))))
+    weights = np.ones((len(parents), 1)) if weights is None else weights
+    rows, columns = np.nonzero(weights)
+    count = int(parents.max()) + 1
+    shape = count * weights.shape[1], len(parents)
+    return csr_array((weights[rows, columns], (columns * count + parents[rows], rows)), shape=shape)
 
 
 def _divide(above: Array, counts: Array) -> Array:
@@ -84,7 +89,8 @@ class _Margins:
             for inner in (*self.middle, self.finest)
             if outer < inner
         }
-        self.whole = {e: np.bincount(table.parents(self.finest, e))[:, None] * 1.0 for e in self.middle}
+        self.parents = {e: table.parents(self.finest, e) for e in self.middle}
+        self.whole = {e: np.bincount(parents)[:, None] * 1.0 for e, parents in self.parents.items()}
 
     def pattern(self, counts: Mapping[FacetSet, Array], shared: Array) -> tuple[Array, Array, Array]:
         """Return `filled`, `expected` and `imbalance` from each middle margin's (cells, pairs) counts."""
@@ -114,19 +120,25 @@ class _Margins:
         )
 
     def with_gaps(self, values: Array, present: Array, pairs: Pairs) -> Iterator[tuple[Array, Any, Any]]:
-        """For each `other`, yield the indices of its pairs, and their totals and counts in each margin."""
+        """Yield the indices of some pairs, and their totals and counts in each margin, until all are done."""
         values, present = np.ascontiguousarray(values), np.ascontiguousarray(present)
-        order = np.argsort(pairs.other, kind="stable")
-        for chosen in np.split(order, np.flatnonzero(np.diff(pairs.other[order])) + 1):
-            other, levels = pairs.other[chosen[0]], pairs.level[chosen]
+        others, index = np.unique(pairs.other, return_inverse=True)
+        order = np.argsort(index, kind="stable")
+        step = max(1, _BLOCK // values.size)
+        starts = range(0, len(others), step)
+        for start, chosen in zip(
+            starts, np.split(order, np.searchsorted(index[order], starts[1:])), strict=True
+        ):
+            block, places = (
+                others[start : start + step],
+                (index[chosen] - start, slice(None), pairs.level[chosen]),
+            )
             totals, counts = {}, {}
             for effect in self.middle:
-                has, scores = (self.adders[self.finest, effect].copy() for _ in range(2))
-                has.data, scores.data = present[has.indices, other], values[has.indices, other]
-                has.eliminate_zeros()
-                scores.eliminate_zeros()
-                totals[effect] = (has @ values - scores @ present)[:, levels]
-                counts[effect] = (has @ present)[:, levels]
+                has, scores = (_adder(self.parents[effect], one[:, block]) for one in (present, values))
+                shape = len(block), -1, values.shape[1]
+                totals[effect] = (has @ values - scores @ present).reshape(shape)[places].T
+                counts[effect] = (has @ present).reshape(shape)[places].T
             yield chosen, totals, counts
 
 
