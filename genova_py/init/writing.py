@@ -15,6 +15,7 @@ from genova_py.init.questions import Ask, settle
 from genova_py.inputs.control import shorthand
 from genova_py.inputs.control.nodes import from_yaml
 from genova_py.inputs.control.plans import build
+from genova_py.inputs.from_logs import logs_named
 from genova_py.model.plan import Plan
 from genova_py.report.prose import guesses
 from genova_py.report.prose.guesses import Guess
@@ -42,6 +43,10 @@ def control_file(
         del given["design"]
         if "facets" in given or "order" in given["data"] or given["data"].get("layout") == "matrix":
             raise _not_for_init()
+        if logs := logs_named(given):
+            from genova_py.init.logs import for_logs
+
+            return for_logs(given, logs, tell)
         proposal, open_guesses = settle(Proposer(given), ask)
     except GenovaError as error:
         if " data." in error.remedy:

@@ -1,5 +1,7 @@
 """Several logs together: the design that follows from them, retries and reruns, and the warnings."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -143,3 +145,19 @@ def test_no_report_is_written_over_a_log(tmp_path, write):
 def test_other_data_need_a_design():
     done = genova("compare", ROOT / "sample_data" / "quiz.csv")
     assert (done.status, "--design" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("models", "tasks", "scorers"), [("ab", "t", "x"), ("ab", "tu", "xy"), ("a", "t", "xy"), ("a", "tu", "x")]
+)
+def test_init_writes_a_control_file_that_gives_the_same(tmp_path, write, models, tasks, scorers):
+    for model in models:
+        for task in tasks:
+            write(model, task=task, scorers=scorers, epochs=len(models), folder="logs")
+    (tmp_path / "study.yaml").write_text(genova("init", tmp_path / "logs").out)
+    command = "compare" if len(models) > 1 else "analyze"
+    ran, direct = (
+        json.loads(genova(*arguments, "--format", "json").out)["runs"]
+        for arguments in (["run", tmp_path / "study.yaml"], [command, tmp_path / "logs"])
+    )
+    assert [run["tables"] for run in ran] == [run["tables"] for run in direct]
