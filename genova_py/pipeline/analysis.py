@@ -109,7 +109,7 @@ def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysi
     if plan.compare:
         from genova_py.answers.comparison.study import compare
 
-        comparison = compare(g, plan.d_studies[0], plan.compare, plan.uncertainty.level)
+        comparison = compare(observed, plan.d_studies[0], plan.compare, plan.uncertainty.level)
         findings += comparison.findings
     return Analysis(
         origin,
