@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 import genova_py
-from benchmarks import kernels, latent_speed, pages, peers, processes, scaling, trials
+from benchmarks import kernels, latent_speed, pages, peers, processes, ragged, scaling, trials
 from benchmarks.measuring import Line, call
 
 
@@ -52,6 +52,7 @@ PARTS = {
         *(processes.small, processes.large, processes.mostly_empty, peers.generalizit, peers.lme4),
         *(kernels.bootstraps, kernels.jackknife, simulations, two_jobs, search),
         latent_speed.latent,
+        ragged.ragged_row,
     )
 }
 

@@ -18,6 +18,7 @@ from genova_py.model.design.expectation import Array
 
 SMALLEST = 2**16  # bytes; an irregular block is halved down to this size
 
+_CACHED = 2**19  # bytes that pyarrow parses at a time: a wide table is twice as slow beyond the cache
 _WHITESPACE = "".join(filter(str.isspace, map(chr, range(0x3001))))
 _OTHER_SPACE = re.compile(r"[^\S \n]")
 _QUOTE, _LINE_END = b'"\n'
@@ -51,12 +52,13 @@ def _read_plain(block: bytes, delimiter: str, width: int) -> Rows | None:
     line_is_row = _row_starts(block, delimiter) if quoted else None
     if quoted and line_is_row is None:
         return None
+    multiline = line_is_row is not None and not line_is_row.all()
     names = [str(k) for k in range(width)]
     try:
         table = csv.read_csv(
             pa.BufferReader(block),
-            csv.ReadOptions(column_names=names, use_threads=False, block_size=len(block) + 1),
-            csv.ParseOptions(delimiter=delimiter, newlines_in_values=quoted, ignore_empty_lines=False),
+            csv.ReadOptions(column_names=names, use_threads=False, block_size=max(_CACHED, 1000 * width)),
+            csv.ParseOptions(delimiter=delimiter, newlines_in_values=multiline, ignore_empty_lines=False),
             csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
         )
     except pa.ArrowException:
@@ -65,7 +67,7 @@ def _read_plain(block: bytes, delimiter: str, width: int) -> Rows | None:
         column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns
     ]
     pieces, lines, starts = list(map(code_cells, columns)), table.num_rows, None
-    if line_is_row is not None and not line_is_row.all():
+    if line_is_row is not None and multiline:
         if delimiter == " " or _may_swallow_rows(pieces, delimiter):
             return None
         lines, starts = len(line_is_row), np.flatnonzero(line_is_row)
@@ -73,7 +75,9 @@ def _read_plain(block: bytes, delimiter: str, width: int) -> Rows | None:
         indices = pa.Array.from_buffers(pa.int64(), len(kept), [None, pa.py_buffer(kept)])
         pieces = [code_cells(column.take(indices)) for column in columns]
         starts = kept if starts is None else starts[kept]
-    return Rows([Piece(codes, pc.utf8_ltrim(texts, " ")) for codes, texts in pieces], lines, starts)
+    if b" " in block:
+        pieces = [Piece(codes, pc.ascii_ltrim(texts, " ")) for codes, texts in pieces]
+    return Rows(pieces, lines, starts)
 
 
 def _has_single_spaces(block: bytes) -> bool:
@@ -108,7 +112,7 @@ def _may_swallow_rows(pieces: list[Piece], delimiter: str) -> bool:
 def _filled_rows(pieces: list[Piece]) -> Array | None:
     """Return the indices of the rows that hold anything, or None if all do."""
     empty: Any = True
-    for codes, texts in pieces:
+    for codes, texts in sorted(pieces, key=lambda piece: len(piece.texts)):  # the quickest first
         blank = view(pc.binary_length(pc.utf8_trim(texts, _WHITESPACE)), np.int64) == 0
         if not blank.any() or not (empty := empty & blank[codes]).any():
             return None
