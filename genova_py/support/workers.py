@@ -99,12 +99,18 @@ def _here(function: Callable[[Task], Result], task: Task) -> Result:
         return function(task)
 
 
+def _other_release(machine: str, has: str, version: str) -> GenovaError:
+    return GenovaError(
+        f"{machine} has {has}, and this command is genova {version}",
+        f"Install genova {version} for the Python that runs each worker and the scheduler: in the genova-py "
+        'folder, run pip install ".[cluster]". Then start them again.',
+    )
+
+
 def _on_worker(version: str, function: Callable[[Task], Result], task: Task) -> Result:
     """Run a task on a Dask worker, if its genova has the client's version."""
     if version != __version__:
-        raise GenovaError(
-            f"a worker has genova {__version__}, not {version}", "Install the same release on every machine."
-        )
+        raise _other_release("a worker", f"genova {__version__}", version)
     if (pools := _thread_pools()) is not None:
         pools.limit(limits=1)  # never lifted, since the worker's other threads may be amid their tasks
     return function(task)
@@ -197,6 +203,27 @@ def _client(distributed: Any, address: str) -> Iterator[Any]:
         log.disabled = muted
 
 
+def _check_releases(client: Any) -> None:
+    """Refuse a cluster on which the scheduler or a worker lacks this release of genova.
+
+    They are asked with a function of Python's own, since they may be unable to load any of ours.
+    """
+    from pkgutil import resolve_name
+
+    asked = "genova_py:__version__"
+    answers = client.run(resolve_name, asked, on_error="return")
+    answers = {f"the worker at {address}": answer for address, answer in answers.items()}
+    try:
+        answers["the scheduler"] = client.run_on_scheduler(resolve_name, asked)
+    except (ImportError, AttributeError) as error:
+        answers["the scheduler"] = error
+    for machine, answer in answers.items():
+        if isinstance(answer, ImportError | AttributeError):
+            raise _other_release(machine, "no genova", __version__)
+        if isinstance(answer, str) and answer != __version__:
+            raise _other_release(machine, f"genova {shorten(answer)}", __version__)
+
+
 def _on_cluster(
     address: str,
     call: Callable[[Task], Result],
@@ -234,14 +261,19 @@ def _on_cluster(
             except TimeoutError:
                 threads()
             except distributed.KilledWorker:
+                _check_releases(client)
                 return lost(task, WorkerDied())
             except (futures.CancelledError, distributed.comm.CommClosedError):
                 raise gone from None
+            except Exception:  # a worker that joined later may have failed to load the task
+                _check_releases(client)
+                raise
             else:
                 return result
 
     with _client(distributed, address) as client:
         ahead = 4 * threads() + 16
+        _check_releases(client)
         pending: deque[tuple[Task, Any]] = deque()
         for task in tasks:
             pending.append((task, submit(task)))

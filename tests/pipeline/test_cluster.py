@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import pytest
@@ -34,10 +35,16 @@ class Cluster:
         self.commands = {words[1]: words for words in lines}
         self.address, self.folder, self.running = f"tcp://127.0.0.1:{port}", folder, []
 
-    def start(self, role):
+    def start(self, role, genova=None):
+        """`genova` is the text of a package that stands in for ours."""
+        folder = self.folder
+        if genova is not None:  # python -m looks in its own folder first
+            folder = self.folder / f"other{len(list(self.folder.iterdir()))}"
+            folder.mkdir()
+            (folder / "genova_py.py").write_text(genova)
         process = subprocess.Popen(
             [sys.executable, "-m", *self.commands[role]],
-            cwd=self.folder,
+            cwd=folder,
             env={**os.environ, "DASK_TEMPORARY_DIRECTORY": str(self.folder)},
             stderr=subprocess.DEVNULL,
             start_new_session=True,
@@ -99,6 +106,19 @@ def test_a_cluster_gives_the_local_results_until_nothing_is_left_of_it(batch, cl
 
         assert study_with(remote, lambda: cluster.kill(first)) == study_with(Workers(), lambda: None)
         assert len(client.nthreads()) == 1
+
+        for package, has in (
+            ("__version__ = '0.9'", "genova 0.9"),
+            ("raise ModuleNotFoundError", "no genova"),
+        ):
+            other = cluster.start("worker", package)
+            client.wait_for_workers(2, timeout=120)
+            done = genova("run", "good.yaml", "--scheduler", cluster.address)
+            assert done.status == 2 and f"has {has}, and this command is genova" in done.err
+            assert 'pip install ".[cluster]"' in done.err
+            cluster.kill(other)
+            while len(client.nthreads()) > 1:
+                time.sleep(0.05)
 
     monkeypatch.setattr(workers, "WAIT", 0.3)
     with pytest.raises(GenovaError, match="has no workers"):
