@@ -95,4 +95,4 @@ def _is_option(item: tuple[object, object]) -> bool:
     )
 
 
-_LISTS = ("scores", "order", "missing", "range", "ignore")
+_LISTS = ("scores", "order", "missing", "range", "ignore", "sheet", "source")

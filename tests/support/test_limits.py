@@ -1,6 +1,5 @@
-"""Input past a limit is refused by name, in a process whose memory is capped."""
+"""Input past a limit is refused by name, in a process whose memory and time are capped."""
 
-import gzip
 import itertools
 import json
 import os
@@ -16,18 +15,24 @@ import pytest
 import genova_py
 from genova_py.support import limits
 from tests.helpers import ROOT
+from tests.inputs.data.sources.swelling import write_swelling_files
 
 resource = pytest.importorskip("resource")
 
 LIMITS = {key: limit for key, limit in vars(limits).items() if isinstance(limit, limits.Limit)}
 CAP = 2**30
+SECONDS = 15  # of processor time for each command, most of which take under one
 TEN = " x ".join("abcdefghij")
 GIVEN = "design: p x i\nfacets: {p: 20, i: 5}\ncomponents: {p: 1, i: 1, pi: 1}\n"
 DRIVER = f"""
-import json, resource, sys
+import json, resource, sys, time
 resource.setrlimit(resource.RLIMIT_DATA, ({CAP}, {CAP}))
 from tests.helpers import genova
-print(json.dumps([genova(*command) for command in json.load(sys.stdin)]))
+def timed(command):
+    used = int(time.process_time())
+    resource.setrlimit(resource.RLIMIT_CPU, (used + {SECONDS}, resource.getrlimit(resource.RLIMIT_CPU)[1]))
+    return genova(*command)
+print(json.dumps([timed(command) for command in json.load(sys.stdin)]))
 """
 
 
@@ -54,10 +59,7 @@ def write_scores(path, names, cells):
 
 def write_files(folder):
     import openpyxl
-    import pyarrow as pa
-    from pyarrow import parquet
 
-    (folder / "zeros.gz").write_bytes(gzip.compress(b"0" * 2**22) * 300)
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(folder / "corner.xlsx")
@@ -70,8 +72,6 @@ def write_files(folder):
     with zipfile.ZipFile(folder / "padded.xlsx", "w") as archive:
         archive.writestr("xl/sharedStrings.xml", " ")
         archive.infolist()[0].file_size = 2**30  # what the directory declares is what is measured
-    nulls = pa.nulls(10**6)
-    parquet.write_table(pa.table({f"c{k}": nulls for k in range(201)}), folder / "nulls.parquet")
     (folder / "four.txt").write_text("1 2\n4 3\n")
     write_scores(folder / "groups.csv", "gpi", [(g, 1, 1) for g in range(10_001)])
     write_scores(folder / "deep.csv", "abcdefghij", list(itertools.product(*[range(3)] * 2, *[range(2)] * 8)))
@@ -119,11 +119,10 @@ def past_the_limits(folder):
         ("GENERATED", control(GIVEN.replace("20", "1e9"), "simulate")),
         ("GENERATED", data("four.txt", "p x (i:h)", "layout=matrix", "facets={p: 1e9, h: 2, i: [1, 2]}")),
         ("UNIVERSE_CELLS", control(finite + "simulation: {scores: binary, trials: 2}", "simulate")),
-        ("EXPANDED_BYTES", data("zeros.gz")),
+        *((key, data(name)) for name, key in write_swelling_files(folder)),
         ("EXPANDED_BYTES", data("padded.xlsx")),
         ("SHEET_CELLS", data("corner.xlsx")),
         ("SHEET_CELLS", data("repeated.ods")),
-        ("TABLE_CELLS", data("nulls.parquet")),
         ("FIT_MB", data("sparse.csv", "p x i", "estimator=reml")),
         (
             "SEARCH",
@@ -147,8 +146,8 @@ def test_input_past_each_limit_is_refused_by_name(tmp_path):
     keys, commands = zip(*past_the_limits(tmp_path), strict=True)
     assert {*keys, *LOWERED} == set(LIMITS)
     wrong = [
-        (key, status, err)
-        for key, (status, _, err) in zip(keys, capped(commands), strict=True)
+        (key, command, status, err)
+        for key, command, (status, _, err) in zip(keys, commands, capped(commands), strict=True)
         if status != 2 or f"past the limit on {LIMITS[key].name}, which is {LIMITS[key].most:,}" not in err
     ]
     assert not wrong

@@ -21,9 +21,14 @@ def reshape(table: Table, model: Model, by: Sequence[str], options: Data) -> tup
         return table, replace(options, layout=None)
     is_wide = options.layout == "wide" or options.scores or options.pattern or options.order
     if table.header_levels and not is_wide:
-        table = _from_header_levels(table, table.header_levels, [*facets, *by], options)
+        table = _from_header_levels(table, table.header_levels, facets, by, options)
     if table.unnamed_index and not is_wide:
-        _name_index(table, facets, by, options)
+        # A facet that is nested in all the others needs no column.
+        design = model.design
+        needed = [
+            name for f, name in enumerate(facets) if design.main(f) != design.residual or table.find(name)
+        ]
+        _name_index(table, needed, by, options)
     if table.key and table.key not in map(table.find, facets):
         # The design may name the rows of an export by another column than the one that was chosen for it.
         named = [column for column in map(table.find, facets) if column in table.aside and column]
@@ -32,12 +37,14 @@ def reshape(table: Table, model: Model, by: Sequence[str], options: Data) -> tup
     return table, options
 
 
-def _from_header_levels(table: Table, levels: HeaderLevels, wanted: Sequence[str], options: Data) -> Table:
+def _from_header_levels(
+    table: Table, levels: HeaderLevels, wanted: Sequence[str], by: Sequence[str], options: Data
+) -> Table:
     """Return a frame with several levels of headers as a long table, if the design names those levels.
 
     One level may be left over. It names the columns of the long table, as after pandas' `stack`.
     """
-    facets = [k for k, name in enumerate(levels.names) if fold(name) in map(fold, wanted)]
+    facets = [k for k, name in enumerate(levels.names) if fold(name) in map(fold, [*wanted, *by])]
     others = [k for k in range(len(levels.names)) if k not in facets]
     cells = {column: header for column, header in levels.headers.items() if all(header[k] for k in facets)}
     combinations = list(dict.fromkeys(tuple(header[k] for k in facets) for header in cells.values()))
@@ -47,6 +54,9 @@ def _from_header_levels(table: Table, levels: HeaderLevels, wanted: Sequence[str
         measures.setdefault(name, {})[tuple(header[k] for k in facets)] = Part(column)
     if not facets or len(others) > 1 or len(cells) != len(measures) * len(combinations):
         return table
+    lacking = [name for name in [*wanted, *by] if not table.find(name)]
+    if len(lacking) == 1 and len(measures) > 1 and not (options.score or "score" in map(fold, measures)):
+        return table  # each column is a level of the one facet
     long = table.take(np.tile(np.arange(table.rows), len(combinations)))
     long.columns = [new for old, new in zip(table.columns, long.columns, strict=True) if old not in cells]
     if not long.columns:  # the index is unnamed numbers

@@ -83,6 +83,8 @@ def _read(reader: Any, file: File, kind: str, encoding: str | None) -> Table:
     limits.TABLE_CELLS.check(declared * meta.number_columns, file.place)
     if raw.startswith(b"$FL3"):
         limits.EXPANDED_BYTES.check(_expanded_size(raw), file.place)
+        if not declared:  # a cell takes a byte at least
+            limits.TABLE_CELLS.check(_expanded_size(raw), file.place)
     too_long = _repeated_long_texts(raw, meta) if kind == "dta" else []
     if too_long:
         settings["usecols"] = [name for name in meta.column_names if name not in too_long]
@@ -124,8 +126,11 @@ def _column(values: Any, name: str, meta: Any, package: str) -> Column:
 def _expanded_size(raw: bytes) -> int:
     """Return the size of a compressed SPSS file's data, from the last entry in its list of blocks."""
     order = "<" if raw[64] else ">"
-    start, _, size, _ = struct.unpack(f"{order}qqii", raw[-24:])
-    return int(start + size) if raw[-17 if order == "<" else -24] == 0 else 0
+    start, stored_start, size, stored_size = struct.unpack(f"{order}qqii", raw[-24:])
+    listing = len(raw) - stored_start - stored_size
+    if not 0 < listing < len(raw) or listing % 24:
+        raise ValueError("its list of blocks is missing")
+    return int(start + size)
 
 
 def _repeated_long_texts(raw: bytes, meta: Any) -> list[str]:
