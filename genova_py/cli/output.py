@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from genova_py.cli.console import emit, encoding_of, on_terminal, warn
-from genova_py.errors import GenovaError, listing
+from genova_py.errors import GenovaError, Note, listing
 from genova_py.results import TABLES, Failure, Run, check_table, failed_requirements
 
 if TYPE_CHECKING:
@@ -42,6 +42,7 @@ _OPTIONS = (
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Send the same work to a Dask cluster."),
     click.option("--quiet", is_flag=True, help="No notes or progress on standard error."),
+    click.option("--strict", is_flag=True, help="Exit with status 2 if there is a warning."),
 )
 
 
@@ -63,6 +64,7 @@ class Output:
     jobs: int = 1
     scheduler: str | None = None
     quiet: bool = False
+    strict: bool = False
 
     def __post_init__(self) -> None:
         """Refuse what cannot work before the work is done."""
@@ -103,7 +105,7 @@ class Output:
             failed += bool(unmet)
             for note in run.notes:
                 if not (seen or self.quiet) or note.severity == "warning":
-                    warn(f"note: {prefix}{note.message}")
+                    warn(f"{note.severity}: {prefix}{note.message}")
             for line in unmet[:_MOST_FAILED]:
                 warn(f"{prefix}{line}")
             if len(unmet) > _MOST_FAILED:
@@ -112,7 +114,15 @@ class Output:
             warn(
                 f"{len(failures):,} of {len(results):,} runs failed: {listing(one.name for one in failures)}"
             )
-        return max([int(failed > 0), *(one.status for one in failures)])
+        warned = self.refuses(note for run in runs for note in run.notes)
+        return max([int(failed > 0), warned, *(one.status for one in failures)])
+
+    def refuses(self, notes: Iterable[Note]) -> int:
+        """Return 2, and say why, if `--strict` is set and any of the notes is a warning. Otherwise 0."""
+        if not self.strict or all(note.severity != "warning" for note in notes):
+            return 0
+        warn("error: there are warnings, and --strict is set")
+        return 2
 
     def _write(self, runs: Sequence[Run], failures: Sequence[Failure], inputs: Iterable[Path]) -> bool:
         """Write the reports, and return whether they showed the notes on a terminal."""

@@ -113,7 +113,7 @@ class Writer:
             elif isinstance(part, str):
                 yield from self.paragraph(part)
             else:
-                bullet = "- " if section.heading == "Notes" else ""
+                bullet = "- " if section.heading in ("Notes", "Warnings") else ""
                 yield from (line for point in part for line in self.point(point, bullet))
             yield ""
 
@@ -127,7 +127,10 @@ class Writer:
         """Return the text report of the runs, followed by those that failed."""
         several = len(runs) + len(failures) > 1
         pages = [
-            self.document(outline.heading(run, several), outline.body(run) + outline.conclusions(run))
+            self.document(
+                outline.heading(run, several),
+                outline.warnings(run) + outline.body(run) + outline.conclusions(run),
+            )
             for run in runs
         ]
         if failures:

@@ -12,6 +12,12 @@ def heading(run: Run, several: bool) -> str:
     return f"{run.name}: {run.title}" if run.title and several else run.title or run.name
 
 
+def warnings(run: Run) -> list[Section]:
+    """Return the section that opens a run's report if anything puts its results in doubt."""
+    messages = [note.message for note in run.notes if note.severity == "warning"]
+    return [Section("Warnings", [messages])] if messages else []
+
+
 def body(run: Run) -> list[Section]:
     """Return a run's sections on the data and the results, in order."""
     if run._view.variables:
@@ -48,8 +54,10 @@ def _brief(run: Run, view: ComparisonView) -> list[Section]:
 
 def conclusions(run: Run) -> list[Section]:
     """Return the summary and the notes, for a run that has them."""
-    notes = [note.message for note in run.notes if note.message not in run.summary]
-    sections = [Section("Summary", run.summary)] if run.summary else []
+    warned = {note.message for note in run.notes if note.severity == "warning"}
+    notes = [note.message for note in run.notes if note.message not in (*run.summary, *warned)]
+    summary = [sentence for sentence in run.summary if sentence not in warned]
+    sections = [Section("Summary", summary)] if summary else []
     if notes:
         sections.append(Section("Notes", [notes]))
     return sections
