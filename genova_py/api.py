@@ -15,7 +15,7 @@ from genova_py.pipeline import batch
 from genova_py.pipeline.stages import answer
 from genova_py.report.presenting import present
 from genova_py.report.render import formats
-from genova_py.results import Failure, Row, Run, failed_requirements
+from genova_py.results import Failure, Row, Run, failed_requirements, failure
 from genova_py.support.workers import Workers
 
 
@@ -46,9 +46,18 @@ class Results:
         return self.report()
 
 
-def _results(plans: Iterable[Plan | Failure], jobs: int, keep_going: bool) -> Results:
+def _without_warnings(run: Run) -> Run | Failure:
+    """Return a run that has no warning, or else its failure."""
+    if warnings := [note.message for note in run.notes if note.severity == "warning"]:
+        return failure(run.name, GenovaError("there are warnings, and strict is set", "\n".join(warnings)))
+    return run
+
+
+def _results(plans: Iterable[Plan | Failure], jobs: int, keep_going: bool, strict: bool) -> Results:
     found = []
     for one in batch.run_all(plans, Workers(jobs), answer, present):
+        if strict and isinstance(one, Run):
+            one = _without_warnings(one)
         if isinstance(one, Failure) and one._error and not keep_going:
             raise one._error
         found.append(one)
@@ -65,26 +74,33 @@ def run(
     seed: int | None = None,
     jobs: int = 1,
     keep_going: bool = False,
+    strict: bool = False,
 ) -> Results:
     """Run a control file, a legacy deck, or a mapping with a control file's keys.
 
     `data` and `seed` replace those that it names. With `keep_going`, a group or run that cannot be analysed
-    is listed under `failures`; otherwise it raises `GenovaError`.
+    is listed under `failures`; otherwise it raises `GenovaError`. With `strict`, a warning counts as such.
     """
     if seed is not None and not (isinstance(seed, int) and seed >= 0):
         raise GenovaError(f"the seed is {seed!r}", "Give a whole number of 0 or more.")
     if isinstance(control, Mapping):
         plan = from_mapping(control, "analysis", data)
-        return _results([plan if seed is None else replace(plan, seed=seed)], jobs, keep_going)
+        return _results([plan if seed is None else replace(plan, seed=seed)], jobs, keep_going, strict)
     if not isinstance(control, str | os.PathLike):
         raise GenovaError(
             "run takes a control file's path, or a mapping of its keys", "For data, use analyze."
         )
-    return _results(batch.load_all([os.fspath(control)], data, seed), jobs, keep_going)
+    return _results(batch.load_all([os.fspath(control)], data, seed), jobs, keep_going, strict)
 
 
 def analyze(
-    data: object, design: str | None = None, *, jobs: int = 1, keep_going: bool = False, **keys: Any
+    data: object,
+    design: str | None = None,
+    *,
+    jobs: int = 1,
+    keep_going: bool = False,
+    strict: bool = False,
+    **keys: Any,
 ) -> Results:
     """Analyse scores without a control file.
 
@@ -96,4 +112,4 @@ def analyze(
     control = shorthand.control(
         data, design, ((key, value) for key, value in keys.items() if value is not None)
     )
-    return _results([from_mapping(control, batch.data_name(data))], jobs, keep_going)
+    return _results([from_mapping(control, batch.data_name(data))], jobs, keep_going, strict)

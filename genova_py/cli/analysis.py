@@ -255,9 +255,10 @@ def _one_data_set(plan: Plan, output: Output, inputs: Sequence[Path]) -> int:
         emit(text)
     else:
         write_all(Path(output.out), {"simulated.csv": text}, inputs)
-    if not output.quiet:
-        warn("\n".join(f"note: {note.message}" for note in word_all(found.findings)))
-    return 0
+    notes = word_all(found.findings)
+    for note in (note for note in notes if note.severity == "warning" or not output.quiet):
+        warn(f"{note.severity}: {note.message}")
+    return output.refuses(notes)
 
 
 COMMANDS = (run, analyze, check, simulate)
