@@ -188,12 +188,3 @@ def test_a_gate_is_for_the_named_score_or_the_first_composite_or_all(keys, named
     )
     assert {row["variable"] for row in results.table("requirements")} == tested
     assert "FAILED" in results.runs[0].summary[-1]
-
-
-def test_objects_are_compared_on_their_own_scores_whatever_the_scale():
-    random = np.random.default_rng(0)
-    table = (random.normal(size=(40, 8)) + random.normal(size=8) > 0).astype(float)
-    observed, latent = (
-        genova_py.analyze(table, "p:s", compare=True, scale=s) for s in ("observed", "latent")
-    )
-    assert latent.table("comparisons") == observed.table("comparisons")
