@@ -1,4 +1,4 @@
-"""The exports of survey programs and gradebooks, which are known by their fixed headers."""
+"""The exports of survey programs, gradebooks and benchmarks, which are known by their fixed headers."""
 
 from __future__ import annotations
 
@@ -76,6 +76,13 @@ def _is_form(table: Table) -> bool:
     return first and not _count(table, "(?i:score|rating)") and _starts_with(table, "Timestamp", _FORMS_TIME)
 
 
+def _is_mt_bench(table: Table) -> bool:
+    """Return whether a table holds MT-Bench's judgments, whose judge is a list with its prompt's name."""
+    judges = [column for column in table.columns if column.name == "judge"]
+    named = _count(table, "question_id|model|score|turn") == 4
+    return named and any(re.fullmatch(r"\[.*single-.*\]", column.text(0)) for column in judges)
+
+
 EXPORTS = (
     Export(
         "Qualtrics",
@@ -122,4 +129,5 @@ EXPORTS = (
         totals=True,
     ),
     Export("Google Forms", _is_form, "|".join(["Timestamp", *_FORMS_KEYS]), _FORMS_KEYS),
+    Export("MT-Bench", _is_mt_bench, "user_prompt|judgment|tstamp", marks=("-1",)),
 )

@@ -161,3 +161,15 @@ def test_init_writes_a_control_file_that_gives_the_same(tmp_path, write, models,
         for arguments in (["run", tmp_path / "study.yaml"], [command, tmp_path / "logs"])
     )
     assert [run["tables"] for run in ran] == [run["tables"] for run in direct]
+
+
+@pytest.mark.parametrize(("judge", "count"), [(["gpt-4", "single-v1"], 5), ("anyone", 6)])
+def test_minus_one_is_a_failed_judgment_in_mt_bench_alone(tmp_path, judge, count):
+    lines = [
+        json.dumps({"question_id": q, "model": model, "judge": judge, "score": score, "turn": 1})
+        for model, own in {"a": [9, 7, -1, 8, 2, 6], "b": [4, 7, 3, 5, 1, 6]}.items()
+        for q, score in enumerate(own)
+    ]
+    (tmp_path / "judged.jsonl").write_text("\n".join(lines))
+    results = genova_py.analyze(tmp_path / "judged.jsonl", "model x question_id", compare=True)
+    assert scores(results) == {"a": count, "b": 6}
