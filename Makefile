@@ -26,7 +26,7 @@ second-opinion: .venv/dev
 replicate: .venv/dev
 	$(BIN)/python -m benchmarks.replicate
 
-bench: .venv/dev
+bench: .venv/dev .venv/inspect
 	$(BIN)/pip install --quiet generalizit
 	$(BIN)/python -m benchmarks.speed
 
@@ -40,6 +40,11 @@ $(BIN)/python:
 .venv/dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
 	@touch $@ .venv/core
+
+# Inspect pins libraries that we use too, so the benchmark keeps it apart.
+.venv/inspect: | $(BIN)/python
+	$(PYTHON) -m venv $@
+	$@/bin/pip install --quiet --disable-pip-version-check inspect-ai
 
 clean:
 	rm -rf .venv build dist *.egg-info

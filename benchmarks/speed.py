@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 import genova_py
-from benchmarks import kernels, latent_speed, pages, peers, processes, ragged, scaling, trials
+from benchmarks import comparing, kernels, latent_speed, pages, peers, processes, ragged, scaling, trials
 from benchmarks.measuring import Line, call
 
 
@@ -51,6 +51,7 @@ PARTS = {
     for part in (
         *(processes.small, processes.large, processes.mostly_empty, peers.generalizit, peers.lme4),
         *(kernels.bootstraps, kernels.jackknife, simulations, two_jobs, search),
+        *(comparing.all_pairs, comparing.inspect_logs),
         latent_speed.latent,
         ragged.ragged_row,
     )
