@@ -3,6 +3,8 @@
 import shutil
 import subprocess
 
+import pandas as pd
+
 import genova_py
 from benchmarks.measuring import GENOVA, Line, agree, call, side_by_side, simulated
 from benchmarks.pages import ROOT
@@ -32,7 +34,7 @@ _PEERS = {
 
 
 def _beside_peer(folder, name):
-    """Our side reads the file and gives intervals too; the peer's is its fit alone."""
+    """Each side starts from a data frame. Ours gives the D study and intervals too."""
     package, fit, variances = _PEERS[name]
     data, script = SETS / name / "data.csv", folder / "latent.R"
     script.write_text(_FIT.format(fit, variances))
@@ -41,7 +43,8 @@ def _beside_peer(folder, name):
         print(f"The comparison on {name} needs R's {package} (Debian's r-cran-{package.lower()}).")
         return
     seconds, *theirs = map(float, done.stdout.split())
-    ours = call(lambda: genova_py.analyze(data, DESIGN, scale="latent"), repeats=5)
+    frame = pd.read_csv(data)
+    ours = call(lambda: genova_py.analyze(frame, DESIGN, scale="latent"), repeats=5)
     agree([row["estimate"] for row in ours.result.table("components")[:2]], theirs, 0.05)
     yield Line(
         f"The latent scale on `{name}`", f"{package}'s fit", ours.seconds, seconds, 50, True, ours.megabytes

@@ -53,3 +53,9 @@ class LatentThinCategories(Finding):
     """These categories hold so few scores that their thresholds are rough."""
 
     categories: Sequence[float]
+
+
+class TooManyDecisions(Finding):
+    """There are this many pairs of a scenario and a cut score, too many for each to get intervals."""
+
+    count: int

@@ -11,13 +11,12 @@ import numpy as np
 from genova_py.answers.field import Answer, Components, Field, Sizes, has_replicates, of_mean
 from genova_py.answers.findings import PeerWouldPool
 from genova_py.dstudy import Scenario
-from genova_py.gstudy import GStudy
-from genova_py.gstudy.moments import henderson
+from genova_py.gstudy import GStudy, g_study
 from genova_py.model.design import Design, Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.plan import Answers
-from genova_py.model.quantity import Kind, Quantity, odds, ratio, root, share
+from genova_py.model.plan import Answers, Given
+from genova_py.model.quantity import Kind, Quantity, odds, ratio, root
 from genova_py.uncertainty import Methods
 
 _SPREAD = 6  # standard deviations in the study variation
@@ -120,17 +119,18 @@ class Gauge(Field):
 
     def _pooling(self, g: GStudy, sizes: Sizes) -> Iterator[Finding]:
         """Test the highest interaction against repeatability, as programs that pool it do."""
+        interaction, ms, df = g.design.effects[-2], g.anova.ms, g.anova.df
+        is_interaction = len(g.design.primary(interaction)) > 1 and interaction in g.effects
+        if not (is_interaction and g.anova.balanced and ms[-1] > 0):
+            return
         from scipy.special import fdtrc
 
-        interaction, ms, df = g.design.effects[-2], g.anova.ms, g.anova.df
-        if len(g.design.primary(interaction)) < 2 or interaction not in g.effects or not ms[-1] > 0:
-            return
-        p = float(fdtrc(df[-2], df[-1], max(ms[-2], 0.0) / ms[-1]))
+        p = float(fdtrc(df[-2], df[-1], ms[-2] / ms[-1]))
         if p > _POOLING_LEVEL:
-            kept = [effect for effect in g.effects if effect != interaction]
-            rows = [0, *(1 + g.effects.index(effect) for effect in kept)]
-            expected = g.anova.expected[np.ix_(rows, [row - 1 for row in rows[1:]])]
-            pooled = np.maximum(henderson(replace(g.anova, expected=expected), kept).solve(), 0.0)
-            equipment, operators, parts = self.basics(Components(kept, pooled, pooled), sizes).values()
-            percent_study = 100 * float(root(share(equipment + operators, parts)))
-            yield PeerWouldPool(g.design, interaction, p, percent_study)
+            model = replace(g.model, omit=(*g.model.omit, interaction))
+            pooled = g_study(
+                model, g.estimation, g.data or Given(dict(zip(g.design.effects, ms, strict=True)))
+            )
+            yield PeerWouldPool(
+                g.design, interaction, p, float(self.value("grr.percent_study", pooled, sizes))
+            )

@@ -12,6 +12,7 @@ from genova_py.init.draft import Draft
 from genova_py.init.inference import Inferred
 from genova_py.init.proposal import Proposer
 from genova_py.init.questions import Ask, settle
+from genova_py.init.suggestions import suggestions
 from genova_py.inputs.control import shorthand
 from genova_py.inputs.control.nodes import from_yaml
 from genova_py.inputs.control.plans import build
@@ -55,6 +56,7 @@ def control_file(
     serious = [guess for guess in open_guesses if not guess.is_harmless]
     lines = _lines(proposal.keys, proposal.found, proposal.draft, proposal.trial.g)
     lines += [*_unconfirmed(serious), *_harmless([one for one in open_guesses if one.is_harmless])]
+    lines += suggestions(proposal.plan)
     text = "\n".join([*lines, *_hints(proposal.keys, proposal.plan, proposal.trial.g)]) + "\n"
     build(from_yaml(typed(text), "the control file"), "", Path())
     if tell:

@@ -96,8 +96,10 @@ def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysi
         return Estimates(targets, [methods.interval(targets, name) for name in names], by_bootstrap)
 
     components = with_intervals(component_targets(g))
+    too_many = answering.too_many_decisions(found, plan.require) if names else []
+    findings += too_many
     estimates = [
-        answering.with_decisions(scenario_targets(g, one, D_STUDY), with_intervals)
+        answering.with_decisions(scenario_targets(g, one, D_STUDY), with_intervals, bare=bool(too_many))
         for one in track(found, len(found), "D studies")
     ]
     answers = answering.field_answers(g, plan.d_studies[0], methods, plan.answers)

@@ -10,13 +10,15 @@ from genova_py.dstudy import Scenario, scenario
 from genova_py.gstudy import GStudy
 from genova_py.model.design import NO_FACETS, spec_for
 from genova_py.model.findings import Finding
-from genova_py.model.plan import Answers, DStudy
+from genova_py.model.plan import Answers, DStudy, Threshold
 from genova_py.pipeline.record import Estimates
 from genova_py.uncertainty import Methods, Targets
 
 if TYPE_CHECKING:
     from genova_py.answers.field import Answer
     from genova_py.answers.latent.study import Latent
+
+_MOST_DECISIONS = 300  # scenarios times cut scores; the intervals of each take as long as a scenario's own
 
 
 def on_scale(methods: Methods, options: Answers) -> tuple[GStudy, Methods, Latent | None]:
@@ -39,9 +41,24 @@ def decisions(targets: Targets) -> list[Targets]:
     return [decision_targets(targets, cut) for cut in targets.cuts]
 
 
-def with_decisions(targets: Targets, with_intervals: Callable[[Targets], Estimates]) -> Estimates:
-    """Return a scenario's estimates, with those of its pass-fail figures."""
-    return replace(with_intervals(targets), decisions=list(map(with_intervals, decisions(targets))))
+def with_decisions(
+    targets: Targets, with_intervals: Callable[[Targets], Estimates], bare: bool = False
+) -> Estimates:
+    """Return a scenario's estimates with its pass-fail figures, which if `bare` have no intervals."""
+    at_cuts = [Estimates(own, [], []) if bare else with_intervals(own) for own in decisions(targets)]
+    return replace(with_intervals(targets), decisions=at_cuts)
+
+
+def too_many_decisions(scenarios: Sequence[Scenario], tests: Sequence[Threshold]) -> list[Finding]:
+    """Return a finding if the pass-fail figures are too many for intervals, and no test needs those."""
+    count = sum(len(one.study.cut_scores) for one in scenarios)
+    if count <= _MOST_DECISIONS or any(
+        test.measure.table == "cut_scores" and test.measure.end for test in tests
+    ):
+        return []
+    from genova_py.answers.findings import TooManyDecisions
+
+    return [TooManyDecisions(count)]
 
 
 def on_decisions(g: GStudy, scenarios: Sequence[Scenario]) -> Iterator[Finding]:

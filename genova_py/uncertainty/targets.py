@@ -71,7 +71,8 @@ class Targets:
             return np.eye(len(self.basics))
         size = np.abs(np.nan_to_num(self.centre[~self.signed])).max(initial=0.0) or 1.0
         steps = 1e-20 * np.where(self.signed, size**0.5, size)
-        moved = self.values(np.nan_to_num(self.centre)[:, None] + 1j * np.diag(steps))
+        with np.errstate(invalid="ignore"):  # unlike a real NaN, a complex one warns when it divides
+            moved = self.values(np.nan_to_num(self.centre)[:, None] + 1j * np.diag(steps))
         return np.where(np.isnan(self.estimates)[:, None], np.nan, moved.imag / steps)
 
     @cached_property

@@ -113,3 +113,21 @@ def test_a_cut_on_a_possible_score_gets_the_cut_to_use():
     results = genova_py.analyze(table, "p x i", cut_scores=[6], metric="total")
     assert message(results, "cut_on_score").endswith("at 5.5.")
     assert "cut_on_score" not in codes(genova_py.analyze(table, "p x i", cut_scores=[0.55]))
+
+
+def test_scores_without_error_or_without_variance():
+    (row,) = genova_py.analyze(np.outer([1.0, 2, 3, 5], [1, 1]), "p x i", cut_scores=[2.5]).table(
+        "cut_scores"
+    )
+    assert [row[key] for key in FIGURES[1:]] == pytest.approx([1, 1, 1, 0, 0])
+    (row,) = genova_py.analyze(np.ones((4, 3)), "p x i", cut_scores=[1]).table("cut_scores")
+    assert {row[key] for key in FIGURES} == {None}
+
+
+def test_very_many_cuts_get_estimates_alone(monkeypatch):
+    monkeypatch.setattr("genova_py.pipeline.answering._MOST_DECISIONS", 2)
+    results = standardised([0, 1, 2], 0.8)
+    assert "consistency" not in by_quantity(results, "uncertainty")
+    assert "have no intervals" in message(results, "no_interval")
+    assert "0.795" in results.report()
+    assert standardised([0, 1, 2], 0.8, require=["consistency.lower > 0.5"]).passed

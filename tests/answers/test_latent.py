@@ -136,3 +136,10 @@ def test_scores_without_a_latent_scale_are_refused(scores, words):
 def test_what_is_for_the_observed_scale_is_refused(keys):
     with pytest.raises(genova_py.GenovaError, match="is for the observed scale only"):
         latent(np.eye(4), **keys)
+
+
+def test_an_omitted_effect_changes_the_others_little():
+    scores = cut(normal_table("p x (i:h)", (60, 4, 5), [1, 0, 0.3, 0.3, 1]), [-1, 0, 1])
+    full, less = (latent(scores, "p x (i:h)", omit=omit).table("components")[0] for omit in ([], ["h"]))
+    keys = ("estimate", "lower", "upper")
+    assert [less[key] for key in keys] == pytest.approx([full[key] for key in keys], rel=0.05)

@@ -11,10 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from genova_py.answers.latent.study import Latent
+from genova_py.gstudy.moments import pooling
 from genova_py.model.design.expectation import Array, contains
 from genova_py.model.plan import Uncertainty
 from genova_py.model.quantity import ratio
 from genova_py.uncertainty import Interval, Methods, Targets, distributions
+
+_NO_SAMPLING = 1e9  # degrees of freedom
 
 
 class LatentMethods(Methods):
@@ -39,7 +42,8 @@ class LatentMethods(Methods):
         jacobian = link.jacobian(observed)[:-1]
         self._slopes = self._to_squares @ np.column_stack([jacobian[:, :-1] @ g.to_random, jacobian[:, -1]])
         # An effect of fixed facets alone is not sampled.
-        self._df = np.where([effect <= g.fixed for effect in g.effects], 1e9, np.maximum(g.anova.df, 1.0))
+        df = np.maximum(pooling(g.anova, g.effects) @ g.anova.df, 1.0)
+        self._df = np.where([effect <= g.fixed for effect in g.effects], _NO_SAMPLING, df)
 
     @cached_property
     def _pivot_covariance(self) -> Array:
@@ -51,7 +55,7 @@ class LatentMethods(Methods):
         """The parts of the same covariance by the jackknife, or else by normal theory, each with its df."""
         slopes, jackknife = self._slopes / self._scales[:, None], self.robust.jackknife()
         if jackknife is None or not jackknife.covariances:
-            return [(slopes[:, :-1] @ self.normal.covariance[:-1, :-1] @ slopes[:, :-1].T, 1e9)]
+            return [(slopes[:, :-1] @ self.normal.covariance[:-1, :-1] @ slopes[:, :-1].T, _NO_SAMPLING)]
         parts = zip(jackknife.covariances, jackknife.terms, strict=True)
         return [(slopes @ part @ slopes.T, term.deleted.product(jackknife.df)) for part, term in parts]
 

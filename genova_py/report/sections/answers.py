@@ -90,7 +90,7 @@ def decisions(
         numbers("pass rate", rows, "pass_rate", 3),
         numbers("consistency", rows, "consistency", 3),
     ]
-    if intervals:
+    if (rows[0]["study"], rows[0]["scenario"], "consistency") in intervals:
         own = [
             next(
                 one

@@ -61,3 +61,11 @@ def _latent_thin(found: findings.LatentThinCategories) -> str:
         f"The score {categories} occurs fewer than 5 times, so the thresholds beside it are rough. If it is "
         "a code for a missing score, list it under data.missing."
     )
+
+
+@note(findings.TooManyDecisions, "no_interval")
+def _too_many_decisions(found: findings.TooManyDecisions) -> str:
+    return (
+        f"For speed, the pass-fail figures of these {found.count:,} scenarios and cuts have no intervals. "
+        "List fewer sizes or cut scores."
+    )
