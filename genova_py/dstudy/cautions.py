@@ -139,7 +139,7 @@ def _on_cuts(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
         return
     cuts = np.array(study.cut_scores)
     if g.data is not None:
-        ends = np.outer([g.data.scores.min(), g.data.scores.max()], [one.scale for one in found])
+        ends = np.outer(g.data.extremes, [one.scale for one in found])
         lowest, highest = float(ends[0].min()), float(ends[1].max())
         if outside := [cut for cut in study.cut_scores if not lowest <= cut <= highest]:
             yield findings.CutsOutside(study, outside, lowest, highest)

@@ -74,6 +74,8 @@ def overlap(
     Scores weigh equally in their object's mean, and objects in the mean of all, unless weights are given.
     """
     context, both = spec.object - spec.varying, effect | spec.object
+    if both == data.design.residual and score_weights is None and object_weights is None:
+        return _overlap_of_single_scores(data, spec, effect)
     owner, cell = data.parents(both, spec.object), data.parents(both, effect | context)
     if score_weights is None:
         shares = data.cells(both).counts / data.cells(spec.object).counts[owner]
@@ -88,6 +90,20 @@ def overlap(
         objects = np.bincount(data.parents(spec.object, context), object_weights)
         totals = np.bincount(cell, shares * object_weights[owner])
     together = np.bincount(data.parents(effect | context, context), totals**2)
+    return Overlap(own, float(pairs), float(np.mean(together / objects**2)))
+
+
+def _overlap_of_single_scores(data: Observations, spec: Spec, effect: Effect) -> Overlap:
+    """Return the same where an object has at most one score in a cell, with no array the scores' length."""
+    context = spec.object - spec.varying
+    own, owners = 1 / data.cells(spec.object).counts, data.parents(spec.object, context)
+    objects = np.bincount(owners).astype(float)
+    if effect | context == data.design.residual:
+        together = np.bincount(owners, own)
+    else:
+        totals = data.carried(own, spec.object, effect | context)
+        together = np.bincount(data.parents(effect | context, context), totals**2)
+    pairs = (together.sum() - np.bincount(owners, own).sum()) / max(objects @ (objects - 1), 1.0)
     return Overlap(own, float(pairs), float(np.mean(together / objects**2)))
 
 

@@ -57,7 +57,7 @@ def _remedy(data: Observations, effect: Effect, effects: Sequence[Effect], objec
     """Return what to do about an effect that is confounded with a higher one."""
     design, names = data.design, data.design.facets
     same = [design.name(e) for e in effects[:-1] if twin(data, e, effects)]
-    lone = [e for e in objects if data.count(e) == len(data.scores)]
+    lone = [e for e in objects if data.count(e) == data.size]
     if lone or len(same) == len(effects) - 1:
         each = design.name(lone[0] if lone else effect)
         return (
@@ -122,10 +122,11 @@ def on_pattern(data: Observations, estimator: str) -> Iterator[Finding]:
     design = data.design
     if pairs := unstated_nesting(data):
         yield findings.UnstatedNesting(pairs, _with_nesting(design, pairs))
-    empty = data.empty_cells / (data.empty_cells + len(data.scores))
+    empty = data.empty_cells / (data.empty_cells + data.size)
     if estimator in ("anova", "verhelst") and empty > _SPARSE:
         yield findings.MostlyEmpty(empty)
     for f, g in combinations((f for f in design.residual if not design.nests[f]), 2):
-        if list(data.names[f]) == list(data.names[g]) and (data.level_codes(f) != data.level_codes(g)).all():
+        same = len(data.names[f]) == len(data.names[g]) and list(data.names[f]) == list(data.names[g])
+        if same and (data.level_codes(f) != data.level_codes(g)).all():
             yield findings.RoundRobin(design.facets[f], design.facets[g])
             return

@@ -69,9 +69,10 @@ def leakage(data: Observations, effects: Sequence[Effect], equations: Equations)
 def _sample(data: Observations, effects: Sequence[Effect]) -> tuple[Observations, Equations]:
     """Return the scores of evenly spaced levels of the facet that has most, and their equations."""
     design = data.design
-    main = max((e for e in map(design.main, design.residual) if e != design.residual), key=data.count)
-    chosen = np.arange(data.count(main)) % math.ceil(4 * data.size / _MOST_SCORES) == 0
-    sample = data.select(np.flatnonzero(chosen[data.cells(main).of]))
+    mains = {f: design.main(f) for f in design.residual if design.main(f) != design.residual}
+    facet = max(mains, key=lambda f: data.count(mains[f]))
+    chosen = np.arange(data.count(mains[facet])) % math.ceil(4 * data.size / _MOST_SCORES) == 0
+    sample = data.of_levels(facet, chosen)
     equations = henderson(analyse(sample, effects), effects)
     check_equations(design, equations.matrix, effects)
     return sample, equations

@@ -48,7 +48,9 @@ def to_grid(
     if cells > scores.size * (_EMPTIEST if two_way else 1):
         return None
     complete = kind == np.int8 and cells == scores.size
-    table = _scatter(scores, rows, columns, kind if complete else scores.dtype, cells)
+    table = _scatter(
+        scores, rows, columns, kind if complete else scores.dtype, cells, by_row=two_way and not complete
+    )
     if table is None:
         return None
     table = table.reshape([shape[f] for f in order]).transpose(np.argsort(order))
@@ -85,13 +87,20 @@ def _keys(levels: Levels, block: slice, size: int) -> Array:
     return keys
 
 
-def _scatter(scores: Array, rows: Levels, columns: Levels, kind: np.dtype, cells: int) -> Array | None:
-    """Return the scores as (cells of the columns, cells of the rows), or None if a cell is repeated."""
+def _scatter(
+    scores: Array, rows: Levels, columns: Levels, kind: np.dtype, cells: int, by_row: bool
+) -> Array | None:
+    """Return the scores as (cells of the columns, cells of the rows), or None if a cell is repeated.
+
+    With `by_row`, each row's scores stay together in memory.
+    """
     height, width = scores.shape
     places = _keys(columns, slice(None), width)
     if len(np.unique(places)) < width:
         return None
-    table = np.empty((math.prod(columns.shape.values()), math.prod(rows.shape.values())), kind)
+    table = np.empty(
+        (math.prod(columns.shape.values()), math.prod(rows.shape.values())), kind, "F" if by_row else "C"
+    )
     if cells > scores.size:
         table[:] = np.nan
     seen, step = np.zeros(table.shape[1], dtype=bool), max(1, _BLOCK // width)

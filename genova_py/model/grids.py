@@ -9,7 +9,7 @@ import numpy as np
 
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import Cells, Observations
+from genova_py.model.observations import Cells, Observations, observe
 
 _PIECE = 2**17  # cells that are turned into float64 at one time
 
@@ -69,9 +69,13 @@ class Grid(Observations):
         """The same scores as a list."""
         return Observations(self.design, self.scores, self.shape, self.stored, self.labels, self.names)
 
+    @property
+    def values(self) -> Array:
+        return self._table.ravel(order="K")
+
     def _flat(self) -> Iterator[Array]:
         """Yield the table's cells in pieces, in the order in which they lie in memory."""
-        flat = self._table.ravel(order="K")
+        flat = self.values
         for start in range(0, len(flat), _PIECE):
             yield flat[start : start + _PIECE]
 
@@ -182,6 +186,13 @@ class GridWithGaps(Grid):
         if context == FacetSet([1 - facet]):
             return self._counts(context).astype(np.intp)
         return super().levels_within(facet, context)
+
+    def of_levels(self, facet: int, chosen: Array) -> Observations:
+        table = np.compress(chosen, self._table, axis=facet)
+        positions = np.nonzero(~np.isnan(table))
+        labels = [own[chosen] if f == facet else own for f, own in enumerate(self.labels)]
+        codes = [own[index] for own, index in zip(labels, positions, strict=True)]
+        return observe(self.design, table[positions].astype(float), codes, self.names)
 
     def carried(self, values: Array, source: Effect, target: Effect) -> Array:
         if len(source) != 1 or len(target) != 1 or source == target:

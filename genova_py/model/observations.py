@@ -72,6 +72,11 @@ class Observations:
         centred -= shift
         return float(self.scores[0] + shift), centred
 
+    @property
+    def values(self) -> Array:
+        """The scores as they are held: in any order, in any type, and perhaps with NaN among them."""
+        return self.scores
+
     @cached_property
     def extremes(self) -> tuple[float, float]:
         """The lowest and the highest score."""
@@ -213,6 +218,10 @@ class Observations:
         kept = self.design.residual - dropped
         codes = [self.level_codes(f)[keep] for f in kept]
         return observe(self.design.without(dropped), self.scores[keep], codes, [self.names[f] for f in kept])
+
+    def of_levels(self, facet: int, chosen: Array) -> Observations:
+        """Return the scores of some levels of a facet. `chosen` marks the cells of its main effect."""
+        return self.select(np.flatnonzero(chosen[self.cells(self.design.main(facet)).of]))
 
     def with_scores(self, scores: Array) -> Observations:
         """Return other scores in the same cells."""

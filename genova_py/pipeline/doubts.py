@@ -34,7 +34,7 @@ def weigh(findings: Sequence[Finding], g: Setup, studies: Sequence[DStudy]) -> l
     if g.data is None or not any(isinstance(one, Doubt) and not one.conclusive for one in findings):
         return list(findings)
     study = next((study for study in studies if study.search is None), studies[0])
-    refits = isinstance(g, GStudy) and len(g.data.scores) <= _MOST_TO_REFIT
+    refits = isinstance(g, GStudy) and g.data.size <= _MOST_TO_REFIT
     by_anova = g.estimation.estimator in ("reml", "ml") and not refits
     if by_anova:
         g = set_up(g.model, replace(g.estimation, estimator="anova"), g.data)

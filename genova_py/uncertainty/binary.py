@@ -28,7 +28,7 @@ class Binary:
 
     @classmethod
     def of(cls, data: Observations) -> Binary:
-        low, high = float(data.centred.min()), float(data.centred.max())
+        low, high = (end - data.mean for end in data.extremes)
         return cls((high - low) / 2, abs(high + low) / 2)
 
     def adjusted(self, evidence: Evidence) -> Evidence:

@@ -10,11 +10,11 @@ import numpy as np
 
 from genova_py.errors import GenovaError, shorten
 from genova_py.inputs.data import findings
-from genova_py.inputs.data.columns import Coded, Column
+from genova_py.inputs.data.columns import Coded, Column, look_up, narrowest
+from genova_py.inputs.data.serial import serial_labels
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import blocks
 from genova_py.model.plan import Data
 
 _SUMMARY = re.compile(
@@ -67,6 +67,8 @@ def sort_labels(labels: Sequence[str | None]) -> Coded:
 
 def read_labels(table: Table, column: Column, options: Data, scored: Array) -> Coded:
     """Each row's level, or -1 for a row to leave out. `scored` marks the rows that hold a score."""
+    if not options.relabel and (serial := serial_labels(column, options.ignore)) is not None:
+        return serial
     found = _Labels(table, column, options, scored)
     if options.relabel:
         found.relabel()
@@ -79,10 +81,7 @@ def read_labels(table: Table, column: Column, options: Data, scored: Array) -> C
         found.refuse_odd_ones()
         found.settle_twins()
     ranks, names = sort_labels(found.labels)
-    codes = np.empty(len(found.codes), dtype=np.int32)
-    for block in blocks(len(codes)):
-        codes[block] = ranks.take(found.codes[block])
-    return Coded(codes, names)
+    return Coded(look_up(ranks.astype(narrowest(-1, len(names))), found.codes), names)
 
 
 class _Labels:

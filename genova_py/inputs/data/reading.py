@@ -24,6 +24,7 @@ from genova_py.inputs.data.selection import select
 from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.sources.findings import OnePartRead
 from genova_py.inputs.data.table import Table
+from genova_py.model import gridding
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
@@ -128,14 +129,14 @@ class _Reader:
         self.scores = self._scores(labelled)
         self.kept: Array = np.ones(table.rows, dtype=bool)
         sheet = self._screen_sheet() if self.layout.name == "wide" else None
-        scored = np.asarray(~np.isnan(self.scores).all(axis=1)) & self.kept
+        scored = np.asarray(~np.isnan(np.fmin.reduce(self.scores, axis=1))) & self.kept
         self.labels: dict[Column, Coded] = {c: read_labels(table, c, options, scored) for c in labelled}
         for codes, _ in self.labels.values():
             self.kept &= codes >= 0
         if not labelled:
             self.kept = scored
         if (labelled or (sheet and sheet.dropped)) and not self.kept.all():
-            self.scores = np.where(self.kept[:, None], self.scores, np.nan)
+            self.scores[~self.kept] = np.nan
         self.known = Origin(labelled=FacetSet(self.layout.down))
         if sheet:
             row_facet = "" if self.layout.by_row is None else model.design.facets[self.layout.by_row]
@@ -208,7 +209,43 @@ class _Reader:
             return Group(label, error)
 
     def _group(self, label: str, rows: Array | slice) -> Group:
-        design, scores = self.model.design, self.scores[rows]
+        data, left_out = self._gridded(rows) or self._listed(rows)
+        _check_sizes(self.model, data, lenient=bool(left_out or self.by))
+        notes = [*self.table.findings, *left_out]
+        data, notes = screen_group(data, notes, self.options, self.target, self.known)
+        return Group(label, data, self.origin, tuple(notes))
+
+    def _gridded(self, rows: Array | slice) -> tuple[Observations, list[Finding]] | None:
+        """Return a large group's scores as a grid, if they make one, and what was left out."""
+        design, scores, across = self.model.design, self.scores[rows], self.layout.across
+        if scores.size < gridding.LARGE:
+            return None
+        down = {f: self.labels[column] for f, column in self.layout.down.items()}
+        down = {f: Coded(codes[rows], names) for f, (codes, names) in down.items()}
+        if self.layout.by_row is not None:
+            down[self.layout.by_row] = Coded(np.arange(len(scores)), numbered(len(scores)))
+        coded = {**down, **across}
+        if len(coded) < len(design.facets):
+            return None
+        by_row, by_column = ({f: one.codes for f, one in side.items()} for side in (down, across))
+        data = gridding.to_grid(design, scores, by_row, by_column, [coded[f].values for f in design.residual])
+        if data is None:
+            return None
+        if data.size == scores.size:
+            return data, []
+        left_out: list[Finding] = [findings.MissingScores(scores.size - data.size)]
+        for f, (codes, names) in sorted(coded.items()):
+            lost = np.zeros(len(names), dtype=bool)
+            lost[codes], lost[data.labels[f]] = True, False
+            if lost.any():
+                left_out.append(
+                    findings.EmptyLevels(design.facets[f], [names[k] for k in np.flatnonzero(lost).tolist()])
+                )
+        return data, left_out
+
+    def _listed(self, rows: Array | slice) -> tuple[Observations, list[Finding]]:
+        """Return a group's scores with each one's levels, and what was left out."""
+        design, scores = self.model.design, self.scores[rows].astype(float, copy=False)
         count, width = scores.shape
         coded: dict[int, Coded] = {}
         for f, column in self.layout.down.items():
@@ -228,7 +265,7 @@ class _Reader:
             )
         missing = len(present) - np.count_nonzero(present)
         keep = present if missing else slice(None)
-        notes = list(self.table.findings)
+        notes: list[Finding] = []
         if missing:
             notes += [findings.MissingScores(int(missing)), *self._lost_levels(coded, present)]
         facets = range(len(design.facets))
@@ -248,9 +285,7 @@ class _Reader:
             )
             whole = np.arange(self.table.rows)[rows][indices // width] * width + indices % width
             raise self._repeated(error, cell, *whole.tolist()) from None
-        _check_sizes(self.model, data, lenient=bool(missing or self.by))
-        data, notes = screen_group(data, notes, self.options, self.target, self.known)
-        return Group(label, data, self.origin, tuple(notes))
+        return data, notes
 
     def _lost_levels(self, coded: Mapping[int, Coded], present: Array) -> list[Finding]:
         notes: list[Finding] = []

@@ -13,6 +13,7 @@ from genova_py.errors import GenovaError, Place, shorten
 from genova_py.inputs.data import findings
 from genova_py.inputs.data.columns import Column, NumberColumn
 from genova_py.inputs.data.dressed import is_dressed, undress
+from genova_py.inputs.data.score_table import Numbers, stack
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
@@ -117,22 +118,25 @@ def _is_decimal(text: str, mark: str) -> bool:
 def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: str = "") -> Array:
     """Return the columns' scores as (rows, columns), with NaN for a missing one.
 
-    `advice` is the remedy to give if a column holds words.
+    A large table may be float32. `advice` is the remedy to give if a column holds words.
     """
     quick = options.decimal or (None if table.delimiter == ";" else ".")
     plain = [] if options.recode else columns
-    found = {column: numbers for column in plain if (numbers := column.floats(quick)) is not None}
+    found = {}
+    for column in plain:
+        numbers = column.numbers if isinstance(column, NumberColumn) else column.floats(quick)
+        if numbers is not None:
+            found[column] = Numbers(numbers)
     if len(found) < len(columns):
         # The decimal mark is one for the whole file, so every column of text has its say.
         found = {column: numbers for column, numbers in found.items() if isinstance(column, NumberColumn)}
         found |= _from_texts(table, [column for column in columns if column not in found], options, advice)
     elif options.decimal == ",":
         table.found.append("decimal commas")
-    arrays = [found[column] for column in columns]
-    return without_codes(arrays[0][:, None] if len(arrays) == 1 else np.column_stack(arrays), options)
+    return stack([found[column] for column in columns], _missing_codes(options))
 
 
-def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: str) -> dict[Column, Array]:
+def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: str) -> dict[Column, Numbers]:
     texts = {column: list(map(normalise, column.coded.values)) for column in columns}
     codes = set(map(normalise, options.missing))
 
@@ -157,7 +161,7 @@ def _from_texts(table: Table, columns: Sequence[Column], options: Data, advice: 
     for column, some in texts.items():
         if words := [k for k, text in enumerate(some) if values[text] is None]:
             raise _not_a_number(table, column, int(np.argmax(np.isin(column.coded.codes, words))), advice)
-        found[column] = np.array([values[text] for text in some], dtype=float)[column.coded.codes]
+        found[column] = Numbers(np.array([values[text] for text in some], dtype=float), column.coded.codes)
     if decimal == ",":
         table.found.append("decimal commas")
     if _TRUTH.keys() & set(distinct):
@@ -197,10 +201,14 @@ def _not_a_number(table: Table, column: Column, row: int, advice: str) -> Genova
 
 def without_codes(scores: Array, options: Data) -> Array:
     """Return the scores with NaN for each number under `missing`."""
+    numbers = _missing_codes(options)
+    return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
+
+
+def _missing_codes(options: Data) -> list[float]:
     numbers = [value for code in options.missing if (value := parse(normalise(code))) is not None]
     # A file in single precision holds -99.9 as -99.900002.
-    numbers += [float(np.float32(value)) for value in numbers if abs(value) < 1e7]
-    return np.where(np.isin(scores, numbers), np.nan, scores) if numbers else scores
+    return numbers + [float(np.float32(value)) for value in numbers if abs(value) < 1e7]
 
 
 def check_magnitude(scores: Array, place: Callable[[int], Place]) -> tuple[float, float]:

@@ -42,8 +42,8 @@ def of_data(g: Setup, origin: str) -> list[str]:
         empty = data.empty_cells
         pattern = "balanced" if data.balanced else "unbalanced"
         if empty:
-            pattern += f": {empty:,} of the cells ({empty / (empty + len(data.scores)):.1%}) hold no score"
-        low, high = float(data.scores.min()), float(data.scores.max())
+            pattern += f": {empty:,} of the cells ({empty / (empty + data.size):.1%}) hold no score"
+        low, high = data.extremes
         digits = (
             min(15, 4 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low)))))
             if low < high
@@ -51,7 +51,7 @@ def of_data(g: Setup, origin: str) -> list[str]:
         )
         lines = [f"Data: {origin}."] * bool(origin)
         lines.append(
-            f"Scores: {len(data.scores):,}, from {low:.{digits}g} to {high:.{digits}g}, with mean "
+            f"Scores: {data.size:,}, from {low:.{digits}g} to {high:.{digits}g}, with mean "
             f"{data.mean:.{digits}g}; {pattern}."
         )
     return lines

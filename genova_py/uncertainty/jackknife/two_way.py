@@ -1,12 +1,12 @@
 """The T terms of a large two-way table with gaps, and their expectations, after deleting groups of levels.
 
-These are the tables of `downdating.py`, made a level of the short facet at a time so that no array is as
+These are the tables of `downdating.py`, made a group of the long facet at a time so that no array is as
 large as the data. A facet from which nothing is deleted is one group that stays.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from genova_py.model.design.expectation import Array
 from genova_py.model.grids import GridWithGaps
 from genova_py.support.array_threads import in_threads
 
+_PIECE = 2**15  # cells that are worked on at a time
+
 
 def tables(data: GridWithGaps, groups: Mapping[int, Array]) -> tuple[Array, Array, Array]:
     """Return the T terms, their expectations and the centred mean after each deletion.
@@ -22,35 +24,39 @@ def tables(data: GridWithGaps, groups: Mapping[int, Array]) -> tuple[Array, Arra
     The first axes are the groups of each deleted facet. T(μ) comes before the effects' T terms.
     """
     long, short = FacetSet([data.long]), FacetSet([data.short])
-    table = data.grid.T if data.long == 0 else data.grid
+    table, lowest = data.grid if data.long == 0 else data.grid.T, data.extremes[0]
+    step = max(1, _PIECE // data.count(short))
     of_long, of_short = groups.get(data.long), groups.get(data.short)
     counts, totals = data.cells(long).counts, data.totals(long)
 
-    def left(*values: Array) -> Array:
-        """Return sums over the long facet's levels, without each of its groups in turn."""
-        if of_long is None:
-            return np.array([[one.sum()] for one in values])
-        sums = np.array([np.bincount(of_long, one) for one in values])
-        return np.asarray(sums.sum(axis=1, keepdims=True) - sums)
+    members = _membership(of_short, data.count(short))
+    width = 1 if of_long is None else int(of_long.max()) + 1
+    order = None if of_long is None else np.argsort(of_long, kind="stable")
+    ends = np.array([0, len(counts)]) if of_long is None else np.r_[0, np.cumsum(np.bincount(of_long))]
 
-    def of_group(levels: Array) -> tuple[Array, Array]:
-        """Return the sums over these levels of the short facet, and over the long one's without them."""
-        own_counts, own_totals, own = counts.copy(), totals.copy(), np.zeros(())
-        for level in levels:
-            present = ~np.isnan(table[level])
-            centred = np.where(present, table[level].astype(float) - data.mean, 0.0)
-            n, total, squares = left(present.astype(float), centred, np.square(centred))
-            own = own + np.array([*_sums(n, total), n, total, squares])
+    def of_group(group: int) -> tuple[Array, Array]:
+        """Return a long group's sums for each short level, and its levels' parts without each short group."""
+        by_level, parts = np.zeros((3, data.count(short))), np.zeros((3, 1))
+        for start in range(ends[group], ends[group + 1], step):
+            piece = slice(start, min(start + step, ends[group + 1]))
+            levels = piece if order is None else order[piece]
+            scores = table[levels]
+            present = (scores == scores).astype(float)
+            centred = np.fmax(scores.astype(float) - lowest, 0.0)
+            centred -= present * (data.mean - lowest)
+            ones = np.ones(len(scores))
+            by_level += [ones @ present, ones @ centred, np.einsum("ij,ij->j", centred, centred)]
+            left_counts, left_totals = counts[levels, None], totals[levels, None]
             if of_short is not None:
-                own_counts -= present
-                own_totals -= centred
-        return own, left(*_sums(own_counts, own_totals))
+                left_counts, left_totals = left_counts - members(present), left_totals - members(centred)
+            parts = parts + [ones @ one for one in _sums(left_counts, left_totals)]
+        return by_level, parts
 
-    every = np.arange(data.count(short))
-    members = [every] if of_short is None else [every[of_short == k] for k in range(of_short.max() + 1)]
-    by_short, by_long = (
-        np.stack(one, axis=-1) for one in zip(*in_threads(of_group, members, data.size), strict=True)
-    )
+    found = list(in_threads(of_group, range(width), data.size))
+    by_level, by_long = (np.stack(one, axis=1) for one in zip(*found, strict=True))
+    if of_long is not None:
+        by_level, by_long = (one.sum(axis=1, keepdims=True) - one for one in (by_level, by_long))
+    by_short = members(np.array([*_sums(by_level[0], by_level[1]), *by_level]))
     if of_short is not None:
         by_short = by_short.sum(axis=-1, keepdims=True) - by_short
     n, total, squares = by_short[3:]
@@ -64,6 +70,16 @@ def tables(data: GridWithGaps, groups: Mapping[int, Array]) -> tuple[Array, Arra
         return values.squeeze(axis=tuple(f for f in (0, 1) if f not in groups))
 
     return by_facet(t_terms), by_facet(expected), by_facet(total / n)
+
+
+def _membership(groups: Array | None, levels: int) -> Callable[[Array], Array]:
+    """Return a function that adds up the entries of a last axis by their groups."""
+    groups = np.zeros(levels, dtype=np.intp) if groups is None else groups
+    if np.array_equal(groups, np.arange(levels)):
+        return lambda values: values
+    order = np.argsort(groups, kind="stable")
+    starts = np.searchsorted(groups[order], np.arange(groups.max() + 1))
+    return lambda values: np.add.reduceat(values[..., order], starts, axis=-1)
 
 
 def _sums(counts: Array, totals: Array) -> tuple[Array, Array, Array]:

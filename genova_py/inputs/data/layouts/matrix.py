@@ -127,7 +127,7 @@ def _carefully(raw: bytes, source: str, options: Data) -> _Numbers:
 
     table = Table(source, [], len(lines), locate, Place(source), ";" if delimiter == ";" else "")
     advice = "A matrix holds numbers only. To skip a title or a header, set data.header_row to its last line."
-    values = read_scores(table, [column], options, advice)[:, 0]
+    values = read_scores(table, [column], options, advice)[:, 0].astype(float, copy=False)
     widths = {len(cells) for _, cells in rows}
     length = f" of {min(widths):,} cells" if len(widths) == 1 else ""
     table.found.append(f"{len(rows):,} lines{length}")

@@ -53,18 +53,34 @@ def _numbers_rows(table: Table, column: Column, related: bool) -> bool:
 def summary_row(scores: Array) -> tuple[int, str] | None:
     """Return one of the last rows that is the sum or the mean of those above it, and which of the two."""
     for row in range(max(5, len(scores) - 4), len(scores)):
-        own, above = scores[row, :50], np.ma.masked_invalid(scores[:row, :50])
-        spread = above.std(axis=0).filled(0.0)
+        own, above = scores[row, :50].astype(float), scores[:row, :50]
+        # An ordinary row may hit the means by chance, but then with scores that occur above it.
+        if (above[:2000] == own).any(axis=0)[~np.isnan(own)].all():
+            continue
+        sums, means, spread = _column_statistics(above)
         telling = (spread > 0) & ~np.isnan(own)
-        for word, summary in (("sum", above.sum(axis=0)), ("mean", above.mean(axis=0))):
-            close = np.abs(own - summary.filled(0.0)) <= np.minimum(0.1 * spread, 0.0501)
-            # An ordinary row may hit the means by chance, but then with scores that occur above it.
-            novel = ~(scores[:row, :50] == own).any(axis=0)
-            exact = np.isclose(own, summary.filled(0.0), rtol=1e-5, atol=0.0)[telling].all()
-            enough = telling.sum() > (1 if exact else 4)
-            if enough and close[telling].all() and 2 * novel[telling].sum() > telling.sum():
-                return row, word
+        for word, summary in (("sum", sums), ("mean", means)):
+            close = np.abs(own - summary) <= np.minimum(0.1 * spread, 0.0501)
+            exact = np.isclose(own, summary, rtol=1e-5, atol=0.0)[telling].all()
+            if telling.sum() > (1 if exact else 4) and close[telling].all():
+                novel = ~(above == own).any(axis=0)
+                if 2 * novel[telling].sum() > telling.sum():
+                    return row, word
     return None
+
+
+def _column_statistics(scores: Array) -> tuple[Array, Array, Array]:
+    """Return each column's sum, mean and standard deviation, leaving out missing scores."""
+    origin, totals = (
+        np.nan_to_num(np.fmin.reduce(scores, axis=0)).astype(float),
+        np.zeros((3, scores.shape[1])),
+    )
+    for start in range(0, len(scores), 4096):
+        block = scores[start : start + 4096] - origin
+        values = np.fmax(block, 0.0)  # which makes a missing score 0
+        totals += [(block >= 0).sum(axis=0), values.sum(axis=0), np.einsum("ij,ij->j", values, values)]
+    above, squares = totals[1:] / np.maximum(totals[0], 1)
+    return totals[1] + totals[0] * origin, origin + above, np.sqrt(np.maximum(squares - above**2, 0.0))
 
 
 def misfits(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
@@ -86,7 +102,7 @@ def _off_scale(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
 
 def _summaries(columns: Sequence[Column], scores: Array) -> dict[Column, str]:
     """A first or last column that is the sum or the mean of the others, whatever it is called."""
-    head = scores[:2000]
+    head = scores[:2000].astype(float)
     complete = head[(np.abs(head) < 1e100).all(axis=1)]
     if len(columns) < 3 or len(complete) < 5:
         return {}

@@ -6,6 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 
+import numpy as np
+
 from genova_py.errors import GenovaError, at, listing
 from genova_py.inputs.data import findings, headers
 from genova_py.inputs.data.columns import Coded, Column
@@ -14,21 +16,27 @@ from genova_py.inputs.data.layouts import patterns
 from genova_py.inputs.data.layouts.layout import Layout, facet_column
 from genova_py.inputs.data.layouts.refusals import odd_columns, refuse
 from genova_py.inputs.data.scores import MISSING, holds_scores, normalise
+from genova_py.inputs.data.serial import MANY
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import Design
-from genova_py.model.observations import Size, count_scores, lay_out, numbered
+from genova_py.model.observations import Size, combine, count_scores, lay_out, numbered, renumber
 from genova_py.model.plan import Data, Model
 
 
 def _is_unique(columns: Sequence[Column]) -> bool:
-    rows = [
-        row
-        for row in zip(
-            *(map(c.coded.values.__getitem__, c.coded.codes.tolist()) for c in columns), strict=True
-        )
-        if all(row)
-    ]
-    return 10 * len(set(rows)) > 9 * len(rows)  # a few repeats are faults of a wide table, to be named later
+    """Return whether the rows that have all these labels nearly all differ in them."""
+    if not columns:
+        return False
+    coded = [column.coded for column in columns]
+    labelled = np.ones(len(coded[0].codes), dtype=bool)
+    for codes, values in coded:
+        # Among very many labels, the one empty label cannot make a difference.
+        if len(values) < 0.95 * len(codes) or len(values) < MANY:
+            labelled &= np.array([bool(value) for value in values])[codes]
+    keys = combine(
+        [one.codes[labelled] for one in coded], [len(one.values) for one in coded], int(labelled.sum())
+    )
+    return 10 * len(renumber(*keys)[1]) > 9 * len(keys[0])  # a few repeats are faults, to be named later
 
 
 def is_plain(

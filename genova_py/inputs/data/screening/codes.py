@@ -31,7 +31,7 @@ def values_apart(scores: Array, sample: Array) -> Apart | None:
     """
     if len(sample) < len(scores):
         low, high = sample.min(), sample.max()
-        if scores.min() < low or scores.max() > high:
+        if np.nanmin(scores) < low or np.nanmax(scores) > high:
             sample = np.concatenate([sample, scores[(scores < low) | (scores > high)]])
     values, counts = np.unique(sample.astype(float), return_counts=True)
     if counts.sum() < 12:

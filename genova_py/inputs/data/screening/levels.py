@@ -91,7 +91,7 @@ class _Screen:
         if found:
             self.sample = Sample(self.data, self.target.facets)
         cells = [cell for suspicion in suspicions for cell in suspicion.cells]
-        sound = self.data.scores[~in_cells(self.data, cells)] if cells else self.data.scores
+        sound = self.data.scores[~in_cells(self.data, cells)] if cells else self.data.values
         self._blank(cells)
         apart = self._apart(sound)
         if self.options.reverse:
@@ -190,7 +190,7 @@ class _Screen:
         )
 
     def _scale(self, sound: Array) -> tuple[float, float]:
-        low, high = self.options.range or self.origin.span or (sound.min(), sound.max())
+        low, high = self.options.range or self.origin.span or (np.nanmin(sound), np.nanmax(sound))
         return float(low), float(high)
 
     def _reverse(self, sound: Array, apart: Apart | None) -> Finding:

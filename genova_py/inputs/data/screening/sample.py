@@ -9,6 +9,7 @@ import numpy as np
 from genova_py.inputs.data.screening.evidence import evenly
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.grids import GridWithGaps
 from genova_py.model.observations import Observations, combine, renumber
 
 _MOST_SCORES = 20_000
@@ -38,9 +39,15 @@ class Sample:
                 np.broadcast_to(self._cells(grid, design.main(f)), index.shape).ravel()
                 for f in design.residual
             ]
-            self.scores = data.scores[index.ravel()].astype(float)
+            self.scores = data.grid[tuple(grid[f] for f in design.residual)].astype(float).ravel()
             return
-        chosen = np.ones(len(data.scores), dtype=bool)
+        if isinstance(data, GridWithGaps):
+            table = data.grid[np.ix_(*kept)]
+            filled = np.nonzero(~np.isnan(table))
+            self.levels = [own[index] for own, index in zip(kept, filled, strict=True)]
+            self.scores = table[filled].astype(float)
+            return
+        chosen = np.ones(data.size, dtype=bool)
         for f in short:
             chosen &= np.isin(np.arange(data.shape[f]), kept[f])[data.positions(f)]
         index = np.flatnonzero(chosen) if chosen.any() else evenly(len(chosen), _MOST_SCORES)
@@ -82,7 +89,7 @@ class Sample:
 
 def _kept_positions(data: Observations, target: FacetSet) -> list[Array]:
     """Return the positions to keep of each facet. The object is thinned first, and then the longest."""
-    sizes, scores = list(data.shape), float(len(data.scores))
+    sizes, scores = list(data.shape), float(data.size)
     for f in sorted(range(len(sizes)), key=lambda f: (f not in target, -sizes[f])):
         enough = _MOST_SCORES if f in target else 3 * _MOST_SCORES
         fewer = min(sizes[f], max(_FEWEST_LEVELS, int(sizes[f] * enough / scores)))
@@ -97,7 +104,7 @@ def _kept_positions(data: Observations, target: FacetSet) -> list[Array]:
 def in_cells(data: Observations, cells: Sequence[Cell]) -> Array:
     """Return which scores lie in any of these cells."""
     codes = {f: data.level_codes(f) for f in {f for cell in cells for f in cell}}
-    found = np.zeros(len(data.scores), dtype=bool)
+    found = np.zeros(data.size, dtype=bool)
     for cell in cells:
         if all(label in data.names[f] for f, label in cell.items()):
             found |= np.logical_and.reduce([codes[f] == data.names[f].index(cell[f]) for f in cell])
