@@ -10,17 +10,20 @@ import numpy as np
 
 import genova_py
 from benchmarks import pages
-from genova_py.answers.comparison.study import compare
+from genova_py.answers.comparison.cells import cell_means
+from genova_py.answers.comparison.estimates import Estimator
+from genova_py.answers.comparison.roles import roles_of
+from genova_py.answers.comparison.sums import Pairs
 from genova_py.answers.comparison.verdicts import holm
 from genova_py.gstudy import g_study
 from genova_py.inputs.load import from_mapping
-from genova_py.model.comparing import Compare
 from genova_py.model.observations import from_positions
 from genova_py.support.workers import Workers
 
 PAGE = "validation.md"
 DATA_SETS = 50
 OBJECTS = 40  # in each data set. All 780 pairs count, though they are not independent.
+PAIRS = Pairs(*np.triu_indices(OBJECTS, 1))
 SCORES = {"normal": None, "binary": [-0.5], "five-point": [-1.8, -1.0, -0.2, 0.8]}
 MISSING = (0.0, 0.2)
 STRENGTHS = {"none": 0.0, "small": 0.03, "medium": 0.15, "large": 0.6}
@@ -107,9 +110,11 @@ def _plan(layout):
     return from_mapping({**keys, "data": "simulated"}, "coverage")
 
 
-def _compared(plan, data):
-    g = g_study(plan.model, plan.estimation, data)
-    return compare(g, plan.d_studies[0], Compare(), 0.95).judged
+def _p_values(plan, data):
+    """Return the p of each of `PAIRS`. The rest of a comparison would only take time."""
+    g, study = g_study(plan.model, plan.estimation, data), plan.d_studies[0]
+    roles = roles_of(g.design, study.spec, g.sizes, g.universes, study)
+    return Estimator(g, cell_means(data, roles), PAIRS).under(roles).p
 
 
 def _stream(*names):
@@ -122,10 +127,10 @@ def false_findings(data_sets, condition):
     layout, random = LAYOUTS[name], _stream(*condition)
     plan, pairs, sets = _plan(layout), [], []
     for _ in range(data_sets):
-        judged = _compared(plan, draw(random, plan.design, layout, strength, scores, missing))
-        pairs.append(np.mean(judged.p < 0.05))
-        tens, other_tens = (side // 10 for side in judged.pairs)
-        sets += [(holm(judged.p[(tens == k) & (other_tens == k)]) < 0.05).any() for k in range(OBJECTS // 10)]
+        p = _p_values(plan, draw(random, plan.design, layout, strength, scores, missing))
+        pairs.append(np.mean(p < 0.05))
+        tens, other_tens = (side // 10 for side in PAIRS)
+        sets += [(holm(p[(tens == k) & (other_tens == k)]) < 0.05).any() for k in range(OBJECTS // 10)]
     return 100 * float(np.mean(pairs)), 100 * float(np.mean(sets))
 
 
@@ -144,8 +149,8 @@ def power(data_sets, condition):
     size = genova_py.run(control).table("d_study")[0]["detectable_difference"]
     for _ in range(data_sets):
         data = draw(random, plan.design, layout, strength, "normal", 0.0, size)
-        judged = _compared(plan, data)
-        found.append(np.mean(judged.p[judged.pairs.level % 2 != judged.pairs.other % 2] < 0.05))
+        p = _p_values(plan, data)
+        found.append(np.mean(p[PAIRS.level % 2 != PAIRS.other % 2] < 0.05))
     return 100 * float(np.mean(found))
 
 
