@@ -13,6 +13,7 @@ import click
 from genova_py import __version__
 from genova_py.cli import analysis, authoring
 from genova_py.cli.compare import compare
+from genova_py.cli.completion import completion, offer_values
 from genova_py.cli.console import warn
 from genova_py.cli.convert import convert
 from genova_py.errors import GenovaError
@@ -41,8 +42,8 @@ def genova() -> None:
     """
 
 
-for _command in (*analysis.COMMANDS, compare, *authoring.COMMANDS, convert):
-    genova.add_command(_command)
+for _command in (*analysis.COMMANDS, compare, *authoring.COMMANDS, convert, completion):
+    genova.add_command(offer_values(_command))
 
 
 def _interrupt(number: int, frame: FrameType | None) -> NoReturn:
