@@ -10,6 +10,7 @@ import numpy as np
 import genova_py
 from benchmarks.pages import ROOT
 from genova_py.inputs.load import load
+from genova_py.model.plan import Data
 from genova_py.pipeline import experiment
 from genova_py.report.prose.notes import word
 from genova_py.simulation.monte_carlo import Outcome, monte_carlo
@@ -78,7 +79,7 @@ class Runner:
 
     def __call__(self, name, level=None, kind=Experiment, **options):
         """`level` and `options` replace the control file's level and its keys under simulation."""
-        key = (name, level, *options.values())
+        key = (name, level, *(id(one) if isinstance(one, Data) else one for one in options.values()))
         if key not in self.done:
             if self.verbose:
                 print(
