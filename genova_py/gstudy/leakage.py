@@ -20,7 +20,7 @@ from genova_py.model.design import Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations
 
-_MOST_SCORES = 100_000  # of more, a sample is taken
+_MOST_SCORES = 30_000  # of more, a sample is taken
 _SWEEPS = 8
 _NEGLIGIBLE = 0.06  # a leak's share of the interactions' variance
 _DWARFING = 10  # times the interactions' variance
@@ -36,6 +36,8 @@ def leakage(data: Observations, effects: Sequence[Effect], equations: Equations)
     """
     design = data.design
     is_main = np.array([len(design.primary(e)) == 1 and e != design.residual for e in effects])
+    if all(len(design.primary(e)) == 1 for e in design.effects):
+        return 0.0  # nothing is crossed, so nothing leaks
     if data.size > _MOST_SCORES:
         try:
             data, equations = _sample(data, effects)
@@ -71,7 +73,7 @@ def _sample(data: Observations, effects: Sequence[Effect]) -> tuple[Observations
     design = data.design
     mains = {f: design.main(f) for f in design.residual if design.main(f) != design.residual}
     facet = max(mains, key=lambda f: data.count(mains[f]))
-    chosen = np.arange(data.count(mains[facet])) % math.ceil(4 * data.size / _MOST_SCORES) == 0
+    chosen = np.arange(data.count(mains[facet])) % math.ceil(2 * data.size / _MOST_SCORES) == 0
     sample = data.of_levels(facet, chosen)
     equations = henderson(analyse(sample, effects), effects)
     check_equations(design, equations.matrix, effects)

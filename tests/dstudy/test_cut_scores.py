@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.helpers import ROOT, genova
 from tests.oracles import dense
 from tests.oracles.designs import P_IH, draw, model
 from tests.oracles.panels import sparse
@@ -38,3 +39,8 @@ def test_the_total_metric_gives_the_same_index():
     studies = [{"sizes": {"i": 2}, "cut_scores": 6}, {"sizes": {"i": 2}, "cut_scores": 36, "metric": "total"}]
     mean, total = analyze(table, d_studies=studies).table("cut_scores")
     assert total["phi_lambda"] == pytest.approx(mean["phi_lambda"])
+
+
+def test_a_converted_deck_asks_for_genovas_rule(tmp_path):
+    assert genova("convert", ROOT / "control_files/writing-genova.crd", "--out", tmp_path).status == 0
+    assert "mean_error: d_study" in (tmp_path / "control.yaml").read_text()
