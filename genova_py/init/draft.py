@@ -38,7 +38,7 @@ class NeedsEditing(GenovaError):
 
 @dataclass
 class Draft:
-    """The keys under `data` so far, the remarks that become comments, and the columns left out, with why.
+    """The keys under `data` and `variables`, remarks for comments, and the columns left out, with why.
 
     `answers` are the user's, by the text of each question, and `asked` holds the answer taken to each
     question that has come up. `crossed` names the facets that were left crossed after such a question.
@@ -48,6 +48,7 @@ class Draft:
     asked: dict[Question, bool] = field(default_factory=dict)
     crossed: set[str] = field(default_factory=set)
     data: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, Any] = field(default_factory=dict)
     on_design: list[str] = field(default_factory=list)
     on_data: list[str] = field(default_factory=list)
     left_out: dict[Column, str] = field(default_factory=dict)

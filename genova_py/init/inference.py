@@ -14,6 +14,7 @@ from genova_py.init.facets import choose_columns, header_facets
 from genova_py.init.leading import is_measure
 from genova_py.init.objects import assigned_rater, choose_object
 from genova_py.init.shape import Shape, find_shape, with_recode
+from genova_py.init.variables import describe_variables, find_variables
 from genova_py.init.vocabulary import facet_name
 from genova_py.inputs.data import headers
 from genova_py.inputs.data.columns import Column
@@ -62,6 +63,10 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft, needs_ob
         down = [replace(down[0], title="item")]  # the columns are the systems or persons
     if down[0].column is None:
         draft.on_design.append(f"No column names the rows, so each row is taken for one {down[0].title}.")
+    variables = find_variables(down, across, draft)
+    fields, across = across, [one for one in across if one is not variables]
+    if variables:  # each has the same design, which the first shows
+        present = present & (variables.codes == variables.codes[0])
     # From here on there is one code for each score, as if the table were long.
     row, column = np.nonzero(present[rows])
     facets = [replace(one, codes=one.codes[row]) for one in down]
@@ -80,10 +85,16 @@ def infer(table: Table, options: Data, by: Sequence[str], draft: Draft, needs_ob
             table.header,
         )
     draft.data |= {"layout": "wide"} if shape.wide else {"layout": "long", "score": shape.scores[0].name}
+    in_headers = dict(zip(names[len(down) :], across, strict=True))
     if pattern:
-        draft.data["pattern"] = pattern.replace("{}", "{{{}}}").format(*names[len(down) :])
-    if shape.wide:
-        _describe_wide(shape, names[len(down) :], draft)
+        called = {one: name for name, one in in_headers.items()}
+        draft.data["pattern"] = pattern.replace("{}", "{{{}}}").format(
+            *(called.get(one, "variable") for one in fields)
+        )
+    if variables:
+        describe_variables(shape, variables, in_headers, design, draft)
+    elif shape.wide:
+        _describe_wide(shape, list(in_headers), draft)
     counts = [grid.count(facets[g] for g in design.main(f)) for f in range(len(facets))]
     target = choose_object(design, facets, counts, draft if needs_object else Draft())
     omit = []

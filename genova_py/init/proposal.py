@@ -82,6 +82,8 @@ class Proposer:
         keys: Keys = {"design": found.design.notation()}
         keys |= {"facets": found.columns} if found.columns else {}
         keys |= {"object": found.object, **self.given, "data": _merged(self.given["data"], draft.data)}
+        if draft.variables:
+            keys["variables"] = draft.variables
         if found.omit:
             keys.setdefault("omit", found.omit)
         plan = build(from_python(keys, Place()), "", Path(), table)

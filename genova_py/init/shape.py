@@ -19,6 +19,11 @@ from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data
 from genova_py.report.prose import guesses
 
+ON_ONE_SCALE = (
+    "The columns of scores are taken to be on one scale. If they are different measures, or the table has "
+    "one score to a row, run genova init again with --score COLUMN."
+)
+
 
 @dataclass(frozen=True)
 class Shape:
@@ -152,10 +157,7 @@ def _side_by_side(
         if measures.on_other_scales(table, free, options) and not draft.decide(question):
             draft.left_out |= {c: "looks like another measure" for c in free if c is not single}
             return [single], False
-        draft.on_data.append(
-            "The columns of scores are taken to be on one scale. If they are different measures, or the "
-            "table has one score to a row, run genova init again with --score COLUMN."
-        )
+        draft.on_data.append(ON_ONE_SCALE)
     # A column of a numbered family is a score whatever it holds, so that the reader names the words in it.
     stems = set(map(_stem, free))
     kin = set(free) | {column for column in headers.numbered_family(columns) if _stem(column) in stems}

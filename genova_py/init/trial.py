@@ -6,20 +6,27 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from genova_py.dstudy import scenarios
+from genova_py.dstudy.joint.composites import weigh as weigh_composite
+from genova_py.dstudy.joint.scenario import joint_scenario
 from genova_py.errors import GenovaError
 from genova_py.gstudy import Setup, estimable, set_up
 from genova_py.gstudy.anova import analyse
+from genova_py.gstudy.joint.setup import set_up_jointly
+from genova_py.gstudy.joint.study import solve_jointly
 from genova_py.gstudy.moments import henderson
-from genova_py.inputs.data import read
+from genova_py.inputs.data.joint.reading import JointGroup
 from genova_py.inputs.data.screening.doubts import Doubt
 from genova_py.model.design import Effect
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Estimation, Plan
-from genova_py.pipeline.doubts import coefficients, target_of, weigh
+from genova_py.model.quantity import share
+from genova_py.model.variables import DEFAULT_COMPOSITE
+from genova_py.pipeline.batch import groups_of
+from genova_py.pipeline.doubts import coefficients, weigh
 
 
 class Trial(NamedTuple):
-    """The G study of the first group, with its Eρ² and Φ, and the doubts about it.
+    """The G study of the first group, or of its first variable, with Eρ² and Φ, and the doubts about it.
 
     `omit` holds the effects that must be left out in any group. `by_anova` says that the plan asks for
     another estimator than the ANOVA that was tried.
@@ -34,8 +41,8 @@ class Trial(NamedTuple):
 
 def try_out(plan: Plan) -> Trial:
     """Read a plan's data and set up its studies, which raises whatever is wrong with them."""
-    assert plan.data is not None
-    groups = list(read(plan.model, plan.data, plan.by, target_of(plan)))
+    whole = [group for group in groups_of(plan) if group is not None]
+    groups = [own for group in whole for own in (group.each if isinstance(group, JointGroup) else [group])]
     usable = [group.data for group in groups if not isinstance(group.data, GenovaError)]
     if isinstance(groups[0].data, GenovaError):
         raise groups[0].data
@@ -52,10 +59,23 @@ def try_out(plan: Plan) -> Trial:
     return Trial(
         g,
         sorted(omit, key=plan.design.effects.index),
-        coefficients(g, plan.d_studies[0]),
+        _of_composite(plan, g, whole[0])
+        if isinstance(whole[0], JointGroup)
+        else coefficients(g, plan.d_studies[0]),
         plan.estimation.estimator != "anova",
         [one for one in weigh(groups[0].findings, g, plan.d_studies) if isinstance(one, Doubt)],
     )
+
+
+def _of_composite(plan: Plan, first: Setup, group: JointGroup) -> tuple[float, float]:
+    """Return Eρ² and Φ of the default composite, in the first scenario."""
+    study = plan.d_studies[0]
+    assert study.variables is not None
+    g = solve_jointly(set_up_jointly(first.model, Estimation(), group.scores))
+    joint = joint_scenario(g, study, study.variables.sizes[0])
+    variances = weigh_composite(g, joint, DEFAULT_COMPOSITE, g.used).variances(g.used, joint.means(g))
+    erho2, phi = share(variances[0], variances[1:3]).tolist()
+    return erho2, phi
 
 
 def _confounded(data: Observations, effects: list[Effect]) -> list[Effect]:

@@ -42,7 +42,11 @@ def control_file(
             raise _not_for_init()
         given = shorthand.control(data, "", settings)
         del given["design"]
-        if "facets" in given or "order" in given["data"] or given["data"].get("layout") == "matrix":
+        if (
+            given.keys() & {"facets", "variables"}
+            or "order" in given["data"]
+            or given["data"].get("layout") == "matrix"
+        ):
             raise _not_for_init()
         if logs := logs_named(given):
             from genova_py.init.logs import for_logs
@@ -87,7 +91,7 @@ def _harmless(open_guesses: Sequence[Guess]) -> list[str]:
 def _not_for_init() -> GenovaError:
     return GenovaError(
         "genova init works out the design and the facets from labels",
-        "Leave out design, facets, order and layout: matrix, and edit the file that it prints.",
+        "Leave out design, facets, variables, order and layout: matrix, and edit the file that it prints.",
     )
 
 
@@ -110,7 +114,11 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> lis
         "then give this file to genova run."
     )
     lines += ["", *comment("x crosses and : nests.", *draft.on_design)]
-    lines += comment("In the first group of by:" if "by" in keys else "", _levels(g))
+    lines += comment(
+        "In the first group of by:" if "by" in keys else "",
+        "In the first variable:" if "variables" in keys else "",
+        _levels(g),
+    )
     lines.append(f"design: {keys['design']}")
     if found.alternatives:
         lines += comment(
@@ -122,6 +130,10 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> lis
         "facets": ["The column of each facet that is not called by its header."],
         "object": ["The object of measurement: what the scores are meant to tell apart."],
         "omit": ["These effects cannot be told from others in these data, which take them in."],
+        "variables": [
+            "Each variable gets its own results, and so does their composite. Linked facets have the same "
+            "levels for every variable. The key composites gives other weights."
+        ],
         "data": [
             "Pipe the scores in, or name their file."
             if file == STDIN
@@ -131,7 +143,7 @@ def _lines(keys: dict[str, Any], found: Inferred, draft: Draft, g: Setup) -> lis
         ],
     }
     for key, item in keys.items():
-        if key in ("data", "facets"):
+        if key in ("data", "facets", "variables"):
             lines += ["", *comment(*remarks[key]), f"{key}:"]
             lines += [f"  {value(inner)}: {value(one)}" for inner, one in item.items()]
         elif key != "design":

@@ -59,7 +59,7 @@ def load_all(paths: Sequence[str], data: object = None, seed: int | None = None)
     return found
 
 
-def _groups(plan: Plan) -> Iterable[Group | None]:
+def groups_of(plan: Plan) -> Iterable[Group | None]:
     """Return the scores of each of a plan's runs: None for the one run of a plan without scores."""
     if plan.data is None:
         return [None]
@@ -82,7 +82,7 @@ def tasks(plans: Iterable[Plan | Failure]) -> Iterator[Task | Failure]:
             continue
         try:
             bare = replace(plan, data=None)
-            for group in _groups(plan):
+            for group in groups_of(plan):
                 yield Task(
                     replace(bare, name=f"{plan.name}: {group.label}") if group and group.label else bare,
                     group,

@@ -118,6 +118,24 @@ def side_by_side(columns: Sequence[str], single: str) -> Question:
     )
 
 
+def are_variables(names: Sequence[str]) -> Question:
+    """Ask whether some words in the headers name variables, or the levels of a facet."""
+    return Question(
+        f"Are {_names(names)} different things to measure, such as criteria or subscales?",
+        f"{_names(names)} are variables, each with its own results",
+        f"{_names(names)} are a sample of like levels, such as items or raters",
+    )
+
+
+def is_linked(facet: str) -> Question:
+    """Ask whether the same levels of a facet serve every variable."""
+    return Question(
+        f"Is {facet} 1 the same {facet} for every variable?",
+        f"the same levels of {facet} serve every variable (linked)",
+        f"each variable has its own levels of {facet} (not linked)",
+    )
+
+
 def no_scores(names: Sequence[str], reasons: Sequence[str]) -> Question:
     """Ask whether some rows or columns are to be left out."""
     why = "; ".join(f"{shorten(name)} {cause}" for name, cause in zip(names[:12], reasons, strict=False))
