@@ -19,6 +19,8 @@ from genova_py.uncertainty.joint.cell_means import CellMeans, cells_of
 from genova_py.uncertainty.joint.sampling import Sampling, pivot_of, unlinked_draws
 from genova_py.uncertainty.normal.pivot import finite_df
 
+_MANY_DF = 200  # of so many degrees of freedom, one makes no difference
+
 
 class PairNormal:
     """The sampling of a pair's covariances, then of one variable's linked variances, then of the other's.
@@ -117,11 +119,9 @@ class PairNormal:
         own, other, correlation = self._standard
         moved = np.empty((3, len(own), distributions.DRAWS))
         for k, df in enumerate(self._df(robust).tolist()):
-            ratios, r = distributions.chi_square_ratios(df), correlation[k]
-            of_sum, of_gap = (
-                (1 + sign * r) / 2 * ratios[distributions.shuffle(3 * k + j)]
-                for j, sign in enumerate((1, -1))
-            )
+            # With one degree of freedom the correlation is always ±1, and says nothing.
+            r = correlation[k] if df >= 2 else 0.0
+            of_sum, of_gap = (_half(sign * r, df, 3 * k + j) for j, sign in enumerate((1, -1)))
             # Sum and difference covary by chance, which moves one variance up and the other down.
             noise = distributions.normal_draws()[distributions.shuffle(3 * k + 2)]
             apart = 2 * np.sqrt(of_sum * of_gap) * np.tanh(noise / np.sqrt(df))
@@ -136,3 +136,14 @@ class PairNormal:
                 )
         spread = np.nan_to_num(root(ratio(np.diag(self._covariance), np.diag(self._by_moments))), nan=1.0)
         return np.asarray(errors.reshape(len(spread), -1) * spread[:, None])
+
+
+def _half(correlation: float, df: float, dimension: int) -> Array:
+    """Return draws of a quarter of the mean square of the sum of two variables that are scaled to 1.
+
+    The scaling takes a degree of freedom from the sum and the difference, most of it from the smaller.
+    Without that, the interval of a covariance of three levels would cover as seldom as 80% of the time.
+    """
+    left = max(round(4 * (df - (1 - correlation) / 2)) / 4, 1.0) if df < _MANY_DF else df
+    ratios = distributions.chi_square_ratios(left)[distributions.shuffle(dimension)]
+    return np.asarray((1 + correlation) / 2 * df / left * ratios)
