@@ -26,6 +26,7 @@ TABLES = {
     "profiles": "the key variables",
     "regression": "show: [regression], and the key variables",
     "d_covariance_components": "show: [d_components], and the key variables",
+    "d_objects": "per_object in a D study, and the key variables",
     "cut_scores": "cut_scores in a D study",
     "uncertainty": "a method under uncertainty",
     "bootstrap": "the key bootstrap",

@@ -17,7 +17,7 @@ from genova_py.errors import printable
 @data_option
 @click.option("--quiet", is_flag=True, help="No notes on standard error.")
 def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
-    """Write a GENOVA or urGENOVA DECK as a control file and long CSV that give the same results.
+    """Write a GENOVA, urGENOVA or mGENOVA DECK as a control file and long CSV that give the same results.
 
     With several runs, the files are numbered. Their names are printed.
     """
@@ -30,10 +30,10 @@ def convert(deck: str, out: str, data: str | None, quiet: bool) -> None:
     found = load_deck(deck, data)
     runs = found.checked()
     notes = [[word(finding) for finding in run.findings] for run in runs]
-    files = contents(runs, notes)
+    files = contents(runs, found.suffixes, notes)
     write_all(Path(out), files, [Path(deck), *found.inputs])
-    for number, own in enumerate(notes, 1):
-        prefix = f"run {number}: " if len(runs) > 1 else ""
+    for suffix, own in zip(found.suffixes, notes, strict=True):
+        prefix = f"run {suffix[1:]}: " if suffix else ""
         for note in () if quiet else own:
             warn(printable(f"note: {prefix}{note.message}"))
     emit("".join(f"{Path(out) / name}\n" for name in files))

@@ -42,28 +42,58 @@ def object_scores(g: GStudy, data: Observations, scenario: Scenario) -> ObjectSc
     context = data.parents(spec.object, spec.object - spec.varying)
     centre = (np.bincount(context, means) / np.bincount(context))[context]
     regressed = centre + reliability * (means - centre)
-    sems = root(np.maximum(_own_error_variances(data, scenario, means), 0.0))
+    sems = root(np.maximum(_own_error_variances(data, scenario), 0.0))
     return ObjectScores(counts, means + data.mean, sems, regressed + data.mean)
 
 
-def _own_error_variances(data: Observations, scenario: Scenario, means: Array) -> Array:
-    """Return the error variance of each object's mean, by Henderson's Method 1 on its scores alone."""
-    spec, target = scenario.spec, scenario.spec.object
-    inner = [e for e in data.design.effects if target < e]
-    within = data.with_scores(data.centred - means[data.cells(target).of])
+def _own_error_variances(data: Observations, scenario: Scenario) -> Array:
+    """Return the error variance of each object's mean, from its scores alone."""
+    spec, within = scenario.spec, WithinObjects(data, scenario.spec.object)
+    kept = product([e & spec.averaged for e in within.effects], 1 / np.array(scenario.universes))
+    random = [e.meets(spec.random) for e in within.effects]
+    wanted = np.where(random, np.maximum(within.in_mean - kept, 0.0), 0.0)
+    return within.combination(wanted, data.centred, data.centred)
 
-    def by_object(effect: Effect, values: Array) -> Array:
-        return np.bincount(data.parents(effect, target), values / data.cells(effect).counts)
 
-    expected = np.array(
-        [[by_object(a, squared_counts(data, a, a | b)) for b in inner] for a in (target, *inner)]
-    )
-    matrices = (expected[1:] - expected[0]).transpose(2, 0, 1)
-    sums = np.array([by_object(e, cell_totals(within, e) ** 2) for e in inner]).T
-    whole = (expected[0] / data.cells(target).counts).T
-    kept = product([e & spec.averaged for e in inner], 1 / np.array(scenario.universes))
-    wanted = np.where([e.meets(spec.random) for e in inner], np.maximum(whole - kept, 0.0), 0.0)
-    # Too few scores may leave an object's components confounded; its error may still be estimable.
-    weights = np.einsum("ob,oba->oa", wanted, np.linalg.pinv(matrices, 1e-10))
-    missed = np.abs(np.einsum("oa,oab->ob", weights, matrices) - wanted).sum(axis=1)
-    return np.where(missed <= 1e-8 * wanted.sum(axis=1), (weights * sums).sum(axis=1), np.nan)
+class WithinObjects:
+    """Henderson's Method 1 on each object's scores alone.
+
+    `effects` are those within an object, and `in_mean` is (objects, effects): each component's weight in the
+    variance of that object's mean.
+    """
+
+    def __init__(self, data: Observations, target: Effect) -> None:
+        self.data, self.target = data, target
+        self.effects = [e for e in data.design.effects if target < e]
+        expected = np.array(
+            [
+                [self._by_object(a, squared_counts(data, a, a | b)) for b in self.effects]
+                for a in (target, *self.effects)
+            ]
+        )
+        self._matrices = (expected[1:] - expected[0]).transpose(2, 0, 1)
+        self.in_mean = (expected[0] / data.cells(target).counts).T
+
+    def _by_object(self, effect: Effect, values: Array) -> Array:
+        return np.bincount(self.data.parents(effect, self.target), values / self.data.cells(effect).counts)
+
+    def _cell_totals(self, scores: Array) -> list[Array]:
+        """Return, for each effect, the cell totals of the scores less their object's mean."""
+        objects = self.data.cells(self.target)
+        deviations = scores - (np.bincount(objects.of, scores) / objects.counts)[objects.of]
+        return [np.bincount(self.data.cells(effect).of, deviations) for effect in self.effects]
+
+    def combination(self, wanted: Array, scores: Array, others: Array) -> Array:
+        """Return each object's sum of its covariance components, with (objects, effects) weights.
+
+        The same scores twice give variance components. The sum is NaN where it cannot be estimated.
+        """
+        totals = self._cell_totals(scores)
+        pairs = zip(
+            self.effects, totals, totals if others is scores else self._cell_totals(others), strict=True
+        )
+        sums = np.array([self._by_object(effect, first * second) for effect, first, second in pairs]).T
+        # Too few scores may leave an object's components confounded; the sum may still be estimable.
+        weights = np.einsum("ob,oba->oa", wanted, np.linalg.pinv(self._matrices, 1e-10))
+        missed = np.abs(np.einsum("oa,oab->ob", weights, self._matrices) - wanted).sum(axis=1)
+        return np.where(missed <= 1e-8 * wanted.sum(axis=1), (weights * sums).sum(axis=1), np.nan)

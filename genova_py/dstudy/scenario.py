@@ -159,7 +159,7 @@ def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 
 
 def restatable(g: Setup, study: DStudy, spec: Spec, defaults: tuple[float, ...]) -> dict[int, set[float]]:
     """Return the sizes that would restate the data, for each facet that the study collects as they did."""
-    if g.data is None or g.data.balanced:
+    if g.data is None or g.data.balanced or study.exact_sizes:
         return {}
     return {
         f: sizes

@@ -56,6 +56,11 @@ class Setup:
     def effects(self) -> tuple[Effect, ...]:
         return self.model.effects
 
+    @property
+    def sized(self) -> bool:
+        """Whether the study's sizes are known. Components may come without, and `sizes` are then all 1."""
+        return self.data is not None or _has_sizes(self.model)
+
     @cached_property
     def to_random(self) -> Array:
         """The matrix that turns this study's components into those with every facet random."""
@@ -91,7 +96,10 @@ def set_up(
     data, given = (source, Given()) if isinstance(source, Observations) else (None, source)
     sizes, universes = _sizes_and_universes(model, data)
     to_model = finite_universe(effects, universes)
-    if data is None:
+    if data is None and not _has_sizes(model):
+        # The equations only carry the given components through, and are not reported: any sizes will do.
+        anova = from_sums_of_squares(design, effects, [2] * len(sizes), np.ones(len(design.effects)))
+    elif data is None:
         anova = _summarised(model, given, sizes, to_model)
     else:
         objects = [design.closure(spec.design.primary(spec.object)) for spec in specs]
@@ -115,10 +123,16 @@ def harmonic_mean(counts: Array) -> float:
     return float(counts[0] if counts.min() == counts.max() else 1 / np.mean(1 / counts))
 
 
+def _has_sizes(model: Model) -> bool:
+    return any(facet.size is not None for facet in model.facets)
+
+
 def _sizes_and_universes(
     model: Model, data: Observations | None
 ) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Return each facet's levels in a nest, and its universe size, checked against each other."""
+    if data is None and not _has_sizes(model):
+        return (1.0,) * len(model.facets), (math.inf,) * len(model.facets)
     sizes, universes = [], []
     for f, (name, facet) in enumerate(zip(model.design.facets, model.facets, strict=True)):
         counts = np.atleast_1d(facet.size or 0) if data is None else data.levels_within(f)

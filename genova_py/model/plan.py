@@ -230,6 +230,7 @@ class DStudy:
     place: Place | None = None
     pools: Mapping[int, Pool] = field(default_factory=dict)
     mean_error: str = "g_study"
+    exact_sizes: bool = False  # whether its sizes are a plan even where they equal the observed ones
     variables: StudyVariables | None = None
 
     @property

@@ -83,6 +83,12 @@ class Sizes(NamedTuple):
     common: Mapping[int, PlannedSize]
     own: Mapping[int, Mapping[Name, PlannedSize]]
 
+    @property
+    def lists_nests(self) -> bool:
+        """Whether any size is given nest by nest."""
+        by_variable = (size for each in self.own.values() for size in each.values())
+        return any(isinstance(size, tuple) for size in (*self.common.values(), *by_variable))
+
     def of(self, variable: int, names: Sequence[str]) -> dict[int, PlannedSize]:
         """Return the sizes that one variable gets."""
         return {**self.common, **_own(self.own, variable, names)}
@@ -104,6 +110,7 @@ class StudyVariables(NamedTuple):
     composites: tuple[Composite, ...]
     linked: FacetSet | None = None
     linked_place: Place | None = None
+    per_object: bool = False
 
 
 @contextmanager

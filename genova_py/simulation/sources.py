@@ -90,6 +90,8 @@ def _standard(random: np.random.Generator, shape: Sequence[int], skewness: float
 
 def score_model(g: GStudy, options: Simulation, seed: int) -> ScoreModel:
     """Return the model that generates scores with a G study's components."""
+    if not g.sized:
+        raise GenovaError("a simulation needs the size of each facet", "Give them under facets, as in p: 50.")
     design, sizes = g.design, tuple(map(round, g.sizes))
     limits.GENERATED.check(math.prod(sizes))
     if g.used.min() < 0 or not g.used.any():

@@ -93,6 +93,10 @@ def shares_of_scores(g: JointSetup, joint: JointScenario) -> Array:
             for one, own in zip(joint.each, g.each, strict=True)
         ]
     )
+    for v, one in enumerate(joint.each):  # a size stands for unequal nests by their harmonic mean
+        for f, sizes in joint.planned(v, g.names).items():
+            if isinstance(sizes, tuple) and one.spec.design.nests[f] <= one.spec.object and not one.observed:
+                counts[v] *= np.mean(sizes) / one.sizes[f]
     return np.asarray(counts / counts.sum())
 
 

@@ -44,6 +44,12 @@ class JointScenario:
         found = terms.sum(axis=1)
         return np.where(np.abs(found) < 1e-14 * np.abs(terms).sum(axis=1), 0.0, found)
 
+    def planned(self, variable: int, names: Sequence[str]) -> dict[int, PlannedSize]:
+        """Return the sizes that the D study lists for a variable. A search lists none."""
+        if self.study.variables is None or self.study.search:
+            return {}
+        return self.study.variables.sizes[self.each[0].number - 1].of(variable, names)
+
     def means(self, g: JointSetup) -> Array:
         """Return each variable's mean in the study's metric; undefined when nobody gave one."""
         return np.array([one.mean(own) for one, own in zip(self.each, g.each, strict=True)])

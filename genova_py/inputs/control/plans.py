@@ -15,6 +15,7 @@ from genova_py.inputs.control.data_files import data_source
 from genova_py.inputs.control.kinds import UnknownKey, number
 from genova_py.inputs.control.nodes import Node
 from genova_py.inputs.control.pools import pools
+from genova_py.inputs.control.unsized import needs_no_sizes
 from genova_py.inputs.data.layouts.patterns import pattern_facets
 from genova_py.inputs.data.sources.text.delimiters import choose_delimiter
 from genova_py.model.design import Design, Effect, parse_design
@@ -140,7 +141,7 @@ def _check_together(root: Node, plan: Plan, replaced: bool) -> None:
             raise root[key].error(f"{key} needs scores", f"Give them under data, or remove {key}.")
     by_variable = (plan.variables and plan.variables.sizes) or {}
     for f, (name, facet) in enumerate(zip(plan.design.facets, plan.model.facets, strict=True)):
-        if facet.size is None and f not in by_variable:
+        if facet.size is None and f not in by_variable and not needs_no_sizes(root, plan):
             place = facet.place or root["design"].place
             raise GenovaError(
                 f"without scores, {name} needs a size",

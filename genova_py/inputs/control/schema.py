@@ -146,6 +146,7 @@ D_STUDY = Record(
             "The facets that stay linked; each variable gets its own of the rest.",
         ),
         "composites": (variable_keys.COMPOSITES, "This study's composites, in place of the run's."),
+        "per_object": (Truth(), "With variables: give each object's own errors and regressed scores."),
         "observed_weights": (
             variable_keys.OBSERVED_WEIGHTS,
             "Other weights for a composite's observed score.",

@@ -70,6 +70,7 @@ def _study(root: Node, node: Node, number: str, design: Design, target: Effect) 
         name=node.get("name", number),
         spec=spec,
         stated="spec" in node,
+        exact_sizes=sizes[0].lists_nests,
         sizes=tuple(effective_sizes(spec, one.common) for one in sizes),
         universes=universes,
         metric=node.get("metric", "mean"),

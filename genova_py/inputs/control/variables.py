@@ -54,7 +54,7 @@ def refuse_without_variables(root: Node) -> None:
     tests = [node for node in root.each("require") if isinstance(node.value, dict)]
     sections = [root, *studies, *(node["optimize"] for node in studies if "optimize" in node), *tests]
     for section in sections:
-        for key in ("composites", "linked", "observed_weights", "variable"):
+        for key in ("composites", "linked", "observed_weights", "per_object", "variable"):
             if key in section:
                 raise section[key].error(
                     f"{key} is for a run with several variables", f"Add the key variables, or remove {key}."
@@ -116,10 +116,14 @@ def study_variables(root: Node, node: Node, design: Design, sizes: tuple[Sizes, 
             "one mean cannot serve several variables",
             "Remove it. Without data, give mean a list at the top level.",
         )
+    if node.get("per_object") and "components" in root:
+        raise node["per_object"].error("per_object needs scores", "Give them under data, or remove it.")
+    found = StudyVariables(sizes, tuple(composites), per_object=node.get("per_object", False))
     if "linked" not in node:
-        return StudyVariables(sizes, tuple(composites))
-    linked = values.facets(design, node.each("linked"))
-    return StudyVariables(sizes, tuple(composites), linked, node["linked"].place)
+        return found
+    return found._replace(
+        linked=values.facets(design, node.each("linked")), linked_place=node["linked"].place
+    )
 
 
 def variables(root: Node, model: Model, studies: Sequence[DStudy]) -> Variables:

@@ -20,6 +20,13 @@ _ANALYSIS = ("OPTIONS", "EFFECT", "FORMAT", "PROCESS", "MEANSQUARE", "VCOMPONENT
 _D_STUDY = ("DEFFECT", "DCUT", "ENDDSTUDY")
 _SYSTEM = ("SUBHEADING", "OUTPUT", "REWIND", "REVERT", "DEBUG", "XML", "MULT")
 _KEYWORDS = {k[:4]: k for k in (*_BETWEEN_SETS, *_ANALYSIS, *_D_STUDY, *_SYSTEM, "NAME", "READ")}
+_MULTIVARIATE = ("ORDER", "VCMAT", "MEAN", "ENDVCMAT", "DOPTIONS", "WWTS", "AWTS")
+_MGENOVA_KEYWORDS = _KEYWORDS | {k[:4]: k for k in _MULTIVARIATE} | {"DCOM": "COMMENT"}
+_MGENOVA_LISTS = ("EFFECT", "DEFFECT", "ORDER", "VCMAT", "MEAN", "WWTS", "AWTS")
+_MGENOVA_SIGN = re.compile(
+    r"\n[ \t]*(?:MULT(?:IVARIATE)?[ \t]+[0-9]|VCMAT\b|EFFECT[ \t]+#[ \t]*\S+[ \t]+[0-9])", re.I
+)
+_MARKS = re.compile(r"(?:\s*[*$#])*")
 
 _KEYWORD = re.compile(r"\s*(?:GMEANSQUARES|[A-Z]+(?![A-Z]|\s*:)|COMMENT)", re.I | re.A)
 _WORD = re.compile(r"""["“][^"”]*["”]?|[#!].*|[*+$/](?![0-9.])|/|[^\s,/#!"“]+""")
@@ -128,6 +135,7 @@ class Card:
 
     keyword: str
     lines: list[Place]
+    multivariate: bool = False  # whether its deck is mGENOVA's
     records: Block = field(default_factory=lambda: Block("", 1, ()))
 
     @property
@@ -149,12 +157,22 @@ class Card:
     def words(self) -> list[Word]:
         """The parameters, without remarks.
 
-        A remark runs from # or ! to the end of its line, or stands apart past column 80.
+        A remark runs from # or ! to the end of its line, or stands apart past column 80. In mGENOVA, lines
+        have any length, and a # before an effect marks it as linked.
         """
-        found = []
+        found: list[Word] = []
         for line in self.lines:
-            apart = _SEQUENCE_FIELD.search(line.text, 80) if line.text[line.column : 80].strip() else None
-            matches = _WORD.finditer(line.text, line.column, apart.start() if apart else len(line.text))
+            start, end = line.column, len(line.text)
+            if not self.multivariate:
+                apart = _SEQUENCE_FIELD.search(line.text, 80) if line.text[start:80].strip() else None
+                end = apart.start() if apart else end
+            elif not found and self.keyword in ("EFFECT", "DEFFECT", "VCMAT"):
+                marks = _MARKS.match(line.text, start)
+                start = marks.end() if marks else start
+                found += [
+                    Word(line.text[k], line, k) for k in range(line.column, start) if line.text[k].strip()
+                ]
+            matches = _WORD.finditer(line.text, start, end)
             found += [Word(m[0], line, m.start()) for m in matches if m[0][0] not in "#!"]
         return found
 
@@ -172,10 +190,11 @@ def leading_numbers(words: Sequence[Word]) -> tuple[Sequence[Word], Sequence[Wor
     return words[:count], words[count:]
 
 
-def _keyword(line: str) -> tuple[str, int]:
+def _keyword(line: str, multivariate: bool = False) -> tuple[str, int]:
     """Return a line's keyword, empty if it has none, and the column where it ends."""
     match = _KEYWORD.match(line)
-    keyword = _KEYWORDS.get(match[0].strip()[:4].upper(), "") if match else ""
+    known = _MGENOVA_KEYWORDS if multivariate else _KEYWORDS
+    keyword = known.get(match[0].strip()[:4].upper(), "") if match else ""
     return "GSTUDY" if keyword == "STUDY" else keyword, match.end() if match else 0
 
 
@@ -186,7 +205,9 @@ def is_deck(text: str) -> bool:
         return True
     if any(re.match(r"\s*design\s*:", line) for line in lines):
         return False
-    return any(re.match(r"\s*(EFFE|MEANS|VCOM)\w*\s+[*+#]?\s*\w[\w:]*[\s,]+[0-9]", x, re.I) for x in lines)
+    return any(
+        re.match(r"\s*(EFFE|MEANS|VCOM|VCMA)\w*\s+[*+#]?\s*\w[\w:]*[\s,]+[0-9]", x, re.I) for x in lines
+    )
 
 
 def refuse_listing(text: str, source: str) -> None:
@@ -208,19 +229,20 @@ def read_cards(text: str, source: str) -> Iterator[Card]:
     """Yield a deck's cards in order. A line with no known keyword makes a card whose keyword is empty."""
     card: Card | None = None
     position = row = margin = 0
+    multivariate = bool(_MGENOVA_SIGN.search(f"\n{text[:200_000]}"))
     while position < len(text):
         end = len(text) if (end := text.find("\n", position)) < 0 else end
         line, position, row = text[position:end], end + 1, row + 1
         if not line.strip() or line.lstrip()[0] in "#!":
             continue
-        keyword, column = _keyword(line)
+        keyword, column = _keyword(line, multivariate)
         margin = min(margin, _indent(line)) if card else _indent(line)
         if card and card.keyword != "PROCESS" and (start := _continues(card, line, keyword, margin)) >= 0:
             card.lines.append(Place(source, row, line, start))
             continue
         if card:
             yield card
-        card = Card(keyword, [Place(source, row, line, column if keyword else 0)])
+        card = Card(keyword, [Place(source, row, line, column if keyword else 0)], multivariate)
         if keyword == "PROCESS":
             after = _AFTER_RECORDS.search(text, end)
             stop = after.start() + 1 if after else len(text)
@@ -239,6 +261,8 @@ def _continues(card: Card, line: str, keyword: str, margin: int) -> int:
         return 0
     if indent >= _PARAMETER_COLUMN and card.keyword == "COMMENT":
         return 0
+    if card.multivariate and card.keyword in _MGENOVA_LISTS and number(line.split()[0]) is not None:
+        return 0
     sizes = card.keyword == "EFFECT" and line.lstrip()[0].isdigit()
     return 0 if sizes or (indent > 0 and not keyword) else -1
 
@@ -251,7 +275,8 @@ def unknown(card: Card) -> Finding:
     from difflib import get_close_matches
 
     word = card.text.split()[0]
-    close = get_close_matches(word.upper()[:20], _KEYWORDS.values(), n=1, cutoff=0.75)
+    known = _MGENOVA_KEYWORDS if card.multivariate else _KEYWORDS
+    close = get_close_matches(word.upper()[:20], known.values(), n=1, cutoff=0.75)
     if close and close[0] not in ("COMMENT", "FINISH", "NAME", "READ", *_SYSTEM):
         raise card.error(f'there is no card "{shorten(word)}"', f"Did you mean {close[0]}?")
     if number(word) is not None:

@@ -8,7 +8,7 @@ from genova_py.inputs.decks import findings
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.model.findings import Finding
 
-GENOVA, URGENOVA = "GENOVA", "urGENOVA"
+GENOVA, URGENOVA, MGENOVA = "GENOVA", "urGENOVA", "mGENOVA"
 
 _GENOVA_CARDS = ("DSTUDY", "DEFFECT", "MEANSQUARE", "VCOMPONENT", "GMEANSQUARES", "GCOMPONENTS")
 _GENOVA_WORDS = {"RECO", "ALGO", "NEGA", "CORR", "DTAB", "ECOL", "DEFA"}
@@ -20,11 +20,8 @@ def detect(cards: Sequence[Card]) -> tuple[str, list[Finding]]:
 
     GENOVA stands for jGENOVA too, whose FORMAT card is urGENOVA's.
     """
-    for card in (card for card in cards if card.keyword == "MULT"):
-        raise card.error(
-            "this is an mGENOVA deck, and multivariate studies are not supported",
-            "Analyse one variable at a time, with a GENOVA or urGENOVA deck or a control file.",
-        )
+    if any(card.multivariate or card.keyword == "MULT" for card in cards):
+        return MGENOVA, []
     if any(c.keyword in _GENOVA_CARDS or (c.keyword == "FORMAT" and c.text[:1] == "(") for c in cards):
         return GENOVA, []
     options = [word for card in cards if card.keyword in ("OPTIONS", "PROCESS") for word in card.words]

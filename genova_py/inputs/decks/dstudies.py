@@ -6,7 +6,7 @@ The third study of set 2, GENOVA's 002-003, becomes scenario 3 of the study call
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,7 @@ from genova_py.inputs.decks.translation import Placed
 from genova_py.model.design import Design
 from genova_py.model.findings import Finding
 
+_KEYWORDS = ("DSTUDY", "DEFFECT", "DCUT", "ENDDSTUDY")
 _STANDARD_CUTS = [k / 10 for k in range(11)]
 
 
@@ -47,7 +48,7 @@ def translate(
     object of measurement.
     """
     found = []
-    for number, group in enumerate(_sets(cards), 1):
+    for number, group in enumerate(effects.study_sets(cards, _KEYWORDS), 1):
         name, own = f"{number:03}", list[Finding]()
         try:
             found.append(Placed(_study(name, group, g, own), group[0].place))
@@ -61,22 +62,6 @@ def translate(
     elif found[0].value["name"] == "000":
         noticed.append(findings.DefaultStudyAdded(target))
     return found
-
-
-def _sets(cards: Sequence[Card]) -> Iterator[list[Card]]:
-    """Yield the cards of each set, from DSTUDY to ENDDSTUDY."""
-    group: list[Card] = []
-    for card in cards:
-        if card.keyword == "DSTUDY" and group:
-            yield group
-            group = []
-        if card.keyword in ("DSTUDY", "DEFFECT", "DCUT", "ENDDSTUDY"):
-            group.append(card)
-        if card.keyword == "ENDDSTUDY":
-            yield group
-            group = []
-    if group:
-        yield group
 
 
 def _around_slash(
@@ -93,26 +78,9 @@ def _around_slash(
     return before, after
 
 
-def _by_facet(group: Sequence[Card], g: Basis) -> dict[int, Named]:
-    """Return a set's DEFFECT cards by the facet that each names."""
-    found: dict[int, Named] = {}
-    for effect in (effects.named(card, "$") for card in group if card.keyword == "DEFFECT"):
-        effects.check_main(effect)
-        if (f := effects.find(g.design.facets, effect.primary, effect.word)) in found:
-            raise effect.word.error(
-                f"this D study has a card for {effect.primary} already",
-                "Keep one of them, or start another D study with DSTUDY.",
-            )
-        found[f] = effect
-    return found
-
-
 def _design(named: dict[int, Named], g: Design) -> Design:
     """Return the D study's design: the G study's, with any nesting that the cards add."""
-    written = {f: effects.facets_in(g.facets, one.nests, one.word) for f, one in named.items()}
-    design = Design(g.facets, tuple(written.get(f, nests) for f, nests in enumerate(g.nests)))
-    for _ in g.facets:
-        design = Design(g.facets, tuple(map(design.closure, design.nests)))
+    design = effects.nested_as_written(named, g)
     for f, name in enumerate(g.facets):
         if f in design.nests[f]:
             raise _Impossible("nested_in_itself", facet=name)
@@ -123,7 +91,7 @@ def _design(named: dict[int, Named], g: Design) -> Design:
 
 def _study(name: str, group: Sequence[Card], g: Basis, noticed: list[Finding]) -> dict[str, Any]:
     """Return the control keys for one set of cards."""
-    named, names = _by_facet(group, g), g.design.facets
+    named, names = effects.by_facet(group, g.design, "$"), g.design.facets
     lists, universes = [[size] for size in g.sizes], list(g.universes)
     for f, effect in named.items():
         sizes, universe = _around_slash(effect.card, effect.rest, noticed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from genova_py.errors import GenovaError, at, listing, shorten
@@ -16,7 +16,7 @@ _EFFECT = re.compile(r"[^\W_]+(:[^\W_]+)*")
 
 @dataclass(frozen=True)
 class Named:
-    """A card that names an effect: its marks (* + $), the effect, and the parameters after it."""
+    """A card that names an effect: its marks (* + $ #), the effect, and the parameters after it."""
 
     card: Card
     marks: str
@@ -131,3 +131,42 @@ def default_object(design: Design, facet: str) -> str:
     if facet in design.facets and design.main(design.facet(facet)) != design.residual:
         return facet
     return design.facets[design.outermost]
+
+
+def study_sets(cards: Sequence[Card], keywords: Sequence[str]) -> Iterator[list[Card]]:
+    """Yield the cards with these keywords in sets, each from a DSTUDY to its ENDDSTUDY."""
+    group: list[Card] = []
+    for card in cards:
+        if card.keyword == "DSTUDY" and group:
+            yield group
+            group = []
+        if card.keyword in keywords:
+            group.append(card)
+        if card.keyword == "ENDDSTUDY":
+            yield group
+            group = []
+    if group:
+        yield group
+
+
+def by_facet(cards: Sequence[Card], design: Design, marks: str) -> dict[int, Named]:
+    """Return a D study's DEFFECT cards by the facet that each names. `marks` are those that they may have."""
+    found: dict[int, Named] = {}
+    for effect in (named(card, marks) for card in cards if card.keyword == "DEFFECT"):
+        check_main(effect)
+        if (f := find(design.facets, effect.primary, effect.word)) in found:
+            raise effect.word.error(
+                f"this D study has a card for {effect.primary} already",
+                "Keep one of them, or start another D study with DSTUDY.",
+            )
+        found[f] = effect
+    return found
+
+
+def nested_as_written(cards: Mapping[int, Named], g: Design) -> Design:
+    """Return the G study's design with the nests that DEFFECT cards give, which may be impossible ones."""
+    written = {f: facets_in(g.facets, one.nests, one.word) for f, one in cards.items()}
+    design = Design(g.facets, tuple(written.get(f, nests) for f, nests in enumerate(g.nests)))
+    for _ in g.facets:
+        design = Design(g.facets, tuple(map(design.closure, design.nests)))
+    return design

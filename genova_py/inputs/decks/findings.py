@@ -227,7 +227,7 @@ class ReadAsUrgenova(Finding):
 
 
 class SurplusSizes(Finding):
-    """A nested effect has more sizes than nests, and the last of them are not used."""
+    """An effect has more sizes than `nests`, over all variables, and the last of them are not used."""
 
     line: int
     effect: str

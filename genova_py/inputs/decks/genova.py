@@ -160,7 +160,7 @@ def translate(cards: Sequence[Card], sources: Sources, options: Options) -> Tran
     if kind == "data":
         first = effects.starred(mains)
         arrangement = Arrangement(declared, sizes, first)
-        scores = read_scores(cards, sources, arrangement, genova=True)[0]
+        scores = read_scores(cards, sources, arrangement.counts, genova=True)[0]
         noticed += scores.findings + screened(scores)
         data = arrangement.observe(design, scores.values)
         mean: float | None = data.mean

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -141,36 +141,47 @@ class Arrangement:
         return from_positions(design, [positions[card] for card in cards], values)
 
 
-def only(cards: Sequence[Card], keyword: str, example: str) -> Card:
-    """Return the one card of a kind that a run needs, and refuse a run with none or several."""
+def only(cards: Sequence[Card], keyword: str, example: str, within: str = "run") -> Card:
+    """Return the one card of a kind that a run or a D study needs, and refuse none or several."""
     found = [card for card in cards if card.keyword == keyword]
     if not found:
         title = f' "{shorten(cards[0].text)}"' if cards[0].keyword == "GSTUDY" and cards[0].text else ""
         raise cards[0].error(f"the run{title} has no {keyword} card", f"Add one, as in {example}.")
     if len(found) > 1:
         raise found[1].error(
-            f"this run has a {keyword} card already, on line {found[0].place.line}",
-            "Keep one of them, or start another run with GSTUDY.",
+            f"this {within} has a {keyword} card already, on line {found[0].place.line}",
+            f"Keep one of them, or start another {within} with {'GSTUDY' if within == 'run' else 'DSTUDY'}.",
         )
     return found[0]
 
 
 def read_scores(
-    cards: Sequence[Card], sources: Sources, arrangement: Arrangement, genova: bool
+    cards: Sequence[Card], sources: Sources, count: Callable[[Block], Array], genova: bool
 ) -> tuple[Scores, Array]:
-    """Return a run's scores, and how many of them each record holds."""
+    """Return a run's scores, and how many of them each record holds, which `count` tells."""
     process = only(cards, "PROCESS", "PROCESS, followed by the records")
     form = only(cards, "FORMAT", "FORMAT (12F2.0)" if genova else "FORMAT 0 0")
     for card in cards:
-        if card.keyword in ("EFFECT", "FORMAT") and card.line > process.line:
+        if card.keyword in ("EFFECT", "FORMAT", "ORDER") and card.line > process.line:
             raise card.error(
                 f"this {card.keyword} card comes after PROCESS", "Move it up, or start a run with GSTUDY."
             )
     block, noticed = sources.records(process)
     with at(process.place):
-        counts = arrangement.counts(block)
+        counts = count(block)
     scores = read_records(block, form, counts, genova)
     return Scores(scores.values, scores.place, noticed + scores.findings), counts
+
+
+def delete_by_sum(values: Array, counts: Array, total: float, card: Card) -> Finding:
+    """Mark as missing the scores of each record that has this sum, as DSUM asks."""
+    record = np.repeat(np.arange(len(counts)), counts)
+    sums, sizes = (np.bincount(record, one, len(counts)) for one in (values, np.abs(values)))
+    deleted = (np.abs(sums - total) <= 1e-12 * sizes) & (counts > 0) & np.isfinite(sums)
+    if (deleted[record] | np.isnan(values)).all():
+        raise card.error(f"every record sums to {total:g}, so DSUM leaves no scores", "Remove DSUM.")
+    values[deleted[record]] = np.nan
+    return findings.RecordsWithSum(total, (np.flatnonzero(deleted) + 1).tolist())
 
 
 def screened(scores: Scores) -> list[Finding]:

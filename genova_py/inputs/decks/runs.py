@@ -19,16 +19,20 @@ _PREAMBLE = ("", "OPTIONS", "NAME", "SUBHEADING", "OUTPUT", "REWIND", "REVERT", 
 
 @dataclass(frozen=True)
 class Deck:
-    """A deck's runs, each translated or refused. `inputs` are the data files that were read."""
+    """A deck's runs, each translated or refused. `inputs` are the data files that were read.
+
+    `suffixes` end the names of the runs and of their converted files. A deck's only run has none.
+    """
 
     runs: list[Translation | GenovaError]
+    suffixes: list[str]
     inputs: tuple[Path, ...]
 
     def plans(self, name: str) -> list[Plan | Failure]:
         """Return a plan or a failure for each run. With several runs, `name` gets their numbers."""
         found: list[Plan | Failure] = []
-        for number, run in enumerate(self.runs, 1):
-            own = f"{name}-{number}" if len(self.runs) > 1 else name
+        for run, suffix in zip(self.runs, self.suffixes, strict=True):
+            own = name + suffix
             try:
                 if isinstance(run, GenovaError):
                     raise run
@@ -66,6 +70,19 @@ def _split(cards: list[Card]) -> tuple[list[list[Card]], list[Finding]]:
     return runs, []
 
 
+def _translate(
+    program: str, cards: list[Card], sources: Sources, options: genova.Options, number: int
+) -> list[Translation]:
+    """Return one run's translation. An mGENOVA run has a second for any D studies that differ in NEGATIVE."""
+    if program == dialect.GENOVA:
+        return [genova.translate(cards, sources, options)]
+    if program == dialect.URGENOVA:
+        return [urgenova.translate(cards, sources)]
+    from genova_py.inputs.decks.mgenova.run import translate
+
+    return translate(cards, sources, number)
+
+
 def read_deck(text: str, source: str, folder: Path, data: object = None) -> Deck:
     """Translate every run of a deck.
 
@@ -78,22 +95,24 @@ def read_deck(text: str, source: str, folder: Path, data: object = None) -> Deck
     program, doubts = dialect.detect(cards)
     sources, options = Sources(folder, data), genova.Options()
     found: list[Translation | GenovaError] = []
-    for run in runs:
+    suffixes = []
+    for number, run in enumerate(runs, 1):
+        suffix = f"-{number}" if len(runs) > 1 else ""
         try:
             skipped, known = [unknown(c) for c in run if not c.keyword], [c for c in run if c.keyword]
-            if program == dialect.GENOVA:
-                one = genova.translate(known, sources, options)
-            else:
-                one = urgenova.translate(known, sources)
-            found.append(replace(one, findings=(*one.findings, *doubts, *skipped, *shared)))
+            translations = _translate(program, known, sources, options, number)
         except GenovaError as error:
             if doubts:
                 error.remedy += f"\n{dialect.how_to_settle(program)}"
             found.append(error)
+            suffixes.append(suffix)
+            continue
+        found += [replace(one, findings=(*one.findings, *doubts, *skipped, *shared)) for one in translations]
+        suffixes += [suffix, f"{suffix}-negative"][: len(translations)]
     if data is not None and not any(card.keyword == "PROCESS" for card in cards):
         raise GenovaError(
             "this deck has no PROCESS card, so there are no records to replace",
             "Leave out --data.",
             Place(source),
         )
-    return Deck(found, sources.paths)
+    return Deck(found, suffixes, sources.paths)

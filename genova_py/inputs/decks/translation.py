@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,12 +25,16 @@ class Placed:
 
 @dataclass(frozen=True)
 class Translation:
-    """One run as a control file's `keys`, with its scores apart. Running and converting start here."""
+    """One run as a control file's `keys`, with its scores apart. Running and converting start here.
+
+    Several variables have their `data` by name, and may have `unused` scores, which the deck leaves out.
+    """
 
     keys: dict[str, Any]
-    data: Observations | None
+    data: Observations | Mapping[str, Observations] | None
     findings: tuple[Finding, ...]
     place: Place
+    unused: Mapping[str, Observations] = field(default_factory=dict)
 
     def plan(self, name: str) -> Plan:
         """Return the run's plan, checked as a control file's would be."""

@@ -11,10 +11,9 @@ from genova_py.errors import at
 from genova_py.inputs.decks import effects, findings
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.effects import Named
-from genova_py.inputs.decks.process import Arrangement, Sources, only, read_scores, screened
+from genova_py.inputs.decks.process import Arrangement, Sources, delete_by_sum, only, read_scores, screened
 from genova_py.inputs.decks.translation import Translation
 from genova_py.model.design import Design, FacetSet
-from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Observations, Size, count_scores
 
@@ -91,17 +90,6 @@ def _nests(design: Design, sizes: Sequence[Size], facet: int) -> int:
     return count_scores(design, outer, dict(enumerate(sizes))) if outer else 1
 
 
-def _delete(values: Array, counts: Array, total: float, card: Card) -> Finding:
-    """DSUM: mark as missing the scores of each record that has this sum."""
-    record = np.repeat(np.arange(len(counts)), counts)
-    sums, sizes = (np.bincount(record, one, len(counts)) for one in (values, np.abs(values)))
-    deleted = (np.abs(sums - total) <= 1e-12 * sizes) & (counts > 0) & np.isfinite(sums)
-    if deleted[record].all():
-        raise card.error(f"every record sums to {total:g}, so DSUM leaves no scores", "Remove DSUM.")
-    values[deleted[record]] = np.nan
-    return findings.RecordsWithSum(total, (np.flatnonzero(deleted) + 1).tolist())
-
-
 def _differences(data: Observations, options: _Options) -> list[Finding]:
     """Return findings where urGENOVA's listing is known to differ from ours."""
     design, found = data.design, list[Finding]()
@@ -138,10 +126,10 @@ def translate(cards: Sequence[Card], sources: Sources) -> Translation:
     design = effects.as_written(declared.without(single), cards[0])
     if single:
         noticed.append(findings.DroppedFacets(declared.names(single)))
-    scores, counts = read_scores(cards, sources, arrangement, genova=False)
+    scores, counts = read_scores(cards, sources, arrangement.counts, genova=False)
     noticed += scores.findings
     if "DSUM" in options.given:
-        noticed.append(_delete(scores.values, counts, options.given["DSUM"], cards[0]))
+        noticed.append(delete_by_sum(scores.values, counts, options.given["DSUM"], cards[0]))
     noticed += screened(scores)
     data = arrangement.observe(design, scores.values)
     target = effects.default_object(design, declared.facets[arrangement.star])

@@ -9,7 +9,7 @@ from genova_py.model.plan import Plan
 from genova_py.pipeline.joint.record import JointAnalysis, JointCheck, JointEstimates
 from genova_py.pipeline.record import Analysis
 from genova_py.report.assembly import analysis_run, check_run
-from genova_py.report.joint import searches, tables
+from genova_py.report.joint import objects, searches, tables
 from genova_py.report.joint.merging import merged_notes, merged_tables, of_variable
 from genova_py.report.prose import joint_summary
 from genova_py.report.prose.notes import word_all
@@ -124,6 +124,9 @@ def _tables(found: JointAnalysis, runs: Mapping[str, Run], asked: Collection[str
         "regression": tables.regression(found) if "regression" in asked else [],
         "requirements": [*_requirements(found), *made.get("requirements", [])],
     }
+    made["d_objects"] = objects.d_objects(found)
+    if "conditional_sem" in asked:
+        made["conditional_sem"] += objects.conditional_sem(found)
     if "d_components" in asked:
         made["d_covariance_components"] = tables.d_covariance_components(found)
     return {name: made[name] for name in TABLES if made.get(name)}

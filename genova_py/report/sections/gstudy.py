@@ -31,6 +31,8 @@ def design(run: Run) -> Section:
     columns = [words("facet", rows, "facet")]
     if any(row["label"] for row in rows):
         columns.append(words("name", rows, "label"))
+    if rows[0]["levels"] is None:  # components without their sizes
+        return Section("Design and data", [[f"Design: {run.design}", *run.description]])
     columns += [Column("levels", levels)]
     if any(row["fewest"] < row["most"] for row in rows):
         columns.append(counts("effective", rows, "levels"))

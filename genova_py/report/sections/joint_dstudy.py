@@ -21,6 +21,7 @@ from genova_py.report.sections.joint_gstudy import matrices
 from genova_py.results import Row, Run
 
 _MOST_ROWS = 200
+_MOST_SCORES = 30
 _NEAR_CHOSEN = 5
 _ALL_VARIABLES = 40  # rows; of more, only those of the composites are shown
 
@@ -130,6 +131,25 @@ def _profile(row: Row, where: str) -> Grid:
     return Grid(columns, 0, f"Profiles{where}")
 
 
+def _conditional_sems(every: Sequence[Row], caption: str) -> Grid:
+    """Return the objects' errors by their observed score: for each score, or an even selection of many."""
+    known = [row for row in every if row["absolute_sem"] is not None]
+    by_score = grouped(({**row, "mean": round(row["mean"], 9)} for row in known), "mean")
+    rows = []
+    for _, own in sorted(by_score.items()):
+        row = {**own[0], "objects": len(own)}
+        for kind in ("absolute", "relative"):
+            row[kind] = max(0.0, sum(one[f"{kind}_error_variance"] for one in own) / len(own)) ** 0.5
+        rows.append(row)
+    if len(rows) > _MOST_SCORES:
+        caption += f", at {_MOST_SCORES} of its {len(rows):,} scores"
+        rows = [rows[k * (len(rows) - 1) // (_MOST_SCORES - 1)] for k in range(_MOST_SCORES)]
+    columns = [numbers("score", rows, "mean", 3), counts("objects", rows, "objects")]
+    for kind in ("absolute", "relative"):
+        columns += [numbers(kind, rows, kind, 4), numbers("fitted", rows, f"fitted_{kind}_sem", 4)]
+    return Grid(columns, 1, f"{caption}. Each object's are in --table d_objects")
+
+
 def _details(run: Run, study: object, where: str) -> Iterator[Grid]:
     """Yield what is shown of a D study's first scenario only."""
 
@@ -148,6 +168,9 @@ def _details(run: Run, study: object, where: str) -> Iterator[Grid]:
         yield _profile(first("profiles")[0], where)
     if rows := first("regression"):
         yield _regression(rows, where)
+    for (name,), rows in grouped(first("d_objects"), "variable").items():
+        if name not in run._view.variables:
+            yield _conditional_sems(rows, f"Conditional SEMs of {name}{where}")
 
 
 def studies(run: Run) -> Iterator[Section]:

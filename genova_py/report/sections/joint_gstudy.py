@@ -32,13 +32,14 @@ def _levels(row: Row) -> str:
 def design(run: Run) -> Section:
     """Return the design, and a row for each variable with its scores and its levels of each facet."""
     fits = run.tables["fit"]
-    columns = [words("variable", fits, "variable"), counts("scores", fits, "scores")]
+    sized = fits[0]["scores"] is not None
+    columns = [words("variable", fits, "variable"), *([counts("scores", fits, "scores")] if sized else [])]
     if any(row["missing"] for row in fits):
         columns.append(counts("empty cells", fits, "missing"))
     if fits[0]["mean"] is not None:
         columns.append(means_column("mean", fits, "mean"))
     limited = []
-    for (facet,), rows in grouped(run.tables["facets"], "facet").items():
+    for (facet,), rows in grouped(run.tables["facets"] if sized else [], "facet").items():
         within = f" in each {rows[0]['nested_in']}" if rows[0]["nested_in"] else ""
         columns.append(Column(f"n({facet}){within}", list(map(_levels, rows))))
         if rows[0]["universe"]:

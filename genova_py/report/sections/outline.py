@@ -33,7 +33,7 @@ def body(run: Run) -> list[Section]:
     return [
         gstudy.design(run),
         *comparison.sections(run),
-        gstudy.anova(run),
+        *([gstudy.anova(run)] if "anova" in run.tables else []),
         *gstudy.expectations(run),
         gstudy.components(run),
         *gstudy.bootstrap(run),

@@ -36,11 +36,14 @@ def facets(g: Setup) -> list[Row]:
             total_levels=g.data.count(design.main(f)) if g.data else count(math.prod(sizes)),
             label=g.model.facets[f].label or g.model.facets[f].column or None,
         )
-    return found
+    unknown = dict.fromkeys(["levels", "fewest", "most", "total_levels"])
+    return found if g.sized else [row | unknown for row in found]
 
 
 def anova(g: GStudy) -> list[Row]:
     """Return a row for each effect, with its df, T term, sum of squares and mean square."""
+    if not g.sized:
+        return []
     offset = np.nan if g.mean is None else g.anova.scores * g.mean**2
     return rows(
         effect=list(map(g.design.name, g.design.effects)),
@@ -67,7 +70,7 @@ def fit(g: Setup, fitted: Fit | None) -> list[Row]:
     """Return the one row that describes the scores and the fit."""
     return rows(
         estimator=g.estimation.estimator,
-        scores=g.anova.scores,
+        scores=g.anova.scores if g.sized else None,
         missing=g.data.empty_cells if g.data else 0,
         balanced=g.anova.balanced,
         mean=g.mean,

@@ -195,6 +195,7 @@ def test_a_quasi_f_moves_negative_terms_up(tmp_path):
 def test_d_study_cards():
     [study] = studies("DEFFECT I:R:P 1 2 3/8;DEFFECT R:P 2 4;DEFFECT $ P;DCUT 3 5 / 4.")
     assert study == {
+        "mean_error": "d_study",
         "name": "001",
         "object": "P",
         "design": "I:R:P",
@@ -255,7 +256,6 @@ def test_known_differences_from_urgenova_get_notes(tmp_path):
 @pytest.mark.parametrize(
     ("deck", "line", "words"),
     [
-        (DECK.replace("OPTIONS", "MULT        2 A B"), 2, "multivariate studies are not supported"),
         (DECK.replace("EFFECT      I", "EFECT       I"), 4, "Did you mean EFFECT?"),
         (DECK.replace("OPTIONS", "READ 9"), 2, "another unit"),
         (DECK.replace("OPTIONS", "1 2 3"), 2, "numbers stand where a card should"),

@@ -12,7 +12,7 @@ def test_more_sizes_than_nests_run_with_a_warning(tmp_path):
     assert found.table("components") == right.table("components")
     (warning,) = [note for note in found.runs[0].notes if note.severity == "warning"]
     assert warning.code == "deck_surplus_sizes"
-    assert warning.message.startswith("Line 5: i:h has 3 sizes for 2 nests")
+    assert warning.message.startswith("Line 5: i:h has 3 sizes where the cards call for 2")
 
 
 @pytest.mark.parametrize("heading", ["      CONTROL CARDS FOR RUN 1", "1     CONTROL CARD INPUT LISTING"])

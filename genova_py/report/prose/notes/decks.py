@@ -208,9 +208,9 @@ def _read_as_urgenova(found: findings.ReadAsUrgenova) -> str:
 @warning(findings.SurplusSizes, "deck_surplus_sizes")
 def _surplus_sizes(found: findings.SurplusSizes) -> str:
     return (
-        f"Line {found.line}: {found.effect} has {found.sizes:,} sizes for {found.nests:,} nests. As in "
-        f"urGENOVA, only the first {found.nests:,} are used. If a nest is missing from an earlier EFFECT "
-        "card, its scores are NOT in these results: correct that card, or remove the surplus sizes."
+        f"Line {found.line}: {found.effect} has {found.sizes:,} sizes where the cards call for "
+        f"{found.nests:,}, and the rest are not used. If a nest is missing from an earlier card, its scores "
+        "are NOT in these results: correct that card, or remove the surplus sizes."
     )
 
 
