@@ -16,7 +16,7 @@ def error_of_mean(g: Setup, scenario: Scenario, source: str = "") -> Array:
     The squared distance from the cut is too large by the error variance of the mean that was observed. That
     mean is the G study's, at any D-study size. `source` overrides the study's `mean_error`.
     """
-    if (source or scenario.study.mean_error) == "d_study":
+    if (source or scenario.study.mean_error) == "d_study" or not g.sized:
         return np.asarray(scenario.forms[3])
     # The mean was taken over the G study's levels, so no universe of that mean is smaller.
     universes = np.maximum(scenario.universes, g.sizes)

@@ -139,6 +139,7 @@ def test_where_mgenova_is_wrong_a_note_says_so(tmp_path):
     assert d_matrix(found, "relative") == pytest.approx(np.array([[1.3, 0.3], [0.3, 1.0]]) / 5)
     assert composite(found, "cut_scores")
     assert sum(note.code == "deck_differs" for note in found.runs[0].notes) == 3
+    assert "phi_lambda_mean" not in codes(found)  # the error of the given means is not known
 
 
 def test_studies_that_differ_in_negative_make_two_runs(tmp_path):
