@@ -6,13 +6,11 @@ from collections.abc import Sequence
 
 from genova_py.model.design import Design, Effect
 from genova_py.model.findings import Finding
-from genova_py.model.plan import DStudy
 
 
 class NotNormal(Finding):
     """At this mean score, the share of objects above it is far from what a normal distribution gives."""
 
-    study: DStudy
     score: float
     observed: float
     normal: float
@@ -21,7 +19,6 @@ class NotNormal(Finding):
 class CutOnScore(Finding):
     """This `share` of the objects score exactly the cut, and the next score down is `below`."""
 
-    study: DStudy
     cut: float
     share: float
     below: float

@@ -37,7 +37,7 @@ def on_normality(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
     normal = upper_tail((standard[1:] + standard[:-1]) / 2)
     k = int(np.abs(observed - normal).argmax())
     if abs(observed[k] - normal[k]) > max(_MATERIAL_GAP, _CHANCE_GAP / math.sqrt(len(means))):
-        yield NotNormal(study, float(scores[k]), float(observed[k]), float(normal[k]))
+        yield NotNormal(float(scores[k]), float(observed[k]), float(normal[k]))
     as_observed = default_sizes(g, spec)
     for one in [one for one in found if one.sizes == as_observed][:1]:
         for cut in study.cut_scores:
@@ -45,7 +45,7 @@ def on_normality(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
             on_cut = abs(scores[j] * one.scale - cut) < 1e-7 * spread * one.scale
             if on_cut and j and counts[j] > max(1, _MANY_AT_CUT * len(means)):
                 step = min(scores[j] - scores[j - 1], np.median(np.diff(scores))) * one.scale
-                yield CutOnScore(study, cut, counts[j] / len(means), float(cut - step))
+                yield CutOnScore(cut, counts[j] / len(means), float(cut - step))
 
 
 def _object_means(data: Observations, objects: Effect) -> Array:

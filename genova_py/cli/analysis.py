@@ -121,6 +121,10 @@ _ANALYSIS_OPTIONS = (
         multiple=True,
         help="With --target, as in task=10 or task*rater=2.",
     ),
+    click.option("--cut", "cut_scores", metavar="SCORE", multiple=True, help="A pass mark, as a mean score."),
+    click.option(
+        "--show", metavar="TABLE", multiple=True, help="Add a table, such as icc, change, gauge or precision."
+    ),
     click.option("--by", metavar="COLUMN", multiple=True, help="One run for each group."),
     set_option,
 )
@@ -158,7 +162,7 @@ def analyze_files(
 
     keys = {
         name: options.pop(name)
-        for name in ("variable_column", "pattern", "fixed", "estimator", "target", "by")
+        for name in ("variable_column", "pattern", "fixed", "estimator", "target", "cut_scores", "show", "by")
     }
     keys["score"] = _last_score(options.pop("score"))
     if (columns := options.pop("variables")) is not None:

@@ -10,7 +10,7 @@ from genova_py.report.prose.notes import note, warning
 @note(findings.NotNormal, "not_normal")
 def _not_normal(found: findings.NotNormal) -> str:
     return (
-        f"In {found.study}, the scores are too far from normal for the pass-fail figures: "
+        "The scores are too far from normal for the pass-fail figures: "
         f"{found.observed:.0%} of the objects have a mean above {found.score:.4g}, where the normal model "
         f"has {found.normal:.0%}. Take pass_rate, consistency, kappa, accuracy, false_pass and false_fail "
         "as rough. Φ(λ) does not assume normal scores."
@@ -20,7 +20,7 @@ def _not_normal(found: findings.NotNormal) -> str:
 @note(findings.CutOnScore, "cut_on_score")
 def _cut_on_score(found: findings.CutOnScore) -> str:
     return (
-        f"In {found.study}, {found.share:.0%} of the objects score exactly the cut {found.cut:g}, and the "
+        f"{found.share:.0%} of the objects score exactly the cut {found.cut:g}, and the "
         "pass-fail figures count half of them as failing. If that score passes, put the cut halfway to the "
         f"next one down, at {(found.cut + found.below) / 2:.6g}."
     )
