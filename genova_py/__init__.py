@@ -8,7 +8,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["GenovaError", "Note", "Results", "Run", "__version__", "analyze", "run"]
 
 if TYPE_CHECKING:
