@@ -102,6 +102,7 @@ class Run:
     """One analysis. `tables` maps each name to its rows; what is undefined is None.
 
     `description` says what data were found, and `summary` what the results mean, in plain sentences.
+    `methods` is a paragraph on how they were obtained.
     """
 
     name: str
@@ -112,6 +113,7 @@ class Run:
     notes: tuple[Note, ...]
     description: tuple[str, ...] = ()
     summary: tuple[str, ...] = ()
+    methods: str = ""
     _view: View = field(default_factory=View, repr=False, compare=False)
 
 

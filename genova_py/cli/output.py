@@ -144,8 +144,8 @@ class Output:
             emit(formats.to_csv(formats.table(runs, self.table)))
         elif self.out is None and self.form in (None, "text"):
             terminal, encoding = on_terminal(sys.stdout), encoding_of(sys.stdout)
-            bold = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
-            emit(Writer(encoding, bold).report(runs, failures), encoding)
+            styled = terminal and not os.environ.get("NO_COLOR") and os.environ.get("TERM", "dumb") != "dumb"
+            emit(Writer(encoding, styled).report(runs, failures), encoding)
             return terminal
         elif self.out is None and self.form:
             emit(formats.render(runs, failures, self.form))

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from genova_py.model.plan import Plan
 from genova_py.pipeline.record import Analysis, Check, LoneObject
 from genova_py.report.assembly import answer_run, check_run
+from genova_py.report.prose import statement
 from genova_py.results import Run
 
 if TYPE_CHECKING:
@@ -15,6 +17,11 @@ if TYPE_CHECKING:
 
 def present(plan: Plan, found: Analysis | LoneObject | Check | JointAnalysis | JointCheck) -> Run:
     """Return what an analysis or a check found, as its user gets it."""
+    run = _assembled(plan, found)
+    return replace(run, methods=statement.of_analysis(plan, run.tables))
+
+
+def _assembled(plan: Plan, found: Analysis | LoneObject | Check | JointAnalysis | JointCheck) -> Run:
     if isinstance(found, Analysis | LoneObject):
         return answer_run(plan, found)
     if isinstance(found, Check):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from genova_py.model.plan import Plan
 from genova_py.pipeline.experiment import Trials
-from genova_py.report.prose import description
+from genova_py.report.prose import description, statement
 from genova_py.report.prose.notes import word_all
 from genova_py.report.tables import gstudy, simulation
 from genova_py.results import Run
@@ -22,4 +22,5 @@ def simulation_run(plan: Plan, found: Trials) -> Run:
         notes=word_all([*found.findings, *simulation.gaps(table)]),
         description=tuple(description.of_simulation(experiment.options, plan.procedure, plan.seed)),
         summary=(description.HOW_TO_READ_A_SIMULATION,),
+        methods=statement.of_simulation(plan),
     )

@@ -98,6 +98,7 @@ def to_json(runs: Sequence[Run], failures: Sequence[Failure]) -> str:
                 "notes": [asdict(note) for note in run.notes],
                 "description": run.description,
                 "summary": run.summary,
+                "methods": run.methods,
             }
             for run in runs
         ],

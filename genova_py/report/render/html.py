@@ -28,7 +28,7 @@ def page(runs: Sequence[Run], failures: Sequence[Failure]) -> tuple[str, dict[st
     articles = [
         {
             "heading": outline.heading(run, several),
-            "sections": outline.warnings(run) + outline.conclusions(run) + outline.body(run),
+            "sections": outline.sections(run),
             "figures": own,
         }
         for run, own in zip(runs, figures, strict=True)

@@ -66,10 +66,7 @@ def _section(section: Section) -> Iterator[str]:
 def report(runs: Sequence[Run], failures: Sequence[Failure]) -> str:
     """Return the report. Where it is too long, every run's summary comes first, and details are left out."""
     several = len(runs) + len(failures) > 1
-    pages = [
-        (outline.heading(run, several), outline.warnings(run) + outline.conclusions(run) + outline.body(run))
-        for run in runs
-    ]
+    pages = [(outline.heading(run, several), outline.sections(run)) for run in runs]
     if failures:
         pages.insert(
             0, ("Runs that failed", [Section(one.name, [one.message.splitlines()]) for one in failures])

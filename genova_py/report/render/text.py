@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from textwrap import wrap
 
@@ -41,10 +41,10 @@ def width(text: str) -> int:
 
 @dataclass(frozen=True)
 class Writer:
-    """A writer of text reports for a stream with this encoding. `bold` is for terminals."""
+    """A writer of text reports for a stream with this encoding. `styled` is for terminals."""
 
     encoding: str = "utf-8"
-    bold: bool = False
+    styled: bool = False
 
     def spell(self, text: str) -> str:
         """Return text that the encoding can hold: Greek is spelled out, and other characters are escaped."""
@@ -58,11 +58,19 @@ class Writer:
             text = text.replace("σ²(", "var(").translate(_SPELLED)
         return text.encode(self.encoding, "backslashreplace").decode(self.encoding)
 
+    def emphasised(self, lines: Iterable[str], role: str) -> Iterable[str]:
+        """Return lines with the emphasis of their role on a terminal, and unchanged anywhere else."""
+        if not self.styled or not role:
+            return lines
+        from genova_py.report.render.terminal import emphasise
+
+        return [emphasise(line, role) for line in lines]
+
     def heading(self, text: str, rule: str) -> list[str]:
         """Return a heading's lines, underlined with `rule`."""
         lines = self.paragraph(text)
         underline = rule * max(map(width, lines), default=1)
-        return [*(f"\x1b[1m{line}\x1b[0m" if self.bold else line for line in lines), underline]
+        return [*self.emphasised(lines, "heading"), underline]
 
     def paragraph(self, text: str, first: str = "", rest: str = "") -> list[str]:
         """Return text wrapped into lines, with `first` before the first and `rest` before the others."""
@@ -107,14 +115,17 @@ class Writer:
     def section(self, section: Section) -> Iterator[str]:
         """Yield a section's lines."""
         yield from self.heading(section.heading, "-")
+        role = {"Warnings": "warning", "Summary": "summary"}.get(section.heading, "")
         for part in section.parts:
             if isinstance(part, Grid):
-                yield from self.grid(part)
+                yield from self.emphasised(self.grid(part), "table")
             elif isinstance(part, str):
-                yield from self.paragraph(part)
+                yield from self.emphasised(self.paragraph(part), role)
             else:
                 bullet = "- " if section.heading in ("Notes", "Warnings") else ""
-                yield from (line for point in part for line in self.point(point, bullet))
+                yield from self.emphasised(
+                    (line for point in part for line in self.point(point, bullet)), role
+                )
             yield ""
 
     def document(self, title: str, sections: Sequence[Section]) -> str:
@@ -126,13 +137,7 @@ class Writer:
     def report(self, runs: Sequence[Run], failures: Sequence[Failure] = ()) -> str:
         """Return the text report of the runs, followed by those that failed."""
         several = len(runs) + len(failures) > 1
-        pages = [
-            self.document(
-                outline.heading(run, several),
-                outline.warnings(run) + outline.body(run) + outline.conclusions(run),
-            )
-            for run in runs
-        ]
+        pages = [self.document(outline.heading(run, several), outline.sections(run)) for run in runs]
         if failures:
             pages.append(
                 self.document(

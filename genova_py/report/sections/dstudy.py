@@ -20,6 +20,7 @@ from genova_py.report.sections.blocks import (
     words,
 )
 from genova_py.report.sections.gstudy import by_method, covariance_grid
+from genova_py.report.sections.size_grid import size_grids
 from genova_py.results import Row, Run, failed_requirements
 
 NAMES = {
@@ -106,6 +107,18 @@ def _several(run: Run, rows: Sequence[Row], intervals: Intervals) -> Grid:
             columns.append(numbers(NAMES[key][0], rows, key, 4))
     columns += answers.on_observed_scale(rows)
     return Grid(columns, keys, _caption(shared))
+
+
+def _scenarios(run: Run, rows: Sequence[Row], intervals: Intervals) -> list[str | Grid]:
+    """Return a D study's scenarios: one in full, a few with a row each, and many as a grid."""
+    if len(rows) == 1:
+        return [_single(run, rows[0], intervals)]
+    symbols = {key: NAMES[key][0] for key in _COEFFICIENTS}
+    # Each scenario's components go by its number, which only the list shows.
+    if "d_components" not in run._view.show and (grids := size_grids(rows, size_keys(run, rows), symbols)):
+        return grids
+    shown, more = excerpt(rows, _MOST_SCENARIOS, "d_study")
+    return [_several(run, shown, intervals), *more]
 
 
 def _components(rows: Sequence[Row], caption: str, full: bool) -> list[str | Grid]:
@@ -208,11 +221,7 @@ def studies(run: Run) -> Iterator[Section]:
             parts += _frontier(run, frontiers[key], view.measure)
             if not any(row["chosen"] for row in frontiers[key]):
                 parts.append("No design does what was asked. The one below comes nearest.")
-        shown, more = excerpt(rows, _MOST_SCENARIOS, "d_study")
-        parts += [
-            _single(run, rows[0], intervals) if len(rows) == 1 else _several(run, shown, intervals),
-            *more,
-        ]
+        parts += _scenarios(run, rows, intervals)
         for row in rows[:_MOST_DETAILED]:
             parts += _details(run, row, detailed, len(rows) == 1)
         if len(rows) > _MOST_DETAILED and "d_components" in run._view.show:

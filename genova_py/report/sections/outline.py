@@ -52,12 +52,14 @@ def _brief(run: Run, view: ComparisonView) -> list[Section]:
     return [*comparison.sections(run), *dstudy.requirements(run), *planned, gstudy.design(run)]
 
 
-def conclusions(run: Run) -> list[Section]:
-    """Return the summary and the notes, for a run that has them."""
+def sections(run: Run) -> list[Section]:
+    """Return all of a run's sections. The warnings and the answer come before the tables that back them."""
     warned = {note.message for note in run.notes if note.severity == "warning"}
     notes = [note.message for note in run.notes if note.message not in (*run.summary, *warned)]
     summary = [sentence for sentence in run.summary if sentence not in warned]
-    sections = [Section("Summary", summary)] if summary else []
-    if notes:
-        sections.append(Section("Notes", [notes]))
-    return sections
+    found = [*warnings(run), Section("Summary", summary), *body(run)]
+    found += [
+        Section("Notes", [notes] if notes else []),
+        Section("Methods", [run.methods] if run.methods else []),
+    ]
+    return [section for section in found if section.parts]
