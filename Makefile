@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint coverage-study second-opinion replicate bench clean
+.PHONY: demo test lint lowest coverage-study second-opinion replicate bench clean
 
 demo: .venv/core
 	@$(BIN)/genova run control_files/writing.yaml --quiet
 
 test: .venv/dev
 	$(BIN)/pytest -n auto --maxprocesses 4
+
+# The readers' tests, with the lowest version of each library that pyproject.toml allows.
+lowest: .venv/lowest/ready
+	.venv/lowest/bin/python -m pytest -n auto --maxprocesses 4 tests/inputs/data/sources
 
 lint: .venv/dev
 	$(BIN)/ruff check .
@@ -45,6 +49,13 @@ $(BIN)/python:
 .venv/inspect: | $(BIN)/python
 	$(PYTHON) -m venv $@
 	$@/bin/pip install --quiet --disable-pip-version-check inspect-ai
+
+.venv/lowest/ready: pyproject.toml
+	$(PYTHON) -m venv --clear .venv/lowest
+	$(PYTHON) -m tests.lowest formats > .venv/lowest/requirements.txt
+	.venv/lowest/bin/pip install --quiet --disable-pip-version-check --no-compile \
+		-r .venv/lowest/requirements.txt hypothesis odfpy openpyxl pandas polars pytest pytest-xdist xlwt
+	@touch $@
 
 clean:
 	rm -rf .venv build dist *.egg-info
