@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from genova_py.errors import GenovaError, at
@@ -19,14 +19,22 @@ def data_source(data: Node, folder: Path, replacement: object) -> object:
     if isinstance(replacement, str) and (paths := matching(Path(), replacement)):
         return Files(tuple(paths))
     if replacement is not None:
-        return replacement
+        return _by_columns(replacement)
     names = data.get("file")
     if not names:
         raise data.error("data names no file", "Add the key file, or give --data.")
     if isinstance(names[0], Held):
-        return names[0].data
+        return _by_columns(names[0].data)
     with at(data["file"].place):
         return _files(names, folder)
+
+
+def _by_columns(data: object) -> object:
+    """Return a list of records as a mapping of columns, and any other data as they are."""
+    if not (isinstance(data, list | tuple) and data and all(isinstance(row, Mapping) for row in data)):
+        return data
+    names = dict.fromkeys(name for row in data for name in row)
+    return {name: [row.get(name) for row in data] for name in names}
 
 
 def _files(names: Sequence[str], folder: Path) -> Path | Files | str:

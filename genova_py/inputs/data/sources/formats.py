@@ -22,7 +22,7 @@ _STATISTICS = {
     bytes(12) + b"\xc2\xea\x81\x60": "sas7bdat",
 }
 _R = re.compile(rb"RD[XAB][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n")
-_JSON = re.compile(r'[\s\[]*\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
+_JSON = re.compile(r'(?:[\s\[]|//.*|```\w*)*+\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
 _MARKUP = re.compile(r"\s*(<(\?xml|!doctype|!--|html|head|meta|body|style|div|table)\b|MIME-Version:)", re.I)
 
 

@@ -62,3 +62,17 @@ def of_pandas(frame: Any, decimal: str | None) -> Table:
         headers = {column: tuple(map(as_text, name)) for name, column in cells}
         table.header_levels = HeaderLevels([as_text(name) for name in frame.columns.names], headers)
     return table
+
+
+def as_arrow(frame: Any) -> Any:
+    """Return a polars frame or the like as an Arrow table. Columns of types that Arrow lacks become texts."""
+    import pyarrow as pa
+
+    if hasattr(frame, "with_columns"):
+        foreign = [
+            name for name, kind in frame.schema.items() if str(kind) in ("Object", "Int128", "UInt128")
+        ]
+        frame = frame.with_columns(
+            type(frame[name])(name, list(map(as_text, frame[name].to_list()))) for name in foreign
+        )
+    return pa.table(frame)

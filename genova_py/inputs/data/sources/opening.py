@@ -77,11 +77,9 @@ def _read_memory(data: Any, options: Data) -> Table:
     if hasattr(data, "iloc"):
         return frames.of_pandas(data if hasattr(data, "columns") else data.to_frame(), options.decimal)
     if hasattr(data, "__arrow_c_stream__") and hasattr(data, "schema"):
-        import pyarrow as pa
-
         from genova_py.inputs.data.sources.arrow import of_arrow
 
-        return of_arrow(frames.IN_MEMORY, pa.table(data), options.encoding)
+        return of_arrow(frames.IN_MEMORY, frames.as_arrow(data), options.encoding)
     raise GenovaError(
         f"data of the type {type(data).__name__} cannot be read",
         "Give a path, a pandas or polars frame, an Arrow table, a mapping of columns, or an array.",
@@ -107,6 +105,8 @@ def read_files(files: Sequence[File], options: Data) -> Table:
                 options.place,
             )
         return tidy_export(table, options)
+    if options.layout == "matrix":
+        raise GenovaError("the matrix layout reads one file", "Use data.layout: wide.", options.place)
     each = replace(options, source_columns=options.source_columns[1:])
     labels = file_labels([file.name for file in files])
     tables = {label: read_file(file, each) for label, file in zip(labels, files, strict=True)}

@@ -21,7 +21,7 @@ from genova_py.support import limits
 from genova_py.support.files import decode
 
 _DECODER = json.JSONDecoder(parse_int=str, strict=False)  # as text, a whole number keeps all its digits
-_SPACE = re.compile(r"[\s\ufeff]*")
+_SPACE = re.compile(r"(?:[\s\ufeff]++|//.*|```\w*)*+")  # with comments and code fences between the records
 _LONGEST_PATH = 200  # characters; an object under a longer name is not opened
 
 Record = tuple[int, Any]
@@ -153,7 +153,10 @@ def _tabulate(records: Iterable[Record], file: File, decimal: str | None) -> Tab
         if not isinstance(record, dict):
             remedy = 'Give an object for each row, as in {"person": "P1", "item": "Q1", "score": 3}.'
             raise GenovaError("this JSON value is not a record", remedy, locate(len(lines) - 1))
-        add(record, "", "")
+        try:
+            add(record, "", "")
+        except RecursionError:
+            raise limits.JSON_DEPTH.error(locate(len(lines) - 1)) from None
     rows = len(lines)
     # An object whose keys differ in every record would make columns without end.
     sizes = Counter(field.top for field in fields.values())

@@ -12,6 +12,7 @@ from genova_py.errors import GenovaError, Place, nearest, shorten
 from genova_py.inputs.data.columns import Column, constant
 from genova_py.inputs.data.joining import Part, join
 from genova_py.inputs.data.sources import findings
+from genova_py.inputs.data.sources.grid import DoubtfulHeader
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.plan import Data
@@ -126,7 +127,14 @@ def read_parts(
 
 def _alike(names: Iterable[str], read: Callable[[str], Table]) -> dict[str, Table]:
     """Return the tables that have more than half of the columns of the commonest header."""
-    tables = {name: read(name) for name in names}
+    tables, headless = {}, []
+    for name in names:
+        try:
+            tables[name] = read(name)
+        except DoubtfulHeader as error:  # such as a sheet of sums
+            headless.append(error)
+    if len(headless) >= len(tables):
+        raise headless[0]
     headers = {name: frozenset(_keyed(table)) for name, table in tables.items()}
     usual = Counter(headers.values()).most_common(1)[0][0]
     return {name: tables[name] for name, own in headers.items() if 2 * len(own & usual) > len(usual)}

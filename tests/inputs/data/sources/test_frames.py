@@ -31,6 +31,10 @@ FRAMES = {
         np.repeat(np.arange(1, 10), 6)
     ),
     "lists and mappings": lambda: LONG.assign(tags=[["a"]] * 54, more=[{"b": np.ones(2)}] * 54),
+    "records": lambda: LONG.to_dict("records"),
+    "objects in polars": lambda: pl.from_pandas(LONG).with_columns(
+        pl.Series("any", [object()] * 54, pl.Object), pl.Series("huge", [2**100] * 54, pl.Int128)
+    ),
     "lists in polars": lambda: pl.from_pandas(LONG).with_columns(tags=pl.lit(["a", "b"])),
 }
 

@@ -25,6 +25,7 @@ FORMS = {
     "lines from PowerShell": lambda: lines(RECORDS).encode("utf-16"),
     "absent keys": lambda: lines({k: v for k, v in one.items() if v is not None} for one in RECORDS),
     "numbers as texts": lambda: lines({**one, "score": str(one["score"] or "")} for one in RECORDS),
+    "copied with a comment and a fence": lambda: f"```json\n// spring\n{json.dumps(RECORDS)}\n```\n",
     "a list": lambda: json.dumps(RECORDS),
     "an indented list": lambda: json.dumps(RECORDS, indent=2),
     "a list in a list": lambda: json.dumps([RECORDS]),

@@ -198,7 +198,7 @@ def test_files_that_hold_no_usable_scores(tmp_path, content, cause):
 def test_a_missing_file_gives_the_nearest(tmp_path):
     save(tmp_path, long_rows())
     assert 'Did you mean "scores.csv"?' in refusal(tmp_path / "score.csv")
-    assert "cannot read" in refusal(tmp_path)
+    assert "is a folder" in refusal(tmp_path)
 
 
 def test_standard_input_and_a_real_large_file(tmp_path, reader):

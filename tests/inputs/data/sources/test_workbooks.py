@@ -27,6 +27,7 @@ RATERS = {
     "Read me": [["Marks for spring"]],
     **{f"Rater {k + 1}": sheet(CUBE[..., k]) for k in range(3)},
     "Rubric": [["level", "means"], [1, "weak"], [2, "fair"], [3, "good"]],
+    "Sums": [[9, 8], [7, 9], [8, 8]],
 }
 
 
@@ -39,7 +40,7 @@ def test_a_sheet_for_each_rater(book):
     path = book(RATERS)
     assert_array_equal(scores(path), CUBE[..., 0])
     assert_array_equal(scores(path, DESIGN, sheet="all", source="rater"), CUBE)
-    assert '"Read me" and "Rubric"' in notes(path, DESIGN, sheet="all", source="rater")["sheet"]
+    assert '"Read me", "Rubric" and "Sums"' in notes(path, DESIGN, sheet="all", source="rater")["sheet"]
     assert_array_equal(scores(path, DESIGN, sheet=["rater 1", 4], source="rater"), CUBE[..., ::2])
 
 
