@@ -8,7 +8,15 @@ import numpy as np
 
 from genova_py.model.design.expectation import Array
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+
+def _quadrature(count: int) -> tuple[Array, Array]:
+    """Return Gauss-Legendre nodes and weights on (0, 1). numpy's own take longer to import than to use."""
+    k = np.arange(1, count)
+    nodes, vectors = np.linalg.eigh(np.diag(k / np.sqrt(4 * k**2 - 1), -1))
+    return (nodes + 1) / 2, vectors[0] ** 2
+
+
+_NODES, _WEIGHTS = _quadrature(12)
 
 
 def density(x: Array) -> Array:
@@ -26,10 +34,10 @@ def upper_tail(x: Array) -> Array:
 def _narrow_wedge(height: Array, slope: Array) -> Array:
     """Return Owen's T for a slope of at most 1, where Gauss-Legendre quadrature is good to 1e-14."""
     total, exponent, square = np.zeros(()), -(height**2) / 2, slope**2
-    for node, weight in zip((_NODES + 1) / 2, _WEIGHTS, strict=True):
+    for node, weight in zip(_NODES, _WEIGHTS, strict=True):
         secant = 1 + square * node**2
         total = total + weight * np.exp(exponent * secant) / secant
-    return np.asarray(total * slope / (4 * math.pi))
+    return np.asarray(total * slope / (2 * math.pi))
 
 
 def wedge(height: Array, slope: Array) -> Array:

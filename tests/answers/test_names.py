@@ -67,6 +67,9 @@ def test_optimize_aims_at_an_icc():
     ("design", "keys", "words"),
     [
         ("p x i x o", {"show": "icc"}, 'an object and one other facet.*\n.*"person x rater"'),
+        ("rater x essay", {"show": "icc"}, "would take rater.*\n.*Add object: essay"),
+        ("replicate:day:sample", {"show": "precision"}, "name its column under by"),
+        ("p x r", {"require": ["ICC(2", "1) >= 0.7"]}, "Use quotes"),
         ("p x i", {"show": "change"}, 'three facets.*\n.*"person x day x item"'),
         ("p x i x o", {"show": "change"}, "which of i and o is time\n.*time: i"),
         ("p x (i:day)", {"show": "change"}, "the same items at every time"),

@@ -15,6 +15,9 @@ from genova_py.model.design import Spec
 from genova_py.model.plan import SOME_FIELD, Answers, DStudy, Measure, Plan, Threshold
 from genova_py.model.quantity import Kind, find
 
+_NO_OBJECT = {"icc": "rater", "change": "item", "gauge": "operator"}
+"""For each table, the role of a facet that is all but never its object of measurement."""
+
 
 def with_answers(root: Node, plan: Plan) -> Plan:
     """Return the plan with the tables that `show` and `require` call for, and each test tied to its table."""
@@ -59,14 +62,18 @@ def with_answers(root: Node, plan: Plan) -> Plan:
 
 
 def _field(table: str, plan: Plan, spec: Spec) -> Field:
+    """Return a table's field, or raise where the facets' names show that its figures would be wrong."""
     field = field_for(table, plan.design, spec, plan.answers)
-    part, operator = facet_called(plan.model, "part"), facet_called(plan.model, "operator")
-    if table == "gauge" and part is not None and operator in plan.design.primary(field.target):
-        name = plan.design.facets[part]
+    mistaken = facet_called(plan.model, _NO_OBJECT[table]) if table in _NO_OBJECT else None
+    if plan.object_assumed and mistaken is not None and mistaken in field.target:
+        likely = facet_called(plan.model, "part")
+        if likely is None:
+            likely = (plan.design.residual - field.target).members[0]
+        name = plan.design.facets[likely]
         raise GenovaError(
-            "the table gauge takes the object of measurement for the parts, and that is "
-            f"{plan.design.name(field.target)}",
-            f"Add object: {name}, or on the command line --object {name}.",
+            f"the table {table} would take {plan.design.facets[mistaken]}, the design's first facet, for "
+            "what is measured",
+            f"Say which facet that is. Add object: {name}, or on the command line --object {name}.",
         )
     material = facet_called(plan.model, "material")
     if table == "precision" and material is not None and not plan.design.nests[material]:

@@ -118,6 +118,11 @@ def threshold(
     """Return the test that text such as phi >= 0.8 states, for one D study or for all."""
     match = re.fullmatch(r"([^<>=]+)([<>]=?)([^<>=]+)", node.value.replace("≥", ">=").replace("≤", "<="))
     value = number(match[3]) if match else None
+    if node.value.count("(") != node.value.count(")"):
+        raise node.error(
+            f'"{shorten(node.value)}" is only part of a test',
+            'In a list in brackets, a comma ends an entry. Use quotes, as in ["ICC(2,1) >= 0.7"].',
+        )
     if not match or value is None:
         raise node.error(
             f'"{shorten(node.value)}" is not a test',

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from genova_py.report.sections import answers
 from genova_py.report.sections.blocks import (
     UNDEFINED,
     Column,
@@ -112,9 +113,11 @@ def _subscores(rows: Sequence[Row], where: str) -> Grid:
 def _cuts(run: Run, table: Sequence[Row]) -> list[str | Grid]:
     rows, more = excerpt(table, _MOST_ROWS, "cut_scores")
     columns = [counts("scenario", rows, "scenario"), words("variable", rows, "variable")]
-    columns += [Column("cut", [f"{row['cut']:.10g}" for row in rows]), numbers("Φ(λ)", rows, "phi_lambda", 4)]
+    columns.append(Column("cut", [f"{row['cut']:.10g}" for row in rows]))
+    decisions = answers.decisions(columns, rows, intervals={})
+    columns.append(numbers("Φ(λ)", rows, "phi_lambda", 4))
     columns += [numbers(end, rows, end, 4) for end in ("se", "lower", "upper") if run._view.method]
-    return [Grid(columns, 3, "Dependability of decisions at a cut score"), *more]
+    return [Grid(columns, 3, "Dependability of decisions at a cut score"), decisions, *more]
 
 
 def _regression(rows: Sequence[Row], where: str) -> Grid:
