@@ -11,7 +11,7 @@ from genova_py.errors import GenovaError, Place
 from genova_py.inputs.control.nodes import from_python, from_yaml
 from genova_py.inputs.control.plans import build
 from genova_py.inputs.decks.cards import is_deck, refuse_listing
-from genova_py.inputs.from_logs import completed, logs_named
+from genova_py.inputs.from_logs import completed, logs_named, refuse_unreadable
 from genova_py.model.plan import Plan
 from genova_py.results import Failure
 from genova_py.support import files, limits
@@ -81,6 +81,7 @@ def from_mapping(control: Mapping[str, object], name: str, data: object = None) 
         plan = build(from_python(whole, Place()), name, Path(), logs.table(whole["data"].get("score")))
         return replace(plan, inputs=tuple(log.path for log in logs.logs))
     if keys.get("design", "") is None:
+        refuse_unreadable(keys)
         raise GenovaError(
             "there is no design, and only that of evaluation logs follows from the data",
             'Give one, as in --design "model x question x judge". genova init proposes one.',

@@ -8,6 +8,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -122,17 +123,33 @@ def read_eval(file: File) -> Log:
         return _log(file, header, _Samples(_records(members)))
 
 
+@contextmanager
+def _document(file: File) -> Iterator[JsonStream]:
+    with file.open() as stream:
+        yield JsonStream(io.TextIOWrapper(stream, "utf-8-sig", "replace", newline=""))
+
+
+def is_json_log(file: File) -> bool:
+    """Return whether a JSON object has a log's keys, in any order. It is read only until they are found."""
+    lacking = {"version", "status", "eval"}
+    with _document(file) as document, suppress(ValueError, RecursionError):
+        for key in document.fields():
+            lacking.discard(key)
+            if not lacking:
+                return key != "eval" or document.peek() == "{"
+            document.skip()
+    return False
+
+
 def read_json(file: File) -> Log:
     """Return the log in a `.json` document."""
     header, samples = {}, _Samples()
-    with file.open() as stream:
-        document = JsonStream(io.TextIOWrapper(stream, "utf-8-sig", "replace", newline=""))
-        for key in document.keys():  # noqa: SIM118
+    with _document(file) as document:
+        for key in document.fields():
             if document.peek() != "[":
                 header[key] = document.value()
             elif key == "samples":
                 samples = _Samples(document.elements())
             else:
-                for _ in document.elements():
-                    pass
+                document.skip()
     return _log(file, header, samples)

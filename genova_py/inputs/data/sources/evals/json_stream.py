@@ -69,7 +69,7 @@ class JsonStream:
         while self._take("," + closing) == ",":
             yield
 
-    def keys(self) -> Iterator[str]:
+    def fields(self) -> Iterator[str]:
         """Yield the keys of the object at the cursor. The caller reads the value of each before the next."""
         for _ in self._members("{", "}"):
             key = str(self.value())
@@ -80,3 +80,11 @@ class JsonStream:
         """Yield the elements of the list at the cursor."""
         for _ in self._members("[", "]"):
             yield self.value()
+
+    def skip(self) -> None:
+        """Move past the value at the cursor, without holding all of it if it is a list."""
+        if self.peek() != "[":
+            self.value()
+            return
+        for _ in self.elements():
+            pass

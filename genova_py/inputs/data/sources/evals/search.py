@@ -14,7 +14,7 @@ from genova_py.inputs.data.sources.file import File, open_file
 from genova_py.support.progress import track
 
 _OBJECT = rb"(\xef\xbb\xbf)?\s*\{\s*"
-_INSPECT = re.compile(_OBJECT + rb'("(version|status)"\s*:\s*("\w*"|\d+)\s*,\s*)*"eval"\s*:\s*\{')
+_INSPECT = re.compile(_OBJECT + rb'"(version|status|eval|error|plan|results|stats|samples|reductions)"')
 _RESULTS = re.compile(_OBJECT + rb'"results"\s*:\s*\{')
 _SAMPLES = re.compile(_OBJECT + rb'[^\n]*?"doc_id"\s*:')
 
@@ -23,7 +23,7 @@ def kind_of(file: File) -> str | None:
     """Return which of the four kinds of log a file is, if any: eval, json, samples or results."""
     if file.suffix == "eval" or (file.head.startswith(b"PK") and b"_journal/start.json" in file.head[:100]):
         return "eval"
-    if _INSPECT.match(file.head) and b'"task' in file.head:
+    if _INSPECT.match(file.head) and inspect_logs.is_json_log(file):
         return "json"
     if _RESULTS.match(file.head):
         return "results" if b'"configs"' in file.read() else None

@@ -69,6 +69,7 @@ def test_every_form_of_a_log_gives_the_same_scores(tmp_path, compress):
     plain = inspect_json(tmp_path / "a.json", "m", GRADES)
     (tmp_path / "b.json.gz").write_bytes(gzip.compress(plain.read_bytes()))
     (tmp_path / "c.json").write_bytes(b"\xef\xbb\xbf" + plain.read_bytes().replace(b"\n", b"\r\n"))
+    (tmp_path / "h.json").write_text(json.dumps(dict(reversed(json.loads(plain.read_text()).items()))))
     running = eval_members("m", GRADES, finished=False)
     converted = [(name.replace("_1.json", "_1/sample.json"), value) for name, value in running]
     deflated(tmp_path / "d.eval", eval_members("m", GRADES))
@@ -76,7 +77,7 @@ def test_every_form_of_a_log_gives_the_same_scores(tmp_path, compress):
     deflated(tmp_path / "f.eval", converted)
     in_frames(tmp_path / "g.eval", eval_members("m", GRADES), compress)
     assert len(scores(plain)) == 8
-    assert [scores(path) for path in tmp_path.iterdir()] == [scores(plain)] * 7
+    assert [scores(path) for path in tmp_path.iterdir()] == [scores(plain)] * 8
 
 
 @pytest.mark.parametrize("finished", [True, False])
@@ -135,7 +136,7 @@ def test_the_stream_gives_what_the_whole_text_does(monkeypatch, block):
     monkeypatch.setattr(json_stream, "_BLOCK", block)
     elements = [-12345.678e-3, 'a "quoted" \\ é😀 text' * 3, {"k": [True, None, float("-inf")]}, [], 10**25]
     stream = json_stream.JsonStream(io.StringIO(json.dumps({"a": elements, "b": 1.5e10}, indent=1)))
-    found = {key: list(stream.elements()) if key == "a" else stream.value() for key in stream.keys()}  # noqa: SIM118
+    found = {key: list(stream.elements()) if key == "a" else stream.value() for key in stream.fields()}
     assert found == {"a": elements, "b": 1.5e10}
 
 

@@ -173,3 +173,7 @@ def test_minus_one_is_a_failed_judgment_in_mt_bench_alone(tmp_path, judge, count
     (tmp_path / "judged.jsonl").write_text("\n".join(lines))
     results = genova_py.analyze(tmp_path / "judged.jsonl", "model x question_id", compare=True)
     assert scores(results) == {"a": count, "b": 6}
+
+
+def test_a_mistyped_name_is_not_blamed_on_the_design(tmp_path):
+    assert "there is no file" in genova("compare", tmp_path / "absent.eval").err
