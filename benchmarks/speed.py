@@ -10,7 +10,7 @@ from itertools import product
 from pathlib import Path
 
 import genova_py
-from benchmarks import comparing, kernels, latent_speed, pages, peers, processes, ragged, scaling, trials
+from benchmarks import comparing, kernels, large_files, latent_speed, pages, peers, processes, scaling, trials
 from benchmarks.measuring import Line, call
 
 
@@ -49,11 +49,11 @@ def search(folder):
 PARTS = {
     part.__name__: part
     for part in (
-        *(processes.small, processes.large, processes.mostly_empty, peers.generalizit, peers.lme4),
+        *(processes.small, large_files.long_file, large_files.wide_file),
+        *(large_files.parquet_file, large_files.mostly_empty, peers.generalizit, peers.lme4),
         *(kernels.bootstraps, kernels.jackknife, simulations, two_jobs, search),
         *(comparing.all_pairs, comparing.inspect_logs),
         latent_speed.latent,
-        ragged.ragged_row,
     )
 }
 

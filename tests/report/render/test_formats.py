@@ -26,6 +26,9 @@ COLUMNS = {
 }
 
 
+RELEASED = json.loads((ROOT / "tests/release/1.0.0.json").read_text())
+
+
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formats")
@@ -54,7 +57,7 @@ def test_the_json_document(document):
     assert (document["format"], document["version"]) == (1, genova_py.__version__)
     (run,) = document["runs"]
     assert (run["name"], run["design"], run["seed"]) == ("all", "p x (r:t)", 0)
-    assert set(run["tables"]) == set(TABLES) - {"simulation"}
+    assert set(run["tables"]) == set(RELEASED["tables"]) - {"simulation"} <= set(TABLES)
     assert all(set(note) == {"code", "message", "severity"} for note in run["notes"])
 
 
