@@ -9,6 +9,7 @@ import numpy as np
 
 from genova_py.inputs.data.columns import Coded, TextColumn, encode
 from genova_py.inputs.data.joining import Part, join
+from genova_py.inputs.data.sources.findings import ExportTidied
 from genova_py.inputs.data.table import HeaderLevels, Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.plan import Data, Model
@@ -29,11 +30,13 @@ def reshape(table: Table, model: Model, by: Sequence[str], options: Data) -> tup
             name for f, name in enumerate(facets) if design.main(f) != design.residual or table.find(name)
         ]
         _name_index(table, needed, by, options)
-    if table.key and table.key not in map(table.find, facets):
-        # The design may name the rows of an export by another column than the one that was chosen for it.
-        named = [column for column in map(table.find, facets) if column in table.aside and column]
-        if any(2 * len(column.coded.values) > len(table.key.coded.values) for column in named):
-            table = replace(table, columns=[column for column in table.columns if column is not table.key])
+    named = [column for column in map(table.find, facets) if column]
+    if table.key and named and table.key not in named:  # the design names an export's rows in its own way
+        columns = [column for column in table.columns if column is not table.key]
+        table = replace(table, columns=columns, aside=[*table.aside, table.key], key=None)
+    is_export = any(isinstance(finding, ExportTidied) for finding in table.findings)
+    if is_export and not (named or options.layout or options.score):
+        options = replace(options, layout="wide")
     return table, options
 
 

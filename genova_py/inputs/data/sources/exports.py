@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from genova_py.inputs.data.columns import Coded, Column, NumberColumn, TextColumn
+from genova_py.inputs.data.columns import Coded, Column, TextColumn
 from genova_py.inputs.data.joining import Part, join
 from genova_py.inputs.data.sources import findings
 from genova_py.inputs.data.sources.programs import EXPORTS, IMPORT_ID, Export
@@ -41,10 +41,10 @@ def tidy_export(table: Table, options: Data) -> Table:
     if marks:
         kept = [_rewritten(column, lambda text: "" if text in marks else text) for column in kept]
     table = replace(table, columns=kept, aside=aside)
-    if export.keys:
-        table.key = _key(table, export.keys)
-        table.columns.insert(0, table.key)
-        table.aside = [column for column in aside if column is not table.key]
+    if key := _key(table, export.keys):
+        table.key = key
+        table.columns.insert(0, key)
+        table.aside = [column for column in aside if column is not key]
     if table.aside or extra or marks:
         names, rows = [column.name for column in table.aside], list(dict.fromkeys(extra.values()))
         table.findings.append(findings.ExportTidied(export.program, names, rows, marks))
@@ -64,10 +64,12 @@ def _extra_rows(table: Table, export: Export) -> dict[int, str]:
     if "ID" in export.keys:  # in any language, Canvas's rows of settings and points have no ID
         codes, texts = table.column("ID").coded
         rows.update(np.flatnonzero(np.isin(codes, [k for k, text in enumerate(texts) if not text])).tolist())
-    return {
-        row: next(filter(None, (column.text(row).strip() for column in table.columns)), "")
-        for row in sorted(rows - {-1})
-    }
+    return {row: _first_cell(table, row) for row in sorted(rows - {-1})}
+
+
+def _first_cell(table: Table, row: int) -> str:
+    cell = next(filter(None, (column.text(row).strip() for column in table.columns)), "")
+    return "ImportId" if re.fullmatch(IMPORT_ID, cell) else cell
 
 
 def _rewritten(column: Column, rewrite: Callable[[str], str]) -> Column:
@@ -84,13 +86,11 @@ def _points(text: str) -> str:
     return "" if total == "0" else points
 
 
-def _key(table: Table, names: Sequence[str]) -> Column:
-    """Return the column that names the rows. Anonymous responses are numbered."""
+def _key(table: Table, names: Sequence[str]) -> Column | None:
+    """Return the column that best names the rows, unless they are anonymous."""
     by_name = {column.name: column for column in table.aside}
     filled = [by_name[name] for name in names if name in by_name and all(by_name[name].coded.values)]
-    if filled:
-        return max(filled, key=lambda column: len(column.coded.values))
-    return NumberColumn(np.arange(1, table.rows + 1)).called("respondent", 1)
+    return max(filled, key=lambda column: len(column.coded.values), default=None)
 
 
 def _filters_by(options: Data, name: str) -> bool:

@@ -188,3 +188,13 @@ def test_previews_of_a_survey_are_warned_of(tmp_path):
 def test_a_long_table_with_a_time_is_no_export(tmp_path):
     rows = [["3/1/2025 9:15:02", f"P{p}", f"I{i}", x] for (p, i), x in np.ndenumerate(MARKS)]
     assert not notes(save(tmp_path, [["Timestamp", "person", "item", "score"], *rows]))
+
+
+def test_a_form_in_which_raters_name_themselves_and_the_student(tmp_path):
+    header, *rows = form()
+    rows = [
+        [when, f"r{k % 2}@example.org", f"S{k // 2}", "AB"[k % 2], *marks]
+        for k, (when, *marks) in enumerate(rows)
+    ]
+    path = save(tmp_path, written([["Timestamp", "Username", "Student", "Rater", *header[1:]], *rows]))
+    assert_array_equal(scores(path, "student x rater x item"), MARKS.reshape(6, 2, 4))
