@@ -45,7 +45,7 @@ def find_design(
         elif nest := _restarts_in(grid, facets, design, f, free):
             # The labels run to different lengths, as they also do where one rater stopped early.
             named = any(holds(facets[g].title, facets[f].title) for g in nest)
-            if not judge.is_same(f, nest, likelier=not named and judge.evidence(f, nest).main > 2.33):
+            if not judge.is_same(f, nest, likelier=not named and judge.evidence(f, nest).same_levels):
                 design = design.nested(f, nest)
         elif not design.nests[f] and are_numbered(facets[f].names):
             design = design.nested(f, judge.nest_of(f, free))

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from genova_py.errors import GenovaError, Place
+from genova_py.inputs.control import schema
+from genova_py.inputs.control.kinds import Many, Named
 from genova_py.inputs.control.nodes import from_python, from_yaml
 from genova_py.inputs.control.plans import build
 from genova_py.inputs.decks.cards import is_deck, refuse_listing
@@ -96,4 +98,4 @@ def _is_option(item: tuple[object, object]) -> bool:
     )
 
 
-_LISTS = ("scores", "order", "missing", "range", "ignore", "sheet", "source")
+_LISTS = {key for key, (kind, _) in schema.DATA.keys.items() if isinstance(kind, Many | Named)}

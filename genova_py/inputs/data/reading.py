@@ -18,7 +18,8 @@ from genova_py.inputs.data.layouts.refusals import refuse_misfits
 from genova_py.inputs.data.layouts.reshaping import reshape
 from genova_py.inputs.data.scores import check_magnitude, read_scores, screen
 from genova_py.inputs.data.screening.doubts import Target
-from genova_py.inputs.data.screening.levels import Origin, screen_group
+from genova_py.inputs.data.screening.group import screen_group
+from genova_py.inputs.data.screening.origin import Origin
 from genova_py.inputs.data.screening.sheet import Sheet, origin_of, screen_sheet
 from genova_py.inputs.data.selection import select
 from genova_py.inputs.data.sources import opening
@@ -146,6 +147,8 @@ class _Reader:
         if options.reverse and by:
             self.known = self.known._replace(span=check_magnitude(self.scores.ravel(), self._place))
         columns = self.layout.scores
+        words = {code: word for column in columns for code, word in column.value_labels.items()}
+        self.known = self.known._replace(value_labels=words)
         used = {*labelled, *columns, *map(table.column, options.where)}
         self.unused = [column for column in table.columns if column.named and column not in used]
         found = [f'scores in "{columns[0].name}"'] if self.layout.name == "long" else []

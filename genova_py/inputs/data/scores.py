@@ -245,7 +245,8 @@ def screen(scores: Array, options: Data, place: Callable[[int], Place], strict: 
             remedy = f"Correct it, or if it means that there is no score, set data.missing: [{value:g}]."
             raise GenovaError(f"the score {value:g} is outside data.range", remedy, first(value))
         return []
-    suspects = [value for value in (low, high) if value in _CODES]
+    kept = {parse(normalise(text)) for text in options.keep}
+    suspects = [value for value in (low, high) if value in _CODES and value not in kept]
     rest = scores[~np.isin(scores, _CODES)] if suspects else scores[:0]
     least, most = float(np.fmin.reduce(rest, initial=np.nan)), float(np.fmax.reduce(rest, initial=np.nan))
     for value in suspects:

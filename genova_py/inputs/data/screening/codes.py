@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ _MOST_CODES = 6
 _LARGEST_SHARE = 0.4
 _TAIL = 6  # the degrees of freedom of the heavy tail that real scores are allowed
 _CUSTOMARY = re.compile(r"-\d|[89]|-?(\d)\1+(\.[09]+)?|-?9+\d")
+_NO_ANSWER = re.compile(r"refus|not applicable|don.?t know|missing|no answer")
 
 
 class Apart(NamedTuple):
@@ -82,6 +84,29 @@ def _chance(values: Array, counts: Array, size: int, sign: int) -> float:
         return 1.0
     is_lattice = counts[:-size].sum() > 3 * len(bulk)
     return chance if is_lattice else 100 * chance
+
+
+def with_labelled(apart: Apart | None, scores: Array, labels: Mapping[float, str]) -> Apart | None:
+    """Add the values that the file has words for, if any gap parts them from the scale, or the words say so.
+
+    Files from SPSS and Stata often label 7 as "Refused" on a scale of 1 to 5 without declaring it missing.
+    """
+    values = np.unique(scores[~np.isnan(scores)]).astype(float)
+    known = set(apart.values if apart else ())
+    points = np.array(sorted({*values.tolist(), *labels} - known))
+    if len(points) < 3 or len(points) > 150:
+        return apart
+    steps = np.diff(points)
+    # The scale is the run of even steps that holds the median score.
+    runs = np.concatenate([[0], np.cumsum(steps > 1.5 * np.median(steps))])
+    scale = points[runs == runs[np.abs(points - np.nanmedian(scores)).argmin()]]
+    outside = {value for value in labels if not scale[0] <= value <= scale[-1]}
+    if len(outside) == 1 and len(labels) == 2 and scale[0] in labels:
+        outside = set()  # only the scale's two ends have words, and a point near one is unused
+    outside |= {value for value, word in labels.items() if _NO_ANSWER.search(word.casefold())}
+    codes = sorted(known | (outside & set(values.tolist())))
+    rest = values[~np.isin(values, codes)]
+    return Apart(tuple(codes), float(rest[0]), float(rest[-1])) if codes and len(rest) > 1 else apart
 
 
 def go_with_ability(apart: Apart, scores: Array, objects: Array) -> bool:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,19 @@ from genova_py.inputs.data.screening.evidence import (
 from genova_py.model.design.expectation import Array
 
 _FEWEST_ROWS = 5
-_MOST_FOR_BLOCKS = 120  # with more columns, a summary is looked for only at either end, and of all the rest
+_MOST_FOR_BLOCKS = 80  # with more columns, a summary is looked for only at either end, and of all the rest
 _ENDS = 4
 _LEAST_CORRELATION = 0.6
+_TRIED = 6
+
+
+class _Run(NamedTuple):
+    """Neighbouring columns, and the correlation of a column with the sum of the others among them."""
+
+    fit: float
+    column: int
+    start: int
+    stop: int
 
 
 def derived_columns(values: Array) -> list[Hit]:
@@ -43,7 +54,7 @@ def _search(values: Array) -> Iterator[Hit]:
     """Yield the best account of each column that follows some block of the others closely."""
     centred = np.nan_to_num(values - mean_of_present(values, 0))
     count = values.shape[1]
-    blocks = _likely_blocks(centred) if count <= _MOST_FOR_BLOCKS else _ends(centred)
+    blocks = _closest(values, _likely_blocks(centred)) if count <= _MOST_FOR_BLOCKS else _ends(centred)
     for column, block in blocks:
         if hit := _explain(values, column, block):
             yield hit
@@ -51,8 +62,20 @@ def _search(values: Array) -> Iterator[Hit]:
         yield from _weighted_sums(values)
 
 
-def _likely_blocks(centred: Array) -> Iterator[tuple[int, list[int]]]:
-    """Yield each column with all the others, and with the run of others whose sum it follows best.
+def _closest(values: Array, runs: Iterable[_Run]) -> Iterator[tuple[int, list[int]]]:
+    """Yield the few columns that follow their runs best, each with the run's other columns.
+
+    A grade cannot follow as closely as a total does, so the columns with the fewest values compete apart.
+    """
+    distinct = (np.diff(np.sort(values, axis=0), axis=0) > 0).sum(axis=0)
+    ranked = sorted(runs, reverse=True)
+    coarse = [run for run in ranked[_TRIED:] if distinct[run.column] < 0.7 * distinct.mean()]
+    for run in [*ranked[:_TRIED], *coarse[: _TRIED // 2]]:
+        yield run.column, [k for k in range(run.start, run.stop) if k != run.column]
+
+
+def _likely_blocks(centred: Array) -> Iterator[_Run]:
+    """Yield each column with the run of all columns, and with the run whose sum it follows best.
 
     The sums of products of every run come from cumulative sums of one matrix, so no run is added up.
     """
@@ -72,7 +95,7 @@ def _likely_blocks(centred: Array) -> Iterator[tuple[int, list[int]]]:
         fit = np.abs(cross) / np.sqrt(np.where(usable, rest * own, np.inf))
         for run in dict.fromkeys([int(fit.argmax()), count - 2]):  # the second is the run of all columns
             if fit[run] > _LEAST_CORRELATION:
-                yield column, [k for k in range(start[run], stop[run]) if k != column]
+                yield _Run(float(fit[run]), column, int(start[run]), int(stop[run]))
 
 
 def _ends(centred: Array) -> Iterator[tuple[int, list[int]]]:

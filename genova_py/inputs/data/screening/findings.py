@@ -17,7 +17,7 @@ class NotScores(doubts.Doubt):
 
 
 class MissingCodes(doubts.Doubt):
-    """These values lie apart from the scores. Each is `about` the lowest and the highest of those."""
+    """These values lie apart from the scores. Each is `about` their ends, and the file's word for it."""
 
 
 class ReverseKeyed(doubts.Doubt):

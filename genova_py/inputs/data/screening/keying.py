@@ -3,14 +3,35 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from genova_py.inputs.data.screening.evidence import correlations, fisher_z, standardised, upper_tail
+from genova_py.inputs.data.screening.sample import MOST_COMPARED, Sample
+from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 
 _FEWEST_OBJECTS = 10
+_MOST_VALUES = 201  # of a scale that can be reverse-keyed
 _FALSE_ALARM = 0.01  # for all the columns together
+
+
+def reversed_levels(sample: Sample, objects: FacetSet) -> Iterator[tuple[int, dict[int, float]]]:
+    """Yield each facet with levels that go against the others in their nest, and those levels' correlations.
+
+    A facet that holds others is passed over, since one scale may well go against another.
+    """
+    design = sample.data.design
+    for f in design.primary(design.residual) - objects:
+        if sample.count(f) > MOST_COMPARED or (matrix := sample.matrix(objects, f)) is None:
+            continue
+        nests = sample.data.parents(design.main(f), design.nests[f])
+        against: dict[int, float] = {}
+        for levels in (np.flatnonzero(nests == nest) for nest in range(nests.max() + 1)):
+            against |= {int(levels[k]): fit for k, fit in reversed_columns(matrix[:, levels]).items()}
+        if against and len(np.unique(sample.scores)) <= _MOST_VALUES:
+            yield f, against
 
 
 def reversed_columns(values: Array) -> dict[int, float]:
@@ -44,4 +65,4 @@ def reversed_columns(values: Array) -> dict[int, float]:
     }
     if min(chances.values(), default=1.0) > _FALSE_ALARM / len(usable):
         return {}
-    return {int(usable[k]): float(fit[k]) for k, chance in chances.items() if chance < 0.025}
+    return {int(usable[k]): float(fit[k]) for k, chance in chances.items() if chance < 0.05}

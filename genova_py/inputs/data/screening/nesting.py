@@ -37,7 +37,7 @@ class Recurrence(NamedTuple):
     @property
     def same_levels(self) -> bool:
         """Whether a label carries an effect from one level of the other facet to the next."""
-        return max(self.main, self.elsewhere) > 2.33
+        return self.main > 2 or self.elsewhere > 2.33
 
     @property
     def new_levels(self) -> bool:

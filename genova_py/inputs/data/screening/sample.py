@@ -12,6 +12,8 @@ from genova_py.model.design.expectation import Array
 from genova_py.model.grids import GridWithGaps
 from genova_py.model.observations import Observations, combine, renumber
 
+MOST_COMPARED = 300  # levels of a facet that are compared with each other
+
 _MOST_SCORES = 20_000
 _FEWEST_LEVELS = 100  # a facet is never thinned to fewer
 _SPARSEST = 8  # cells of a matrix for each score
@@ -70,6 +72,13 @@ class Sample:
     def label(self, facet: int, level: int) -> str:
         return self.data.names[facet][int(self.data.labels[facet][level])]
 
+    def blank(self, cells: Sequence[Cell]) -> None:
+        """Take the scores in these cells out of the sample."""
+        data = self.data
+        for cell in cells:
+            inside = [data.labels[f][self.levels[f]] == data.names[f].index(cell[f]) for f in cell]
+            self.scores[np.logical_and.reduce(inside)] = np.nan
+
     def cells(self, facets: FacetSet) -> tuple[Array, int]:
         """Return each score's cell of some facets, numbered from 0, and the number of cells."""
         keys = combine([self.levels[f] for f in facets], [self.count(f) for f in facets], len(self.scores))
@@ -77,7 +86,13 @@ class Sample:
         return codes, len(distinct)
 
     def matrix(self, rows: FacetSet, facet: int) -> Array | None:
-        """Return the mean score for each cell of `rows` and level of a facet, or None if most have none."""
+        """Return the mean score for each cell of `rows` and level of a facet, if they can be compared.
+
+        They cannot if the two share a nest, if levels of the facet are left out, or if most cells are empty.
+        """
+        design = self.data.design
+        if not rows or design.main(facet).meets(design.closure(rows)) or facet in self.thinned:
+            return None
         (row, height), width = self.cells(rows), self.count(facet)
         if height * width > _SPARSEST * len(self.scores):
             return None

@@ -11,7 +11,7 @@ from genova_py.inputs.data.columns import Coded, Column
 from genova_py.inputs.data.layouts.layout import Layout
 from genova_py.inputs.data.screening import findings
 from genova_py.inputs.data.screening.doubts import Suspect
-from genova_py.inputs.data.screening.levels import Origin, Suspicion
+from genova_py.inputs.data.screening.origin import Origin, Suspicion
 from genova_py.inputs.data.screening.verdicts import Verdict, judge_columns, judge_rows, rows_in_use
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import NO_FACETS, FacetSet

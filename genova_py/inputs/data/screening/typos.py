@@ -6,21 +6,39 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from genova_py.inputs.data.findings import StrayLabels
+from genova_py.inputs.data.screening import findings
+from genova_py.inputs.data.screening.doubts import Suspect, is_among
 from genova_py.inputs.data.screening.rows import odd_labels
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, combine, observe
+from genova_py.model.observations import Observations, RepeatedCell, combine, observe
+from genova_py.model.plan import Data
 
 _MOST_SHORT = 2000  # levels with holes whose spellings are compared, the emptiest first
 _MOST_PAIRED = 40  # with more levels that have holes, two may fit each other by chance
 _LOOKALIKES = str.maketrans("oil", "011")
 
 
-def mistyped(data: Observations, facet: int) -> dict[str, str]:
+def doubts(data: Observations, facet: int, options: Data) -> Iterator[Finding]:
+    """Yield the doubt about a facet's mistyped labels, and the note on other levels with a single score."""
+    found = _mistyped(data, facet) if options.labels != "exact" else {}
+    yield from _single_scores(data, facet, found)
+    if meant := {slip: label for slip, label in found.items() if not is_among(slip, options.keep)}:
+        with suppress(RepeatedCell):  # two of the slips hold the same cell
+            yield findings.MistypedLabels(
+                facet=data.design.facets[facet],
+                suspects=[Suspect(slip, "fills", [label]) for slip, label in meant.items()],
+                keys={"data.relabel": {**options.relabel, **meant}},
+                other=_relabelled(data, facet, meant),
+            )
+
+
+def _mistyped(data: Observations, facet: int) -> dict[str, str]:
     """Return each label of a facet that seems mistyped, with the label that was meant."""
     design = data.design
     if data.balanced or design.main(facet) == design.residual:
@@ -110,7 +128,7 @@ def _overlap(data: Observations, facet: int, levels: Array, a: int, b: int) -> b
     return len(np.unique(keys)) < len(own)
 
 
-def single_scores(data: Observations, facet: int, explained: Collection[str]) -> Iterator[Finding]:
+def _single_scores(data: Observations, facet: int, explained: Collection[str]) -> Iterator[Finding]:
     """Yield a finding on the levels that have one score among full ones, and are not `explained` as slips."""
     if data.balanced:
         return
@@ -122,7 +140,7 @@ def single_scores(data: Observations, facet: int, explained: Collection[str]) ->
             yield StrayLabels(data.design.facets[facet], labels, float(np.median(counts)))
 
 
-def relabelled(data: Observations, facet: int, meant: dict[str, str]) -> Observations:
+def _relabelled(data: Observations, facet: int, meant: dict[str, str]) -> Observations:
     """Return the observations with each of these labels of a facet read as the one that was meant."""
     names = data.names[facet]
     targets = np.arange(len(names))

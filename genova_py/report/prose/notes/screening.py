@@ -122,10 +122,10 @@ def _not_scores(found: findings.NotScores) -> str:
 
 @note_or_warning(findings.MissingCodes, "outlier")
 def _missing_codes(found: findings.MissingCodes) -> str:
-    (low, high), them = found.suspects[0].about, _it(found.suspects)
+    (low, high, _), them = found.suspects[0].about, _it(found.suspects)
+    codes = (f"{one.name} ({_quoted(one.about[2])})" if one.about[2] else one.name for one in found.suspects)
     return (
-        f"{listing(one.name for one in found.suspects)} may stand for a missing score: a gap parts {them} "
-        f"from the other scores, which run from {low} to {high}."
+        f"{listing(codes)} may stand for a missing score, since the other scores run from {low} to {high}."
     ) + _settled(found, f"without {them}", f"To leave {them} out")
 
 
