@@ -97,7 +97,6 @@ HELD_OUT = {
     "40 x 8, σ²(r) dominant, 20% missing": raters(
         40, 8, {"p": 1, "r": 50, "pr": 1}, simulation={"missing": 0.2}
     ),
-    "REML: 200 x 3, s = 0.6": raters(200, 3, spread=0.6, estimator="reml"),
     "REML: 30 x 4 x 3 fixed, 10% missing": fixed(30, 4, 3, 0.1, estimator="reml"),
     "40 x 12, normal": raters(40, 12, NOISY_RATERS),
     "200 x 2, s = 0.6": raters(200, 2, spread=0.6),

@@ -66,7 +66,8 @@ class Pivot:
         own = slopes**2 @ (2 / normal.df)
         shrink = np.fmin(root(ratio(true, own)), 1.0)[:, None]
         leak = forms @ self._leak
-        leak *= np.nan_to_num(root(ratio(true - own, (leak**2).sum(axis=1))))[:, None]
+        lacking = np.where(true > own * (1 + 1e-6), true - own, 0.0)  # a root would magnify rounding error
+        leak *= np.nan_to_num(root(ratio(lacking, (leak**2).sum(axis=1))))[:, None]
         centre = slopes.sum(axis=1, keepdims=True)
         return np.asarray(centre + shrink * (drawn - centre) + leak @ self._noise)
 
