@@ -10,7 +10,18 @@ from itertools import product
 from pathlib import Path
 
 import genova_py
-from benchmarks import comparing, kernels, large_files, latent_speed, pages, peers, processes, scaling, trials
+from benchmarks import (
+    comparing,
+    joint_reml,
+    kernels,
+    large_files,
+    latent_speed,
+    pages,
+    peers,
+    processes,
+    scaling,
+    trials,
+)
 from benchmarks.measuring import Line, call
 
 
@@ -54,6 +65,7 @@ PARTS = {
         *(kernels.bootstraps, kernels.jackknife, simulations, two_jobs, search),
         *(comparing.all_pairs, comparing.inspect_logs),
         latent_speed.latent,
+        joint_reml.joint_reml,
     )
 }
 
