@@ -12,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from genova_py.errors import printable, shorten
-from genova_py.report.render import ranking_figure
+from genova_py.report.render import joint_figures, ranking_figure
 from genova_py.report.sections.blocks import grouped
 from genova_py.report.sections.comparison import by_variable
 from genova_py.report.sections.dstudy import NAMES, first_method, size_keys
@@ -132,7 +132,8 @@ def _curves(run: Run, study: str, rows: Sequence[Row]) -> tuple[Any, str]:
     keys = sorted(size_keys(run, rows), key=lambda key: -len({row[key] for row in rows}))
     along, others = keys[0], [key for key in keys[1:] if len({row[key] for row in rows}) > 1]
     curves = list(grouped(rows, *others).items())
-    paired = len(curves) == len(rows)
+    # A composite's size counts the levels of all its variables, so two scenarios may have the same.
+    paired = len(curves) == len(rows) or len(grouped(rows, *keys)) < len(rows)
     if paired:
         along, others, curves = "scenario", [], [((), list(rows))]
     shown = [curves[round(k * (len(curves) - 1) / 5)] for k in range(6)] if len(curves) > 6 else curves
@@ -240,7 +241,10 @@ def _drawn(run: Run) -> Iterator[tuple[str, tuple[str, str], tuple[Any, str]]]:
             yield f"ranking-{number}" if name else "ranking", ("ranking", name), drawn
     if "components" not in run.tables:
         return
-    if not (view and view.brief):
+    if run._view.variables:
+        yield "components", ("components", ""), joint_figures.components(run)
+        yield "correlations", ("correlations", ""), joint_figures.correlations(run)
+    elif not (view and view.brief):
         yield "components", ("components", ""), _components(run)
     if run._view.histograms:
         yield "bootstrap", ("bootstrap", ""), _bootstrap(run)
@@ -251,8 +255,14 @@ def _drawn(run: Run) -> Iterator[tuple[str, tuple[str, str], tuple[Any, str]]]:
         study = str(key[0])
         if key in frontiers:
             yield f"frontier-{number}", ("d_study", study), _frontier(run, study, frontiers[key])
-        elif len(rows) > 1:
+        elif len(rows) > 1 and not run._view.variables:
             yield f"d_study-{number}", ("d_study", study), _curves(run, study, rows)
+        elif rows[-1]["scenario"] > 1:
+            for k, name in enumerate(joint_figures.drawn_scores(run, rows), 1):
+                alone = joint_figures.of_score(run, name, with_targets=k == 1)
+                figure, caption = _curves(alone, study, [row for row in rows if row["variable"] == name])
+                figure.suptitle(_label(name))
+                yield f"d_study-{number}-{k}", ("d_study", study), (figure, f"{name}: {caption}")
 
 
 def pictures(run: Run, prefix: str = "") -> list[Picture]:

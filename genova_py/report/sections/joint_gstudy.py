@@ -86,7 +86,7 @@ def components(run: Run) -> Section:
     parts.append(Grid([effects, *shares], caption="Percent of each variable's variance"))
     if run._view.method:
         parts.append("The components' errors and intervals are in --table covariance_components.")
-    return Section("Variance and covariance components", parts)
+    return Section("Variance and covariance components", parts, ("components", ""))
 
 
 def _object_correlations(run: Run) -> list[Row]:
