@@ -8,7 +8,7 @@ from sample_data import make
 from tests.helpers import ROOT, genova
 
 EXAMPLES = sorted(
-    path.name for path in (ROOT / "control_files").glob("*.yaml") if path.name != "planning.yaml"
+    path.name for path in (ROOT / "control_files").glob("*.yaml") if not path.name.startswith("planning")
 )
 
 

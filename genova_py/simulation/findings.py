@@ -11,6 +11,10 @@ class NegativeGiven(Finding):
     """Some of the components to simulate are negative."""
 
 
+class MatricesAdjusted(Finding):
+    """The matrices to simulate were changed by the rule for negative estimates."""
+
+
 class PlannedSizes(Finding):
     """Trials lose cells, but their D studies are at the planned sizes."""
 

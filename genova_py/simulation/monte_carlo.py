@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from genova_py.support import limits
 from genova_py.support.progress import display, track
 from genova_py.support.workers import Workers
 from genova_py.uncertainty import Targets
+
+if TYPE_CHECKING:
+    from genova_py.simulation.joint_study import JointExperiment
 
 _TASKS = 64
 _HELD = 2**18  # scores and replicates of the trials that are in hand at one time
@@ -44,10 +48,9 @@ class _Batch:
     first_failure: GenovaError | None
 
 
-def _trials(task: tuple[Experiment, range]) -> _Batch:
+def _trials(task: tuple[Experiment | JointExperiment, range]) -> _Batch:
     (study, numbers), results = task, []
-    replications = study.procedure.bootstrap.replications if study.procedure.bootstrap else 0
-    step = max(1, _HELD // (math.prod(study.source.sizes) + replications * len(study.truth.effects)))
+    step = max(1, _HELD // study.held)
     quiet = display.set(None)
     try:
         for start in range(0, len(numbers), step):
@@ -77,22 +80,22 @@ def _true_values(targets: list[Targets]) -> Array:
     return np.concatenate(found)
 
 
-def _count_lines(study: Experiment) -> int:
+def _count_lines(study: Experiment | JointExperiment) -> int:
     """Return the most lines, each an estimator and a method, that a trial can give."""
-    procedure, facets = study.procedure, len(study.truth.sizes)
+    procedure, facets = study.procedure, len(study.truth.design.facets)
     asked = procedure.bootstrap.plans if procedure.bootstrap else ()
     plans = sum({"all": 2**facets - 1, "auto": facets + 1}.get(str(one), 1) for one in asked)
     estimators, methods = len(study.options.estimators) or 1, len(procedure.uncertainty.methods) or 1
     return estimators * methods + 2 * min(plans, 2**facets)
 
 
-def monte_carlo(study: Experiment, trials: int, workers: Workers) -> Outcome:
+def monte_carlo(study: Experiment | JointExperiment, trials: int, workers: Workers) -> Outcome:
     """Run the trials of an experiment, and gather their results.
 
     Trial k's scores and resamples depend on the seed and on k alone. The tasks do not depend on the workers,
     so neither does rounding.
     """
-    targets = study.targets(study.truth)
+    targets = study.true_targets()
     true = _true_values(targets)
     limits.TRIAL_VALUES.check(trials * len(true) * _count_lines(study), study.options.place)
     step = math.ceil(trials / _TASKS)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -81,6 +82,15 @@ class Experiment:
         components = replace(component_targets(g), sampled=component_targets(self.truth).sampled)
         return [components, *(scenario_targets(g, one) for one in self.scenarios)]
 
+    def true_targets(self) -> list[Targets]:
+        return self.targets(self.truth)
+
+    @property
+    def held(self) -> int:
+        """Roughly how many numbers one trial holds."""
+        replications = self.procedure.bootstrap.replications if self.procedure.bootstrap else 0
+        return math.prod(self.source.sizes) + replications * len(self.truth.effects)
+
     def draw(self, trial: int) -> tuple[Array, Array, int]:
         """Return a trial's table of scores, which of them are present, and the seed for its resampling."""
         random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(trial,)))
@@ -103,15 +113,6 @@ class Experiment:
         if not present.any():
             raise GenovaError("every score is missing", "Lower simulation.missing.")
         return data if present.all() else data.select(present.transpose(data.design.order).ravel()), seed
-
-    @cached_property
-    def _estimations(self) -> dict[str, Estimation]:
-        """The estimators to compare, by the names that the table gives them."""
-        stated, found = self.procedure.estimation, {}
-        for name in self.options.estimators or (stated.estimator,):
-            estimator, _, drop = name.partition("-")
-            found[name] = replace(stated, estimator=estimator, drop=drop or stated.drop)
-        return found
 
     def trial(self, number: int) -> Lines:
         """Return one trial's results, or raise why it has none."""
@@ -142,7 +143,7 @@ class Experiment:
         data, seed = self.data(number)
         found = {}
         procedure, specs = self.procedure, [study.spec for study in self.procedure.d_studies]
-        for estimator, estimation in self._estimations.items():
+        for estimator, estimation in estimations(procedure, self.options).items():
             g = g_study(self.truth.model, estimation, data, specs)
             if g.fit is not None and not g.fit.converged:
                 raise GenovaError(f"the {g.estimator.upper()} fit did not converge")
@@ -182,6 +183,15 @@ class Experiment:
         yield from zip((Line("anova", f"boot-{plan} raw") for plan in resamples.raw), blocks, strict=True)
 
 
+def estimations(procedure: Procedure, options: Simulation) -> dict[str, Estimation]:
+    """Return the estimators to compare, by the names that the table gives them."""
+    stated, found = procedure.estimation, {}
+    for name in options.estimators or (stated.estimator,):
+        estimator, _, drop = name.partition("-")
+        found[name] = replace(stated, estimator=estimator, drop=drop or stated.drop)
+    return found
+
+
 def _only(estimates: Array) -> Array:
     return np.vstack([estimates, np.full((3, estimates.shape[1]), np.nan)])
 
@@ -190,7 +200,7 @@ def from_components(
     model: Model, given: Given, procedure: Procedure, options: Simulation, seed: int
 ) -> Experiment:
     """Return an experiment whose scores are generated from given components or mean squares."""
-    model, procedure, drawn = _with_pools(model, procedure, options)
+    model, procedure, drawn = with_pools(model, procedure, options)
     g = g_study(model, Estimation(negative=procedure.estimation.negative), given)
     source = sources.score_model(g, options, seed)
     components, mean = truth.of_cut_scores(source) if source.cuts else (g.used, source.mean)
@@ -204,7 +214,7 @@ def from_population(
     model: Model, population: Observations, procedure: Procedure, options: Simulation, seed: int
 ) -> Experiment:
     """Return an experiment whose trials draw their levels from a population of scores."""
-    model, procedure, drawn = _with_pools(model, procedure, options)
+    model, procedure, drawn = with_pools(model, procedure, options)
     refusals.refuse_population(model, population)
     model, unbiased = _with_universes(model, tuple(map(float, population.shape))), Estimation(negative="keep")
     whole = g_study(model, unbiased, population, [study.spec for study in procedure.d_studies])
@@ -216,7 +226,7 @@ def from_population(
     return Experiment(procedure, options, seed, source, replace(g, findings=()), drawn)
 
 
-def _with_pools(
+def with_pools(
     model: Model, procedure: Procedure, options: Simulation
 ) -> tuple[Model, Procedure, tuple[Panel, ...]]:
     """Return the model of the complete table, the D studies of the sparse design, and its panels."""

@@ -21,7 +21,7 @@ from genova_py.support import limits
 _NODES = 48
 
 
-def _covariance(first: Array, second: Array, correlation: float) -> Array:
+def covariance_of_cuts(first: Array, second: Array, correlation: float) -> Array:
     """Return the covariance of the indicators that two standard normal scores exceed these cuts.
 
     It is Plackett's integral over asin ρ.
@@ -62,7 +62,9 @@ def of_cut_scores(model: ScoreModel) -> tuple[Array, float]:
         else:
             joint = means[first] * means[second]
             for cut in cuts.T:
-                joint += _covariance(cut[first, None], cuts[second], covariance / latent[-1]).sum(axis=1)
+                joint += covariance_of_cuts(cut[first, None], cuts[second], covariance / latent[-1]).sum(
+                    axis=1
+                )
         products.append(joint.mean())
     components = to_model @ np.linalg.solve(contains(sets).T, products)[1:]
     return np.where(np.abs(components) < 1e-13, 0.0, components), float(means.mean() + model.lowest)

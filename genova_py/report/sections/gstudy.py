@@ -28,7 +28,7 @@ def design(run: Run) -> Section:
         for row in rows
     ]
     universes = ["fixed" if row["fixed"] else str(row["universe"] or "infinite") for row in rows]
-    columns = [words("facet", rows, "facet")]
+    columns = [words(key, rows, key) for key in ("variable", "facet") if key in rows[0]]
     if any(row["label"] for row in rows):
         columns.append(words("name", rows, "label"))
     if rows[0]["levels"] is None:  # components without their sizes

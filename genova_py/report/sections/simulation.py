@@ -28,6 +28,8 @@ _VALUES = {
 
 
 def _label(row: Row) -> str:
+    if row.get("other"):
+        return str(row["quantity"])
     if row["study"] is None:
         return f"σ²({row['quantity']})"
     return NAMES[row["quantity"]][0] if row["cut"] is None else f"Φ({row['cut']:g})"
@@ -37,6 +39,10 @@ def _grid(rows: Sequence[Row], caption: str, trials: int) -> Grid:
     """Return the table of one method's results, without the columns that are empty."""
     decimals = [decimals_for([row["truth"] or row["sd"]]) for row in rows]
     columns = [Column("quantity", list(map(_label, rows)), False)]
+    if "variable" in rows[0]:
+        names = [" with ".join(filter(None, [row["variable"], row["other"]])) for row in rows]
+        columns.insert(0, Column("of", names, False))
+    keys = len(columns)
     for key, header in _VALUES.items():
         columns.append(
             Column(header, [number_text(row[key], own) for row, own in zip(rows, decimals, strict=True)])
@@ -49,12 +55,14 @@ def _grid(rows: Sequence[Row], caption: str, trials: int) -> Grid:
     for key in ("trials", "intervals"):
         if any(0 < row[key] < trials for row in rows):
             columns.append(counts(key, rows, key))
-    return Grid(columns, caption=caption)
+    return Grid(columns, keys, caption)
 
 
 def _caption(row: Row) -> str:
     if row["study"] is None:
-        return "Variance components"
+        return "Variance and covariance components" if "variable" in row else "Variance components"
+    if "variable" in row:  # whose sizes differ between the variables
+        return f"D study {row['study']}, scenario {row['scenario']}"
     sizes = ", ".join(f"{key[2:]} = {size:g}" for key, size in row.items() if key.startswith("n_"))
     return f"D study {row['study']}, scenario {row['scenario']} ({sizes})"
 

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +18,10 @@ from genova_py.report.tables.rows import count, rows, scenario_keys
 from genova_py.report.tables.uncertainty import cuts
 from genova_py.results import Row
 from genova_py.simulation.monte_carlo import Outcome
+
+if TYPE_CHECKING:
+    from genova_py.model.joint_scores import JointScores
+    from genova_py.simulation.joint_study import JointExperiment
 
 
 @np.errstate(over="ignore")  # the end of an interval on logs can be too large to square
@@ -93,6 +100,12 @@ def simulation(outcome: Outcome) -> list[Row]:
     return table
 
 
+def with_variables(table: list[Row], experiment: JointExperiment) -> list[Row]:
+    """Return the rows of a study of several variables, each with the score or the pair that it is about."""
+    subjects = [one for one in experiment.subjects(experiment.truth) for _ in one.targets.names]
+    return [{**row, "variable": one.name, "other": one.other} for row, one in zip(table, cycle(subjects))]
+
+
 def gaps(table: list[Row]) -> Iterator[Finding]:
     """Yield where a figure rests on some of the trials only. They are no random few, so it may mislead."""
     most = max(row["trials"] for row in table)
@@ -106,8 +119,24 @@ def gaps(table: list[Row]) -> Iterator[Finding]:
             yield kind(quantities, methods)
 
 
-def long_rows(data: Observations) -> Iterator[tuple[object, ...]]:
-    """Return the scores as rows: a label for each facet, then the score."""
+def long_rows(data: Observations | JointScores) -> Iterator[tuple[object, ...]]:
+    """Yield the scores as rows: a label for each facet, any variable, and the score.
+
+    The label of an unlinked level starts with its variable, so that it cannot be taken for a linked one.
+    """
+    if isinstance(data, Observations):
+        yield from _long_rows(data)
+        return
+    for name, own in zip(data.names, data.each, strict=True):
+        names = [
+            [f"{name}.{x}" for x in labels] if f in data.unlinked else labels
+            for f, labels in enumerate(own.names)
+        ]
+        for *labels, score in _long_rows(replace(own, names=tuple(names))):
+            yield *labels, name, score
+
+
+def _long_rows(data: Observations) -> Iterator[tuple[object, ...]]:
     labels = [np.array(data.names[f], dtype=object)[data.level_codes(f)] for f in range(len(data.shape))]
     whole = bool((data.scores == np.rint(data.scores)).all() and np.abs(data.scores).max() < 2**53)
     return zip(*labels, (data.scores.astype(np.int64) if whole else data.scores).tolist(), strict=True)

@@ -12,6 +12,13 @@ def _negative_given(found: findings.NegativeGiven) -> str:
     return "Some of the components given are negative. The scores are simulated with 0 in their place."
 
 
+@note(findings.MatricesAdjusted, "negative")
+def _matrices_adjusted(found: findings.MatricesAdjusted) -> str:
+    return (
+        "No scores could have the matrices given. They are simulated as the rule under negative leaves them."
+    )
+
+
 @note(findings.PlannedSizes, "planned_sizes")
 def _planned_sizes(found: findings.PlannedSizes) -> str:
     return "D-study quantities are for the planned sizes, with no cell missing."
