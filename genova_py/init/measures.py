@@ -15,7 +15,15 @@ from genova_py.inputs.data import headers
 from genova_py.inputs.data.columns import Column
 from genova_py.inputs.data.roles import role
 from genova_py.inputs.data.scores import read_scores
-from genova_py.inputs.data.screening.evidence import correlations, evenly, fisher_z, quantiles, standardised
+from genova_py.inputs.data.screening.derived import derived_columns
+from genova_py.inputs.data.screening.evidence import (
+    CONCLUSIVE,
+    correlations,
+    evenly,
+    fisher_z,
+    quantiles,
+    standardised,
+)
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import Data
@@ -55,6 +63,14 @@ def on_other_scales(table: Table, columns: Sequence[Column], options: Data) -> b
         return False
     low, high = quantiles(values, 0.05, 0.95)
     return bool((high - low).max() > 5 * (high - low).min())
+
+
+def computed(table: Table, columns: Sequence[Column], options: Data) -> list[Column]:
+    """Return those of the columns that are conclusively computed from the others."""
+    values = _sample(table, columns, options)
+    with np.errstate(all="ignore"):
+        hits = [] if values is None else derived_columns(values)
+    return [columns[hit.position] for hit in hits if hit.chance < CONCLUSIVE]
 
 
 def is_cost(table: Table, column: Column, options: Data) -> bool:

@@ -82,8 +82,13 @@ def _inferred(
     free = [c for c in free if not headers.names_attribute(c)] or [c for c in free if c.name.lower() == "age"]
     in_words = [column for column in in_words if column not in leading]
     numbered_words = headers.numbered_family(in_words) and not headers.numbered_family(free)
-    if in_words and (len(in_words) > len(free) or numbered_words) and options.layout != "long":
-        draft.left_out |= dict.fromkeys(free, "holds numbers, and the scores are words")
+    if worded and free and (len(in_words) > len(free) or numbered_words) and options.layout != "long":
+        # Columns of yes and no are more often facts about the rows than scores.
+        likelier = bool(numbered_words) or (len(leading) < 2 and len(worded.numbers) > 2)
+        if draft.decide(guesses.holds_scores(in_words[0].name, free[0].name), likelier):
+            draft.left_out |= dict.fromkeys(free, "holds numbers, and the scores are words")
+            return in_words, True
+    elif in_words and not free and options.layout != "long":
         return in_words, len(in_words) > 1
     if not (free := free or in_words):
         raise GenovaError(
@@ -131,7 +136,8 @@ def _without_misfits(table: Table, free: list[Column], options: Data, draft: Dra
             break
         # A header such as Total or Age settles the matter. Being merely unlike the rest does not.
         unsure = [c for c in odd if not (headers.names_summary(c.name) or headers.names_attribute(c))]
-        unsure = [c for c in unsure if not headers.numbers_rows(c) and "of the other columns" not in odd[c]]
+        computed = measures.computed(table, free, options) if unsure else []
+        unsure = [c for c in unsure if not headers.numbers_rows(c) and c not in computed]
         names = [column.name for column in unsure]
         if unsure and not draft.decide(guesses.no_scores(names, [odd[column] for column in unsure])):
             draft.extend("keep", names)

@@ -9,14 +9,15 @@ from genova_py.model.design.algebra import fold
 
 _ROLES = {
     "object": "person student subject subj candidate examinee participant patient pupil child case target "
-    "respondent ratee applicant learner teacher lecturer doctor system model part batch lot id pid sid name",
+    "respondent ratee applicant learner teacher lecturer doctor system model llm agent part batch lot id pid "
+    "sid name",
     "group": "class classroom school site centre center hospital clinic circuit cohort team form booklet "
     "subtest scale subscale stratum passage testlet section domain station lab",
     "time": "occasion time wave day week session visit",
     "replicate": "rep replicate replication repeat repetition",
     "rater": "rater judge marker examiner observer reader scorer coder grader annotator assessor reviewer "
     "operator",
-    "condition": "item question query task prompt topic essay criterion trial run method",
+    "condition": "item question query problem task prompt topic essay criterion trial run method",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _DATE = re.compile(

@@ -80,7 +80,7 @@ def _chance(values: Array, counts: Array, size: int, sign: int) -> float:
     chance *= (size / places) ** min(repeats, 20)
     if customary:
         return 0.05 * chance
-    if nearest == 0:  # most often a real score, of one who handed nothing in
+    if nearest == 0 and nearest - bulk[-1] < bulk[-1] - bulk[0]:  # 0 is most often a real score
         return 1.0
     is_lattice = counts[:-size].sum() > 3 * len(bulk)
     return chance if is_lattice else 100 * chance
@@ -112,8 +112,10 @@ def with_labelled(apart: Apart | None, scores: Array, labels: Mapping[float, str
 def go_with_ability(apart: Apart, scores: Array, objects: Array) -> bool:
     """Return whether high values that lie apart fall to the objects with high scores, as real scores would.
 
-    Values that lie far beyond the scale are codes even so.
+    Values that lie far beyond the scale are codes even so. Zeros are real if their objects have nothing else.
     """
+    if apart.values == (0,):
+        return not np.isin(objects[scores != 0], objects[scores == 0]).any()
     if min(apart.values) < apart.high or min(apart.values) - apart.high > 5 * (apart.high - apart.low):
         return False
     coded = np.isin(scores, apart.values)

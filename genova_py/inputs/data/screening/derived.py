@@ -136,7 +136,8 @@ def _explain(values: Array, column: int, block: list[int]) -> Hit | None:
         if rounded or cut:
             return Hit(column, sign, tried * _chance_of_agreeing(own, parts, unit), tuple(block))
     if _is_step_function(own, total):
-        return Hit(column, "grade", tried * _chance_of_ordering(own, parts), tuple(block))
+        chance = tried * _chance_of_ordering(own, parts)
+        return Hit(column, "grade", chance / 100 if _is_unlike(own, parts, total) else chance, tuple(block))
     return None
 
 
@@ -164,6 +165,12 @@ def _is_step_function(own: Array, total: Array) -> bool:
     steps = np.diff(own[order])
     tied = np.diff(total[order]) <= 1e-9 * np.abs(total).max()
     return bool(not steps[tied].any() and (steps.min() >= 0 or steps.max() <= 0))
+
+
+def _is_unlike(own: Array, parts: Array, total: Array) -> bool:
+    """Return whether a column falls as the total rises, or has far fewer values than the parts have."""
+    falls = own[total.argmin()] > own[total.argmax()]
+    return bool(falls or 2 * len(np.unique(own)) < len(np.unique(parts[~np.isnan(parts)])))
 
 
 def _chance_of_ordering(own: Array, parts: Array) -> float:

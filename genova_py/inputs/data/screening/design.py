@@ -54,16 +54,19 @@ def other_object(sample: Sample, target: Target, keep: Sequence[str]) -> Iterato
     own = role(names[taken])
     if own in ("object", "group") or len(names[taken]) == 1 or is_among(names[taken], keep):
         return
+    has_raters = any(role(name) == "rater" for name in names)  # then a few levels need not be the raters
     for f in sorted(design.residual.minus(taken), key=lambda f: -sample.count(f)):
         other, ratio = role(names[f]), sample.count(f) / sample.count(taken)
         by_name = own in ("rater", "condition", "time") and other == "object"
         few_raters = own == "rater" and other != "rater" and ratio > 2
-        few_levels = other in ("", "object") and sample.count(taken) <= 5 and ratio >= 4
+        few_levels = other in ("", "object") and sample.count(taken) <= 5 and ratio >= 4 and not has_raters
         if (by_name or few_raters or few_levels) and not design.nests[f]:
             counts = [f"{sample.count(facet):,}" for facet in (taken, f)]
             yield findings.OtherObject(
                 facet=names[taken],
-                suspects=[Suspect(names[taken], "object", [names[f], *counts])],
+                suspects=[
+                    Suspect(names[taken], "named" if by_name or few_raters else "few", [names[f], *counts])
+                ],
                 keys={"object": names[f]},
                 other=sample.data,
                 other_object=FacetSet([f]),

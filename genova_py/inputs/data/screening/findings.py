@@ -35,6 +35,12 @@ class RestartedLabels(doubts.Doubt):
 class OtherObject(doubts.Doubt):
     """No object is stated, and the first facet is less like one than the facet that it is `about`."""
 
+    @property
+    def serious(self) -> bool:
+        """Few levels alone earn no warning if the scores could not tell the other facet's levels apart."""
+        hopeless = self.figures is not None and not self.figures.other[0] > 0.4
+        return super().serious and not (hopeless and self.suspects[0].sign == "few")
+
 
 class Unconfirmed(Finding):
     """The control file still lists this guess under `unconfirmed`."""

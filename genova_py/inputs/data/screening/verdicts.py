@@ -98,14 +98,15 @@ def judge_columns(columns: Sequence[Column], scores: Array, used: Array, options
     names = [column.name for column in columns]
     hits = derived_columns(values)
     left = [k for k in range(len(names)) if k not in {hit.position for hit in hits}]
-    strange = strange_columns(_without_codes(values[:, left]), [names[k] for k in left], len(rows))
+    cleaned = _without_codes(values)
+    strange = strange_columns(cleaned[:, left], [names[k] for k in left], len(rows))
     hits += [hit._replace(position=left[hit.position]) for hit in strange]
-    if strange and len(left) - len(strange) > 2:
-        # A stranger may have stood among the parts of a total.
+    if (strange or np.isnan(cleaned).sum() > np.isnan(values).sum()) and len(left) - len(strange) > 2:
+        # A stranger may have stood among the parts of a total, or the total may pass over the codes.
         left = [k for k in range(len(names)) if k not in {hit.position for hit in hits}]
         hits += [
             Hit(left[hit.position], hit.sign, hit.chance, tuple(left[k] for k in hit.basis))
-            for hit in derived_columns(values[:, left])
+            for hit in derived_columns(cleaned[:, left])
         ]
     return [
         Verdict(
