@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest coverage-study second-opinion replicate bench clean
+.PHONY: demo test lint lowest coverage-study second-opinion screening-study replicate bench clean
 
 demo: .venv/core
 	@$(BIN)/genova run control_files/writing.yaml --quiet
@@ -19,13 +19,16 @@ lint: .venv/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The next four take minutes. Each rewrites the tables in its page under docs/.
+# The next targets take minutes. Each rewrites the tables in its page under docs/.
 # ONLY="standard hard" runs some groups of conditions: the modules in benchmarks/coverage/.
 coverage-study: .venv/dev
 	$(BIN)/python -m benchmarks.coverage_study $(ONLY)
 
 second-opinion: .venv/dev
 	$(BIN)/python -m benchmarks.second_opinion
+
+screening-study: .venv/dev
+	$(BIN)/python -m benchmarks.screening
 
 replicate: .venv/dev
 	$(BIN)/python -m benchmarks.replicate
