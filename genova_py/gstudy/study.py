@@ -16,8 +16,11 @@ from genova_py.gstudy.setup import Setup, set_up
 from genova_py.model.design import Spec
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
+from genova_py.model.nearly_full import NearlyFull
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Estimation, Given, Model
+
+_NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,18 @@ class GStudy(Setup):
         estimation = replace(self.estimation, estimator="anova")
         study = replace(self, estimation=estimation, equations=equations, fit=None, estimate=estimate)
         return replace(study, used=study.use(estimate))
+
+    @cached_property
+    def as_if_complete(self) -> Observations | None:
+        """The table with its few gaps filled, where they are too few to change an error by 1 in 1,000.
+
+        A gap lets the other components into the residual, so the larger they are, the fewer gaps will do.
+        """
+        if not isinstance(self.data, NearlyFull):
+            return None
+        random = np.abs(self.to_random @ self.estimate)
+        share = self.data.empty_cells / self.data.size
+        return self.data.filled if share * random.sum() ** 2 < _NEGLIGIBLE * random[-1] ** 2 else None
 
     def use(self, estimate: Array) -> Array:
         """Return other estimates of these components after this study's rule for negative ones."""

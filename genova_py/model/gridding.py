@@ -10,10 +10,13 @@ import numpy as np
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.grids import Grid, GridWithGaps
+from genova_py.model.nearly_full import NearlyFull
 from genova_py.model.observations import Levels, find_levels
 
 LARGE = 2**19  # scores; fewer are quick to list
 _BLOCK = 2**16
+_NO_BYTE = -128  # marks a gap in a table of bytes
+_HANDFUL = 1e-4  # the share of the cells that may be empty in a table that is nearly full
 _EMPTIEST = 4  # cells for each score; emptier tables take less memory as a list
 
 
@@ -27,7 +30,7 @@ def to_grid(
     """Return (rows, columns) of scores as a grid, or None if they are few or do not make one.
 
     `down` has label codes for the rows and `across` for the columns. They make a grid if no cell is repeated,
-    and either none is empty or there are just two crossed facets. Levels without a score are left out.
+    and either hardly any is empty or there are just two crossed facets. Levels without a score are left out.
     """
     sides = FacetSet(down), FacetSet(across)
     if (
@@ -43,39 +46,82 @@ def to_grid(
     )
     order = [f for side in reversed(sides) for f in design.order if f in side]
     shape, labels = {**rows.shape, **columns.shape}, {**rows.labels, **columns.labels}
-    cells, kind = math.prod(shape.values()), _narrowest(scores)
+    cells = math.prod(shape.values())
     two_way = len(order) == 2 and not design.nesting(design.residual)
-    if cells > scores.size * (_EMPTIEST if two_way else 1):
+    if cells > scores.size * (_EMPTIEST if two_way else 1 + _HANDFUL):
         return None
-    complete = kind == np.int8 and cells == scores.size
-    table = _scatter(
-        scores, rows, columns, kind if complete else scores.dtype, cells, by_row=two_way and not complete
-    )
+    table = _scatter(scores, rows, columns, _fits_bytes(scores))
     if table is None:
         return None
-    table = table.reshape([shape[f] for f in order]).transpose(np.argsort(order))
-    if complete or not np.isnan(table.min()):
-        return Grid(design, table, [labels[f] for f in design.residual], names)
-    if not two_way:
-        return None
+    axes = [shape[f] for f in order]
+    by_facet, back = [labels[f] for f in design.residual], np.argsort(order)
+    gaps = _gaps(table, most=int(_HANDFUL * cells))
+    if gaps is not None:
+        filled = Grid(design, table.reshape(axes).transpose(back), by_facet, names)
+        if not gaps.size:
+            return filled
+        positions = np.unravel_index(gaps, axes)
+        data = NearlyFull(filled, [positions[k] for k in back])
+        # A facet nested in all the others numbers the scores in a cell, which a gap would renumber.
+        if design.residual not in map(design.main, design.residual) and data.leaves_every_cell_a_score:
+            flat = table.ravel()
+            flat[gaps] = _middle_score(flat)
+            return data
+    return _with_gaps(design, table.reshape(axes).transpose(back), by_facet, names) if two_way else None
+
+
+def _with_gaps(
+    design: Design, table: Array, labels: list[Array], names: Sequence[Sequence[str]]
+) -> Grid | None:
+    """Return a two-way table without its empty levels, or None if it is mostly empty."""
     for f in (0, 1):
-        scored = ~np.isnan(np.fmin.reduce(table, axis=1 - f))
+        scored = ~_is_gap(np.fmax.reduce(table, axis=1 - f))
         if not scored.all():
             table, labels[f] = np.compress(scored, table, axis=f), labels[f][scored]
     if not table.size:
         return None
-    found = GridWithGaps if np.isnan(table.min()) else Grid
-    grid = found(design, table, [labels[0], labels[1]], names)
+    if _gaps(table, most=0) is not None:
+        return Grid(design, table, labels, names)
+    if table.dtype == np.int8:
+        # The work goes along the longer facet, so each of its levels keeps its scores together.
+        small, table = table, np.empty(table.shape, np.float32, "C" if len(table) >= table.shape[1] else "F")
+        source, target = (small, table) if table.flags.c_contiguous else (small.T, table.T)
+        step = max(1, _BLOCK // source.shape[1])
+        for block in (slice(start, start + step) for start in range(0, len(source), step)):
+            target[block] = np.where(source[block] == _NO_BYTE, np.float32(np.nan), source[block])
+    grid = GridWithGaps(design, table, labels, names)
     return grid if table.size <= _EMPTIEST * grid.size else None
 
 
-def _narrowest(scores: Array) -> np.dtype:
-    """Return int8 if every score is a whole number that fits it, and else the scores' own type."""
+def _is_gap(cells: Array) -> Array:
+    return np.asarray(cells == _NO_BYTE if cells.dtype == np.int8 else np.isnan(cells))
+
+
+def _gaps(table: Array, most: int) -> Array | None:
+    """Return where in memory a table's gaps are, or None if there are more than `most`."""
+    flat, found, count = table.ravel(order="K"), [], 0
+    for start in range(0, len(flat), 16 * _BLOCK):
+        found.append(start + np.flatnonzero(_is_gap(flat[start : start + 16 * _BLOCK])))
+        if (count := count + len(found[-1])) > most:
+            return None
+    return np.concatenate(found)
+
+
+def _middle_score(flat: Array) -> float:
+    """Return a score that occurs, and lies in the middle of a sample of them."""
+    sample = flat[:: max(1, len(flat) // 10_007)]
+    sample = np.sort(sample[~_is_gap(sample)])
+    return float(sample[len(sample) // 2])
+
+
+def _fits_bytes(scores: Array) -> bool:
+    """Return whether every score is a whole number that int8 holds, with its lowest value to spare."""
     step = max(1, _BLOCK // scores.shape[1])
-    with np.errstate(invalid="ignore"):
-        blocks = (scores[start : start + step] for start in range(0, len(scores), step))
-        whole = all(np.array_equal(block.astype(np.int8), block) for block in blocks)
-    return np.dtype(np.int8) if whole else scores.dtype
+    for start in range(0, len(scores), step):
+        block = scores[start : start + step]
+        if (np.abs(np.rint(block).clip(-127, 127) - block) > 0).any():
+            return False
+    return True
 
 
 def _keys(levels: Levels, block: slice, size: int) -> Array:
@@ -87,31 +133,24 @@ def _keys(levels: Levels, block: slice, size: int) -> Array:
     return keys
 
 
-def _scatter(
-    scores: Array, rows: Levels, columns: Levels, kind: np.dtype, cells: int, by_row: bool
-) -> Array | None:
-    """Return the scores as (cells of the columns, cells of the rows), or None if a cell is repeated.
-
-    With `by_row`, each row's scores stay together in memory.
-    """
+def _scatter(scores: Array, rows: Levels, columns: Levels, as_bytes: bool) -> Array | None:
+    """Return the scores as (cells of the columns, cells of the rows), or None if a cell is repeated."""
     height, width = scores.shape
     places = _keys(columns, slice(None), width)
     if len(np.unique(places)) < width:
         return None
-    table = np.empty(
-        (math.prod(columns.shape.values()), math.prod(rows.shape.values())), kind, "F" if by_row else "C"
-    )
-    if cells > scores.size:
-        table[:] = np.nan
-    seen, step = np.zeros(table.shape[1], dtype=bool), max(1, _BLOCK // width)
+    shape = math.prod(columns.shape.values()), math.prod(rows.shape.values())
+    table = np.full(shape, _NO_BYTE, np.int8) if as_bytes else np.full(shape, np.nan, scores.dtype)
+    seen, step = np.zeros(shape[1], dtype=bool), max(1, _BLOCK // width)
     for start in range(0, height, step):
         block = slice(start, start + step)
         keys = _keys(rows, block, height)
+        values = np.fmax(scores[block], _NO_BYTE).astype(np.int8) if as_bytes else scores[block]
         seen[keys] = True
         if width == 1:
-            table[0][keys] = scores[block, 0].astype(kind, copy=False)
+            table[0][keys] = values[:, 0]
         elif (np.diff(keys) == 1).all():
-            table[places, keys[0] : keys[-1] + 1] = scores[block].T
+            table[places, keys[0] : keys[-1] + 1] = values.T
         else:
-            table[places[:, None], keys] = scores[block].T
+            table[places[:, None], keys] = values.T
     return table if np.count_nonzero(seen) == height else None

@@ -73,6 +73,10 @@ class Grid(Observations):
     def values(self) -> Array:
         return self._table.ravel(order="K")
 
+    def part(self, kept: Sequence[Array]) -> Array:
+        """Return the cells at these positions of each facet, in float64, with NaN where there is no score."""
+        return self._table[np.ix_(*kept)].astype(float)
+
     def _flat(self) -> Iterator[Array]:
         """Yield the table's cells in pieces, in the order in which they lie in memory."""
         flat = self.values

@@ -46,7 +46,12 @@ class Methods:
     @cached_property
     def jackknife(self) -> Jackknife | None:
         """The jackknife, or None without scores."""
-        return None if self.g.data is None else Jackknife(self.g.by_henderson, self.g.data, self.seed)
+        if self.g.data is None:
+            return None
+        # Pseudo-values on another scale multiply any difference from the estimate by the number of levels.
+        transformed = any(name.startswith("jackknife-") for name in self.options.methods)
+        complete = None if transformed else self.g.by_henderson.as_if_complete
+        return Jackknife(self.g.by_henderson, complete or self.g.data, self.seed)
 
     @cached_property
     def _pivot(self) -> Pivot:

@@ -49,10 +49,11 @@ def normal_theory(g: GStudy, seed: int, df_plus_2: bool = False) -> Normal:
     sketched, parts = False, None
     if g.fit is not None:
         random = g.fit.covariance
-    elif anova.balanced or g.data is None:
+    elif anova.balanced or g.data is None or (g.estimator == "anova" and g.as_if_complete):
         # Brennan, Harris and Hanson (1987), equation A1.
         inside = contains(every)[:, [every.index(e) for e in g.effects]]
-        ms = anova.ms if g.exact_mean_squares else (inside * per_cell) @ solved
+        implied = (inside * per_cell) @ (solved if anova.balanced else possible)
+        ms = anova.ms if g.exact_mean_squares else implied
         slopes = g.equations.inverse() @ g.equations.weights[:, 1:] @ inside.T * anova.df
         divisors = anova.df
         if df_plus_2:

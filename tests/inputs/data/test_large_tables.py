@@ -7,6 +7,7 @@ import genova_py
 from genova_py.inputs.data import serial
 from genova_py.model import gridding
 from genova_py.model.grids import Grid
+from genova_py.model.nearly_full import NearlyFull
 from tests.inputs.data.clean import group
 
 RANDOM = np.random.default_rng(4)
@@ -48,8 +49,8 @@ CASES = {
 }
 
 
-def nearly(value):
-    return pytest.approx(value, rel=1e-10, abs=1e-10) if isinstance(value, float) else value
+def nearly(value, within=1e-10):
+    return pytest.approx(value, rel=within, abs=within) if isinstance(value, float) else value
 
 
 @pytest.fixture
@@ -99,3 +100,49 @@ def test_two_spellings_of_one_serial_number_are_still_noticed(as_large):
     as_large()
     with pytest.raises(genova_py.GenovaError, match="one level or two"):
         genova_py.analyze(columns, "p x i")
+
+
+def few_gaps(table):
+    table = table.copy()
+    table[3, 1] = table[70, 4] = table[71, 0] = np.nan
+    return table
+
+
+@pytest.mark.parametrize(
+    ("columns", "design", "keys"),
+    [
+        (wide(few_gaps(TABLE)), "p x i", {}),
+        (wide(few_gaps(TABLE) + 0.1, NESTED), "p x (i:h)", {"pattern": "H{h}_I{i}"}),
+        (long(few_gaps(TABLE)), "p x i x h", {}),
+        (long(few_gaps(TABLE) + 1e9), "(p:c) x (i:h)", {}),
+    ],
+)
+def test_a_table_that_lacks_a_few_scores_gives_exactly_the_same(columns, design, keys, as_large, monkeypatch):
+    """Here the gaps are too many for its errors to be taken from the filled table."""
+    options = {"diagnostics": ["means"], "sizes": {"i": [2, 9]}, "cut_scores": 6, **keys}
+    listed = [genova_py.analyze(columns, design, **some).runs[0] for some in (keys, options)]
+    as_large()
+    monkeypatch.setattr(gridding, "_HANDFUL", 0.01)
+    assert isinstance(group(columns, design, **keys).data, NearlyFull)
+    for run, some in zip(listed, (keys, options), strict=True):
+        (gridded,) = genova_py.analyze(columns, design, **some).runs
+        assert (gridded.notes, gridded.description) == (run.notes, run.description)
+        for name, rows in run.tables.items():
+            assert gridded.tables[name] == [{k: nearly(v, 1e-8) for k, v in row.items()} for row in rows], (
+                name
+            )
+
+
+def test_one_lost_score_among_many_leaves_the_errors_as_they_are(as_large, monkeypatch):
+    random = np.random.default_rng(5)
+    table = np.round(random.normal(0, 1, (9000, 1)) + random.normal(0, 1.5, (9000, 6)) + np.arange(6) / 2)
+    columns = {name: values[1:] for name, values in long(table).items()}
+    monkeypatch.setattr("genova_py.uncertainty.normal.quadratic._PROBES", 32)
+    listed = genova_py.analyze(columns, "p x i x h").table("components")
+    as_large()
+    monkeypatch.setattr(Grid, "listed", None)
+    monkeypatch.setattr("genova_py.gstudy.leakage._MOST_SCORES", 8000)
+    monkeypatch.setattr("genova_py.gstudy.study._NEGLIGIBLE", 1e-3)
+    for ours, plain in zip(genova_py.analyze(columns, "p x i x h").table("components"), listed, strict=True):
+        assert ours["estimate"] == nearly(plain["estimate"])
+        assert ours["se"] == pytest.approx(plain["se"], rel=0.02)  # the list's rest on probes and groups

@@ -9,7 +9,7 @@ import numpy as np
 from genova_py.inputs.data.screening.evidence import evenly
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
-from genova_py.model.grids import GridWithGaps
+from genova_py.model.grids import Grid
 from genova_py.model.observations import Observations, combine, renumber
 
 MOST_COMPARED = 300  # levels of a facet that are compared with each other
@@ -34,19 +34,15 @@ class Sample:
         kept = _kept_positions(data, target)
         short = FacetSet(f for f in design.order if len(kept[f]) < data.shape[f])
         self.thinned = FacetSet(f for f in design.order if design.main(f).meets(short))
-        if data.balanced:
+        if data.balanced or isinstance(data, Grid):
+            table = data.part(kept) if isinstance(data, Grid) else data.grid[np.ix_(*kept)]
+            table = table.transpose(design.order)
             grid = dict(zip(design.order, np.ix_(*(kept[f] for f in design.order)), strict=True))
-            index = self._cells(grid, design.residual)
+            filled = ~np.isnan(table)
             self.levels = [
-                np.broadcast_to(self._cells(grid, design.main(f)), index.shape).ravel()
+                np.broadcast_to(self._cells(grid, design.main(f)), table.shape)[filled]
                 for f in design.residual
             ]
-            self.scores = data.grid[tuple(grid[f] for f in design.residual)].astype(float).ravel()
-            return
-        if isinstance(data, GridWithGaps):
-            table = data.grid[np.ix_(*kept)]
-            filled = np.nonzero(~np.isnan(table))
-            self.levels = [own[index] for own, index in zip(kept, filled, strict=True)]
             self.scores = table[filled].astype(float)
             return
         chosen = np.ones(data.size, dtype=bool)
