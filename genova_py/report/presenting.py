@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 def present(plan: Plan, found: Analysis | LoneObject | Check | JointAnalysis | JointCheck) -> Run:
     """Return what an analysis or a check found, as its user gets it."""
     run = _assembled(plan, found)
+    if (view := run._view.comparison) and view.brief and not view.planned and not plan.require:
+        return replace(run, methods=statement.of_comparison(plan, run.tables))
     return replace(run, methods=statement.of_analysis(plan, run.tables))
 
 

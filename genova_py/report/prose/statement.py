@@ -41,6 +41,15 @@ def of_analysis(plan: Plan, tables: Tables) -> str:
     return " ".join([*sentences, *_comparisons(plan, tables)])
 
 
+def of_comparison(plan: Plan, tables: Tables) -> str:
+    """Return the statement for a report that shows a comparison alone, whose intervals are t intervals."""
+    opening = (
+        f"Scores in the design {plan.design.notation()} were analysed with {_PROGRAM}. The "
+        f"{100 * plan.uncertainty.level:g}% intervals are t intervals, with errors from variance components."
+    )
+    return " ".join([opening, *_comparisons(plan, tables)])
+
+
 def of_simulation(plan: Plan) -> str:
     """Return the statement for a Monte Carlo study."""
     options = plan.simulation

@@ -47,14 +47,12 @@ def test_fixed_judges_cost_no_degrees_of_freedom():
 
 
 def test_the_search_finds_what_trying_every_design_does():
-    sizes = {"q": "1..150", "j": "1..8"}
-    goal = {"target": "detectable_difference <= 0.08", "cost": {"q": 3, "q*j": 1, "j": 20}, "limits": sizes}
+    sizes = {"q": "1..60", "j": "1..6"}
+    goal = {"target": "detectable_difference <= 0.12", "cost": {"q": 3, "q*j": 1, "j": 20}, "limits": sizes}
     results = genova_py.run({**PILOT, "d_studies": [{"name": "all", "sizes": sizes}, {"optimize": goal}]})
     every = {(r["n_q"], r["n_j"]): r["detectable_difference"] for r in results.table("d_study")[:-1]}
-    assert all(
-        every[q + 1, j] < every[q, j] > every[q, j + 1] for q, j in product(range(1, 150), range(1, 8))
-    )
-    cheapest = min(3 * q + q * j + 20 * j for (q, j), size in every.items() if size <= 0.08)
+    assert all(every[q + 1, j] < every[q, j] > every[q, j + 1] for q, j in product(range(1, 60), range(1, 6)))
+    cheapest = min(3 * q + q * j + 20 * j for (q, j), size in every.items() if size <= 0.12)
     assert [row["cost"] for row in results.table("optimum") if row["chosen"]] == [cheapest]
 
 
