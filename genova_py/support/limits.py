@@ -48,7 +48,7 @@ TRIAL_VALUES = Limit(
     "simulation trials times quantities times methods", 20_000_000, "Ask for fewer trials or scenarios."
 )
 GROUPS = Limit("groups under by", 10_000, "Group by a column with fewer values.")
-GENERATED = Limit("scores that sizes alone call for", 50_000_000, "Check the facets' sizes.")
+GENERATED = Limit("scores that sizes alone call for", 100_000_000, "Check the facets' sizes.")
 UNIVERSE_CELLS = Limit("cells in a simulated finite universe", 1_000, "Use simulation.population instead.")
 EXPANDED_BYTES = Limit(
     "the expanded bytes of a compressed file", 512 * _MB, "Decompress the file, and give the plain one."
