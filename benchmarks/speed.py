@@ -16,6 +16,7 @@ from benchmarks import (
     kernels,
     large_files,
     latent_speed,
+    many_variables,
     pages,
     peers,
     processes,
@@ -65,6 +66,7 @@ PARTS = {
         *(kernels.bootstraps, kernels.jackknife, simulations, two_jobs, search),
         *(comparing.all_pairs, comparing.inspect_logs),
         latent_speed.latent,
+        many_variables.ten_variables,
         joint_reml.joint_reml,
     )
 }

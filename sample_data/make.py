@@ -72,6 +72,24 @@ def other_fields():
     write("videos.csv", ["video", "rater", "score"], rows)
 
 
+def rubric():
+    """Write four criteria, of which the first two correlate .93 in truth."""
+    random, alike = np.random.default_rng(1515), np.eye(4)
+    essays = np.array(
+        [[1, 0.93, 0.62, 0.5], [0.93, 1, 0.6, 0.48], [0.62, 0.6, 1, 0.68], [0.5, 0.48, 0.68, 1]]
+    )
+    spreads = [0.7, 0.75, 0.62, 0.5]
+    effects = {
+        (80, 1): 0.62 * essays,
+        (1, 4): 0.05 * (0.6 + 0.4 * alike),
+        (80, 4): np.outer(spreads, spreads) * (0.25 + 0.75 * alike),
+    }
+    table = sum(random.standard_normal((*shape, 4)) @ np.linalg.cholesky(m).T for shape, m in effects.items())
+    table = (table + np.array([3.6, 3.4, 3.5, 3.8])).round().clip(1, 6).astype(int)
+    rows = ([f"E{e + 1:02}", "ABCD"[r], *table[e, r]] for e, r in np.ndindex(80, 4))
+    write("rubric.csv", ["essay", "rater", "content", "organization", "language", "mechanics"], rows)
+
+
 def main():
     table = draw(
         "p x (r:t)", {"p": 60, "r": 3, "t": 6}, {"p": 50, "t": 4, "r:t": 6, "pt": 18, "pr:t": 22}, SIX_POINTS
@@ -121,3 +139,4 @@ def main():
 if __name__ == "__main__":
     main()
     other_fields()
+    rubric()

@@ -207,3 +207,13 @@ def test_every_interval_holds_its_estimate(keys):
         row["lower"] <= min(row["estimate"], 1.0 if "corr" in row["quantity"] else 9) <= row["upper"]
         for row in rows
     )
+
+
+def test_a_correlation_near_one_keeps_a_narrow_interval():
+    random = np.random.default_rng(1)
+    errors = random.standard_t(4, (2, 150, 4, 3)) * 0.4
+    for own in errors:
+        scores = random.normal(size=(150, 1, 1)) + 0.1 * random.normal(size=(150, 1, 3)) + own
+        found = tables(scores, "p x i", uncertainty={"methods": ["robust", "jackknife"]})
+        rows = where(found["uncertainty"], quantity="correlation(p)")
+        assert len(rows) == 6 and all(0.9 < row["lower"] < 1 for row in rows)

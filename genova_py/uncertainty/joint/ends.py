@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from genova_py.model.design.expectation import Array
-from genova_py.model.quantity import Kind, ratio
+from genova_py.model.quantity import ratio
 from genova_py.uncertainty import Targets
 from genova_py.uncertainty.distributions import quantiles, student
 from genova_py.uncertainty.joint.sampling import Sampling
@@ -24,36 +24,25 @@ def of_pair(targets: Targets, errors: Array, level: float) -> Array:
     return np.array(quantiles(np.vstack([covariances, correlations]), level))
 
 
-def _fisher(values: Array) -> Array:
-    """Return Fisher's z, which is undefined from a correlation of 1 on."""
-    return np.asarray(np.arctanh(np.where(np.abs(values) < 1, values, np.nan)))
-
-
-def _on_fishers_scale(targets: Targets, plain: Array, steps: Array) -> Array:
-    """Return `plain` ends, but for each correlation's that can be had as z ± a step."""
-    ends = np.tanh(_fisher(targets.estimates) + _SIDES * steps)
-    return np.where(targets.of_kind(Kind.CORRELATION) & ~np.isnan(ends), ends, plain)
-
-
 def widened_pair(targets: Targets, ends: Array, margins: Array | float) -> Array:
-    """Return ends that hold the estimate, with margins added as an independent error would be."""
+    """Return ends that hold the estimate, with margins added as an independent error would be.
+
+    Correlations stay on their own scale. The error of a disattenuated one does not shrink towards 1, as
+    Fisher's z supposes, so on that scale a small margin at .96 would reach far below zero.
+    """
     centre = np.clip(targets.estimates, *targets.bounds)
-    sides = np.maximum((ends - centre) * _SIDES, 0.0)
-    steps = np.hypot(
-        _fisher(centre + _SIDES * sides) - _fisher(centre), ratio(margins + 0 * sides, 1 - centre**2)
-    )
-    return _on_fishers_scale(targets, centre + _SIDES * np.hypot(sides, margins), steps)
+    return np.asarray(centre + _SIDES * np.hypot(np.maximum((ends - centre) * _SIDES, 0.0), margins))
 
 
 def by_jackknife(targets: Targets, method: str, se: Array, pseudo_values: int, level: float) -> Array:
     """Return t intervals on the scale that the method names, to which the delta method carries the error.
 
-    A covariance has no such scale, and a correlation's is always Fisher's z.
+    Covariances and correlations have no such scale.
     """
     centre, half = targets.estimates, student((1 + level) / 2, pseudo_values - 1) * se
     plain = centre + _SIDES * half
     if targets.scenario is None:
-        return _on_fishers_scale(targets, plain, ratio(half, 1 - centre**2))
+        return np.asarray(plain)
     if method == "jackknife-log":
         return np.asarray(centre * np.exp(np.minimum(_SIDES * ratio(half, centre), 600.0)))
     if method == "jackknife-root":

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from genova_py.errors import GenovaError, at, listing, shorten
 from genova_py.inputs.data import Group, read
@@ -19,7 +18,6 @@ from genova_py.model.observations import Observations
 from genova_py.model.plan import Data, Model
 from genova_py.model.variables import Variables, in_variable
 from genova_py.support import limits
-from genova_py.support.files import source_name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,10 +35,8 @@ def read_jointly(
 
     `objects` are the facets of the objects of measurement, which are always linked.
     """
-    with at(options.place if opening.is_path(options.source) else None):
+    with at(options.place if opening.is_file(options.source) else None):
         parts = split(model, options, by, variables)
-    source = options.source
-    file = Path(source_name(str(source))).name if opening.is_path(source) else None
     names = _chosen(list(parts.sources), variables)
     groups: dict[str, dict[str, Group]] = {}
     for v, name in enumerate(names):
@@ -52,7 +48,7 @@ def read_jointly(
     for label, each in groups.items():
         try:
             joined = _joined(label, names, each, parts, variables, objects)
-            yield replace(joined, origin=_origin(joined.origin, file, parts.how))
+            yield replace(joined, origin=_origin(joined.origin, opening.name_of(options.source), parts.how))
         except GenovaError as error:
             yield Group(label, error)
 
@@ -108,9 +104,8 @@ def _scores_of(name: str, group: Group | None) -> Observations:
     return group.data
 
 
-def _origin(first: str, file: str | None, how: str) -> str:
+def _origin(first: str, source: str, how: str) -> str:
     """Return where the scores came from: what the first variable's origin says of them all."""
-    name, _, details = first.removesuffix(")").partition(" (")
-    layout, *found = details.split("; ")
+    layout, *found = first.removeprefix(source).partition(" (")[2].removesuffix(")").split("; ")
     shared = [one for one in found if not one.startswith("scores in")]
-    return f"{file or name} ({'; '.join([layout, how, *shared])})" if how else first
+    return f"{source} ({'; '.join([layout, how, *shared])})" if how else first

@@ -9,16 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from genova_py.errors import GenovaError, listing, shorten
-from genova_py.inputs.data.columns import Coded, Column, NumberColumn
+from genova_py.inputs.data.columns import Column, NumberColumn
 from genova_py.inputs.data.labels import read_labels
 from genova_py.inputs.data.layouts import choice, patterns
+from genova_py.inputs.data.selection import select
 from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.table import Table
 from genova_py.model.design import NO_FACETS, FacetSet
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
 from genova_py.model.joint_scores import JointScores
-from genova_py.model.observations import Observations, numbered, renumber
+from genova_py.model.observations import Observations, numbered
 from genova_py.model.plan import Data, Model
 from genova_py.model.variables import VARIABLE_FIELD, Variables
 from genova_py.support import limits
@@ -53,6 +54,16 @@ def split(model: Model, options: Data, by: Sequence[str], variables: Variables) 
             options.place,
         )
     table = opening.open_table(options)
+    if options.where:
+        table = select(table, options.where)
+        needed = [
+            *by,
+            variables.column or "",
+            *(facet.column or "" for facet in model.facets),
+            *model.design.facets,
+        ]
+        spent = [table.column(name) for name in options.where if fold(name) not in map(fold, needed)]
+        table, options = _without(table, spent), replace(options, where={})
     if variables.column is not None:
         return _by_rows(table, model, options, by, table.column(variables.column))
     if variables.scores:
@@ -66,7 +77,7 @@ def split(model: Model, options: Data, by: Sequence[str], variables: Variables) 
             "variables.column, or put {variable} in data.pattern.",
             variables.place,
         )
-    return Split(_with_row_numbers(sources, model, by), how, bool(variables.scores))
+    return Split(_with_row_numbers(_with_own_reversals(sources), model, by), how, bool(variables.scores))
 
 
 def _by_axis(model: Model, options: Data, variables: Variables) -> Split:
@@ -83,12 +94,16 @@ def _by_axis(model: Model, options: Data, variables: Variables) -> Split:
         )
     limits.VARIABLES.check(array.shape[-1])
     names = names or numbered(array.shape[-1])
-    sources = {name: replace(options, source=array[..., v]) for v, name in enumerate(names)}
+    each = np.moveaxis(array, -1, 0).copy()  # so that a variable's scores lie together
+    sources = {name: replace(options, source=own) for name, own in zip(names, each, strict=True)}
     return Split(sources, "variables on the last axis", True)
 
 
 def _without(table: Table, columns: Sequence[Column]) -> Table:
-    return replace(table, columns=[column for column in table.columns if column not in columns])
+    kept, aside = (
+        [column for column in some if column not in columns] for some in (table.columns, table.aside)
+    )
+    return replace(table, columns=kept, aside=aside)
 
 
 def _by_columns(table: Table, options: Data, variables: Variables) -> dict[str, Data]:
@@ -123,6 +138,29 @@ def _by_headers(table: Table, options: Data, pattern: str) -> dict[str, Data]:
     return sources
 
 
+def _with_own_reversals(sources: dict[str, Data]) -> dict[str, Data]:
+    """Leave each variable only the entries of `reverse` that name its own headers or labels.
+
+    An entry that names nothing stays, for the reader to refuse.
+    """
+    if not any(source.reverse for source in sources.values()):
+        return sources
+    known = {}
+    for name, source in sources.items():
+        columns = opening.open_table(source).columns
+        labels = (
+            value for column in columns if column.name not in source.scores for value in column.coded.values
+        )
+        known[name] = {fold(text.strip()) for text in (*(column.name for column in columns), *labels)}
+    anywhere = set().union(*known.values())
+    return {
+        name: replace(
+            source, reverse=tuple(one for one in source.reverse if fold(one) not in anywhere - known[name])
+        )
+        for name, source in sources.items()
+    }
+
+
 def _unlabelled(source: Data, model: Model, by: Sequence[str]) -> FacetSet:
     """Return the facets whose levels are only rows: of the table, or of a cell."""
     layout = choice.choose(opening.open_table(source), model, source, by)
@@ -144,28 +182,6 @@ def _with_row_numbers(sources: dict[str, Data], model: Model, by: Sequence[str])
     }
 
 
-class _SomeRows(Column):
-    """Some rows of another column."""
-
-    def __init__(self, whole: Column, rows: Array, numbers: dict[object, Array | None]) -> None:
-        self.whole, self.rows, self.numbers = whole, rows, numbers
-        self.name, self.named = whole.name, whole.named
-
-    def code(self) -> Coded:
-        codes, values = self.whole.coded
-        own, kept = renumber(codes[self.rows], len(values))
-        return Coded(own, [values[k] for k in kept.tolist()])
-
-    def floats(self, decimal: str | None) -> Array | None:
-        if (self.whole, decimal) not in self.numbers:
-            self.numbers[self.whole, decimal] = self.whole.floats(decimal)
-        numbers = self.numbers[self.whole, decimal]
-        return None if numbers is None else np.asarray(numbers[self.rows])
-
-    def text(self, row: int) -> str:
-        return self.whole.text(int(self.rows[row]))
-
-
 def _by_rows(table: Table, model: Model, options: Data, by: Sequence[str], column: Column) -> Split:
     """Return the rows of each variable, in the order in which the variables first appear."""
     taken = [
@@ -178,21 +194,17 @@ def _by_rows(table: Table, model: Model, options: Data, by: Sequence[str], colum
             "Leave it out of the design, by and data.score. The variables are no facet of the design.",
             table.header,
         )
+    table.use(column)
     codes, names = read_labels(table, column, options, np.ones(table.rows, dtype=bool))
     limits.VARIABLES.check(len(names), table.heading(column))
     each = {name: rows for code, name in enumerate(names) if (rows := np.flatnonzero(codes == code)).size}
     # What `ignore` names among the variables is gone from each one's rows.
     labels = {fold(label.strip()) for label in column.coded.values}
     options = replace(options, ignore=tuple(name for name in options.ignore if fold(name) not in labels))
-    others, numbers = _without(table, [column]), dict[object, Array | None]()
+    others = _without(table, [column])
     sources = {
-        name: replace(options, source=_some_rows(others, rows, numbers))
+        name: replace(options, source=others.take(rows))
         for name, rows in sorted(each.items(), key=lambda item: item[1][0])
     }
     unlabelled = _unlabelled(next(iter(sources.values())), model, by) if sources else NO_FACETS
-    return Split(sources, f'variables named in "{column.name}"', False, unlabelled)
-
-
-def _some_rows(table: Table, rows: Array, numbers: dict[object, Array | None]) -> Table:
-    columns: list[Column] = [_SomeRows(column, rows, numbers) for column in table.columns]
-    return replace(table, columns=columns, rows=len(rows), locate=lambda row: table.locate(int(rows[row])))
+    return Split(_with_own_reversals(sources), f'variables named in "{column.name}"', False, unlabelled)
