@@ -120,8 +120,13 @@ def _agreement(
 ) -> Array:
     """Return how far the variables' cells of a linked effect agree: as observed, or else as planned."""
     spec = each[0].spec
-    if g.scores and spec.design == g.design and any(_as_observed(one, effect) for one in each):
-        return observed_agreement(g.scores, spec, effect)
+    if g.scores and spec.design == g.design:
+        # Variables that are each balanced may still have other levels of a linked facet, until it is sized.
+        sampled = effect & spec.averaged or effect
+        differ = not g.scores.complete and not sampled <= FacetSet(given[0]) | FacetSet(each[0].study.pools)
+        balanced = all(one.balanced for one in g.scores.each)
+        if (differ and (balanced or effect <= spec.object)) or any(_as_observed(one, effect) for one in each):
+            return observed_agreement(g.scores, spec, effect)
     return planned_agreement(spec, given, effect)
 
 
