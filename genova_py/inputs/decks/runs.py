@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from genova_py.errors import GenovaError, Place
-from genova_py.inputs.decks import dialect, findings, genova, urgenova
+from genova_py.inputs.decks import dialect, findings, urgenova
 from genova_py.inputs.decks.cards import STARTS, Card, read_cards, unknown
-from genova_py.inputs.decks.process import Sources
+from genova_py.inputs.decks.genova import run as genova
+from genova_py.inputs.decks.records.process import Sources
 from genova_py.inputs.decks.translation import Translation
 from genova_py.model.findings import Finding
 from genova_py.model.plan import Plan

@@ -11,7 +11,14 @@ from genova_py.errors import at
 from genova_py.inputs.decks import effects, findings
 from genova_py.inputs.decks.cards import Card, leading_numbers
 from genova_py.inputs.decks.effects import Named
-from genova_py.inputs.decks.process import Arrangement, Sources, delete_by_sum, only, read_scores, screened
+from genova_py.inputs.decks.records.process import (
+    Arrangement,
+    Sources,
+    delete_by_sum,
+    only,
+    read_scores,
+    screened,
+)
 from genova_py.inputs.decks.translation import Translation
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.findings import Finding

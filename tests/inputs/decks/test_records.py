@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from genova_py import GenovaError
-from genova_py.inputs.decks import fields
+from genova_py.inputs.decks.records import fields
 from genova_py.inputs.load import load
 from genova_py.report.prose.notes import word_all
 from tests.inputs.decks.support import (

@@ -13,7 +13,7 @@ from genova_py.inputs.decks.mgenova import findings
 from genova_py.inputs.decks.mgenova.effects import Basis, linked_facets, sizes_by_variable
 from genova_py.inputs.decks.mgenova.matrices import one_for_each
 from genova_py.inputs.decks.mgenova.options import Options, read_options
-from genova_py.inputs.decks.process import only
+from genova_py.inputs.decks.records.process import only
 from genova_py.model.design import Design
 from genova_py.model.findings import Finding
 from genova_py.model.observations import Size

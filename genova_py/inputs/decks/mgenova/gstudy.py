@@ -17,7 +17,7 @@ from genova_py.inputs.decks.mgenova.effects import Basis, linked_facets, sizes_b
 from genova_py.inputs.decks.mgenova.matrices import given_keys
 from genova_py.inputs.decks.mgenova.options import Options
 from genova_py.inputs.decks.mgenova.scores import read_variables, sizes_left
-from genova_py.inputs.decks.process import Arrangement, Sources, only
+from genova_py.inputs.decks.records.process import Arrangement, Sources, only
 from genova_py.model.design import Design
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding

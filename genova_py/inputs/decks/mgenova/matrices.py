@@ -11,7 +11,7 @@ from genova_py.inputs.decks.cards import Card, Word, leading_numbers
 from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.mgenova import findings
 from genova_py.inputs.decks.mgenova.effects import Basis
-from genova_py.inputs.decks.process import only
+from genova_py.inputs.decks.records.process import only
 from genova_py.inputs.decks.translation import Placed
 from genova_py.model.design import Design, Effect
 from genova_py.model.findings import Finding

@@ -12,7 +12,7 @@ from genova_py.inputs.decks.mgenova import dstudies, findings, gstudy
 from genova_py.inputs.decks.mgenova.dstudies import Study
 from genova_py.inputs.decks.mgenova.gstudy import GStudy
 from genova_py.inputs.decks.mgenova.options import Options, read_options
-from genova_py.inputs.decks.process import Sources
+from genova_py.inputs.decks.records.process import Sources
 from genova_py.inputs.decks.translation import Placed, Translation
 from genova_py.model.findings import Finding
 

@@ -11,8 +11,15 @@ from genova_py.errors import Place
 from genova_py.inputs.decks.cards import Block, Card, leading_numbers
 from genova_py.inputs.decks.mgenova import findings
 from genova_py.inputs.decks.mgenova.options import Options
-from genova_py.inputs.decks.process import Arrangement, Sources, delete_by_sum, only, read_scores, screened
-from genova_py.inputs.decks.records import Scores
+from genova_py.inputs.decks.records.layouts import Scores
+from genova_py.inputs.decks.records.process import (
+    Arrangement,
+    Sources,
+    delete_by_sum,
+    only,
+    read_scores,
+    screened,
+)
 from genova_py.model.design import Design
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding

@@ -10,7 +10,7 @@ from typing import Any
 from genova_py.errors import GenovaError
 from genova_py.inputs.decks import findings
 from genova_py.inputs.decks.cards import Card
-from genova_py.inputs.decks.fields import Field
+from genova_py.inputs.decks.records.fields import Field
 from genova_py.model.findings import Finding
 
 _NUMERIC = ("F", "E", "D", "G", "EN", "ES", "I")

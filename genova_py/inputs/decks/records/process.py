@@ -13,7 +13,7 @@ from genova_py.errors import GenovaError, Place, at, shorten
 from genova_py.inputs.data.scores import screen
 from genova_py.inputs.decks import findings
 from genova_py.inputs.decks.cards import Block, Card
-from genova_py.inputs.decks.records import Scores, read_records, too_few
+from genova_py.inputs.decks.records.layouts import Scores, read_records, too_few
 from genova_py.model.design import Design
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding

@@ -9,11 +9,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from genova_py.inputs.decks import dstudies, effects, findings
+from genova_py.inputs.decks import effects, findings
 from genova_py.inputs.decks.cards import Card, leading_numbers
-from genova_py.inputs.decks.dstudies import Basis
 from genova_py.inputs.decks.effects import Named
-from genova_py.inputs.decks.process import Arrangement, Sources, only, read_scores, screened
+from genova_py.inputs.decks.genova import dstudies
+from genova_py.inputs.decks.genova.dstudies import Basis
+from genova_py.inputs.decks.records.process import Arrangement, Sources, only, read_scores, screened
 from genova_py.inputs.decks.translation import Placed, Translation
 from genova_py.model.design import Design
 from genova_py.model.findings import Finding

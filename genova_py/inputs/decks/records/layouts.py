@@ -11,10 +11,11 @@ import numpy as np
 
 from genova_py.errors import GenovaError, Place
 from genova_py.inputs.data.layouts.matrix import plain_numbers
-from genova_py.inputs.decks import fields, findings
+from genova_py.inputs.decks import findings
 from genova_py.inputs.decks.cards import Block, Card, leading_numbers, number
-from genova_py.inputs.decks.fields import Events, Field, not_a_score, read_fields
-from genova_py.inputs.decks.fortran import lay_fields
+from genova_py.inputs.decks.records import fields
+from genova_py.inputs.decks.records.fields import Events, Field, not_a_score, read_fields
+from genova_py.inputs.decks.records.fortran import lay_fields
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 
