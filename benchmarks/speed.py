@@ -24,6 +24,7 @@ from benchmarks import (
     trials,
 )
 from benchmarks.measuring import Line, call
+from benchmarks.screening import cost
 
 
 def simulations(folder):
@@ -66,6 +67,7 @@ PARTS = {
         *(kernels.bootstraps, kernels.jackknife, simulations, two_jobs, search),
         *(comparing.all_pairs, comparing.inspect_logs),
         latent_speed.latent,
+        cost.screening,
         many_variables.ten_variables,
         joint_reml.joint_reml,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -44,6 +45,15 @@ _OPTIONS = (
     click.option("--quiet", is_flag=True, help="No notes or progress on standard error."),
     click.option("--strict", is_flag=True, help="Exit with status 2 if there is a warning."),
 )
+
+
+def _explain_keys(runs: Sequence[Run]) -> None:
+    """Say how to give the key that a warning names, in a command that has no control file."""
+    context = click.get_current_context(silent=True)
+    warnings = (note.message for run in runs for note in run.notes if note.severity == "warning")
+    key = next(filter(None, (re.search(r", set data\.(\w+): ", message) for message in warnings)), None)
+    if key and context and "settings" in context.params:
+        warn(f'note: Without a control file, write such a key as --set "{key[1]}=VALUE".')
 
 
 def output_options(command: Command) -> Command:
@@ -110,6 +120,8 @@ class Output:
                 warn(f"{prefix}{line}")
             if len(unmet) > _MOST_FAILED:
                 warn(f"{prefix}{len(unmet) - _MOST_FAILED:,} more checks failed.")
+        if not self.quiet:
+            _explain_keys(runs)
         if several and failures:
             warn(
                 f"{len(failures):,} of {len(results):,} runs failed: {listing(one.name for one in failures)}"

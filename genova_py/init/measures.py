@@ -24,6 +24,7 @@ from genova_py.inputs.data.screening.evidence import (
     quantiles,
     standardised,
 )
+from genova_py.inputs.data.screening.verdicts import rows_in_use
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import Data
@@ -38,8 +39,9 @@ def _sample(table: Table, columns: Sequence[Column], options: Data) -> Array | N
         scores = read_scores(replace(table, found=[], findings=[]), columns, options)
     except GenovaError:
         return None
-    values = scores[evenly(table.rows, 500)].astype(float)
-    return values if np.nanmax(np.abs(values), initial=0.0) < 1e60 else None
+    rows = np.flatnonzero(rows_in_use(table.columns[:2], scores, options))
+    values = scores[rows[evenly(len(rows), 500)]].astype(float)
+    return values if len(rows) and np.nanmax(np.abs(values), initial=0.0) < 1e60 else None
 
 
 def siblings(table: Table, column: Column, others: Sequence[Column], options: Data) -> list[Column]:

@@ -33,6 +33,7 @@ def test_every_command_warns_alike(study, command):
     assert done.out.split("\n")[3] == "Warnings" and done.out.count("other way round") == 1
     strict = genova(command, *given, "--strict")
     assert (strict.status, strict.out) == (2, done.out)
+    assert ('--set "reverse=VALUE"' in strict.err) == (command == "analyze")
 
 
 def test_the_other_formats_open_with_the_warning(study):
