@@ -102,7 +102,7 @@ def _here(function: Callable[[Task], Result], task: Task) -> Result:
 def _other_release(machine: str, has: str, version: str) -> GenovaError:
     return GenovaError(
         f"{machine} has {has}, and this command is genova {version}",
-        f"Install genova {version} for the Python that runs each worker and the scheduler: in the genova-py "
+        "Install the same release for the Python that runs each worker and the scheduler: in the genova-py "
         'folder, run pip install ".[cluster]". Then start them again.',
     )
 

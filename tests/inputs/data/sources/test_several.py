@@ -57,7 +57,7 @@ def test_columns_are_matched_by_name_across_formats(tmp_path, files):
         text([[cell.upper() for cell in wide_rows()[0][::-1]], *(r[::-1] for r in wide_rows()[1:])], "\t"),
         files[0],
     )
-    pd.read_csv(files[1]).to_parquet("rater2.parquet")
+    pd.read_csv(files[1], float_precision="round_trip").to_parquet("rater2.parquet")
     assert_array_equal(scores([files[0], "rater2.parquet", files[2]], DESIGN, source="rater"), CUBE)
 
 
