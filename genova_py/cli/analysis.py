@@ -84,7 +84,7 @@ def _run_plans(plans: Sequence[Plan | Failure], paths: Sequence[str | None], out
 @data_option
 @output_options
 def run(controls: tuple[str, ...], data: str | None, **options: Any) -> int:
-    """Run YAML control files, or GENOVA and urGENOVA decks."""
+    """Run YAML control files, or GENOVA, urGENOVA and mGENOVA decks."""
     from genova_py.pipeline.batch import load_all
 
     output = Output(**options)

@@ -44,7 +44,7 @@ def load_deck(path: str, data: object = None) -> Deck:
     text, source, _ = _read(path, data)
     if not is_deck(text):
         raise GenovaError(
-            "this is not a GENOVA or urGENOVA deck",
+            "this is not a GENOVA, urGENOVA or mGENOVA deck",
             "A deck has cards such as GSTUDY and EFFECT. A control file needs no converting.",
             Place(source),
         )
@@ -63,7 +63,7 @@ def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
     tree = from_yaml(text, source)
     if not isinstance(tree.value, dict):
         raise GenovaError(
-            "this is neither a control file nor a GENOVA or urGENOVA deck",
+            "this is neither a control file nor a GENOVA, urGENOVA or mGENOVA deck",
             'A control file has lines such as "design: p x i". For a file of scores, use genova init or '
             "genova analyze.",
             Place(source),
