@@ -9,7 +9,18 @@ from numpy.testing import assert_array_equal
 
 import genova_py
 from tests.helpers import genova
-from tests.inputs.data.clean import SCORES, group, notes, refusal, save, scores, text, wide_rows
+from tests.inputs.data.clean import (
+    ITEMS,
+    PERSONS,
+    SCORES,
+    group,
+    notes,
+    refusal,
+    save,
+    scores,
+    text,
+    wide_rows,
+)
 
 DESIGN = "person x item x rater"
 CUBE = np.stack([SCORES, SCORES[::-1] + 1, np.round(SCORES[:, ::-1] * 2, 2)], axis=2)
@@ -57,7 +68,7 @@ def test_columns_are_matched_by_name_across_formats(tmp_path, files):
         text([[cell.upper() for cell in wide_rows()[0][::-1]], *(r[::-1] for r in wide_rows()[1:])], "\t"),
         files[0],
     )
-    pd.read_csv(files[1], float_precision="round_trip").to_parquet("rater2.parquet")
+    pd.DataFrame(CUBE[..., 1], pd.Index(PERSONS, name="person"), ITEMS).to_parquet("rater2.parquet")
     assert_array_equal(scores([files[0], "rater2.parquet", files[2]], DESIGN, source="rater"), CUBE)
 
 
