@@ -7,6 +7,7 @@ a few of the levels, as when each essay goes to 2 of 30 raters.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
@@ -21,6 +22,8 @@ from genova_py.model.observations import Observations
 _NEARLY_COMPLETE = 0.95  # of the cells filled, or of one response's levels found in another
 _HALF_EMPTY = 0.55  # the same two shares, where about half is missing
 _NEARLY_CONSTANT = 0.75  # of the responses have the most common number of levels
+_TOO_EVEN = 0.6  # of the variance that accidental gaps would give to the responses' numbers of levels
+_BEYOND_CHANCE = 2.5  # standard errors
 
 
 class Pooled(NamedTuple):
@@ -33,7 +36,7 @@ class Pooled(NamedTuple):
 class _Misfit(NamedTuple):
     """How badly a reading fits the data. The first field counts most."""
 
-    uneven_facets: int
+    uneven_facets: int  # those whose counts vary as if by accident
     pooled_facets: int
     spread: float  # the coefficients of variation of the counts, added up
 
@@ -81,13 +84,15 @@ def _best_order(data: Observations, target: Effect) -> tuple[tuple[int, ...], Fa
 
     @cache
     def best(earlier: Effect) -> tuple[_Misfit, tuple[int, ...], FacetSet]:
+        """Return the misfit, the order and the pools of the best way to take the facets that remain."""
         options = []
         for f in sorted(design.above(earlier), key=design.facets.__getitem__):
             counts = levels_for_each(data, f, earlier)
             is_pooled = _is_pooled(data, f, earlier, counts)
+            is_even = _usual(counts) is not None or (is_pooled and _too_even(data, f, earlier, counts))
             rest, order, pooled = best(earlier.plus(f))
             misfit = _Misfit(
-                rest.uneven_facets + (_usual(counts) is None),
+                rest.uneven_facets + (not is_even),
                 rest.pooled_facets + is_pooled,
                 round(rest.spread + float(counts.std() / counts.mean()), 9),
             )
@@ -104,14 +109,33 @@ def _usual(counts: Array) -> Array | None:
 
 
 def _is_pooled(data: Observations, facet: int, responses: Effect, counts: Array) -> bool:
-    """Return whether about half the cells are empty, or the responses get equally many but other levels."""
+    """Return whether about half the cells are empty, or the responses get like numbers of other levels."""
     nests = data.design.nests[facet]
     available = np.bincount(data.parents(nests.plus(facet), nests))[data.parents(responses, nests)]
     filled, usual = counts.sum() / available.sum(), _usual(counts)
-    if filled > (_HALF_EMPTY if usual is None else _NEARLY_COMPLETE):
+    if filled > _NEARLY_COMPLETE:
+        return False
+    if filled > _HALF_EMPTY and usual is None and not _too_even(data, facet, responses, counts):
         return False
     # A few stray levels leave many cells empty, and yet all responses share the others.
     return _in_common(data, facet, responses, nests, usual) < _NEARLY_COMPLETE
+
+
+def _too_even(data: Observations, facet: int, responses: Effect, counts: Array) -> bool:
+    """Return whether the responses' numbers of levels vary much less than accidental gaps would make them.
+
+    A level that scored the share q of its nest's responses, by accident, adds q (1 - q) to their variance.
+    """
+    nests = data.design.nests[facet]
+    levels, nest = nests.plus(facet), data.parents(responses, nests)
+    in_nest = np.bincount(nest)
+    could_score = in_nest[data.parents(levels, nests)]
+    shares = np.bincount(data.parents(responses.plus(facet), levels)) / could_score
+    by_accident = float((could_score - 1) @ (shares * (1 - shares)))
+    deviations = counts - (np.bincount(nest, counts) / in_nest)[nest]
+    # The logarithm of a variance has a standard error of about √(2/df).
+    by_luck = math.exp(-_BEYOND_CHANCE * math.sqrt(2 / max(len(counts) - len(in_nest), 1)))
+    return bool(deviations @ deviations < min(_TOO_EVEN, by_luck) * by_accident)
 
 
 def _drawn_per(data: Observations, facet: int, responses: Effect) -> Effect:
