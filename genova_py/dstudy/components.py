@@ -45,6 +45,9 @@ def _of_pattern(g: GStudy, scenario: Scenario, collected: Collection) -> Parts:
     merged = np.array([[effect == other for other in closed] for effect in effects]) @ g.to_random
     tau, delta, absolute, _ = scenario.weights[:, [closed.index(e) for e in effects]]
     whole = tau + absolute
+    relative_error, absolute_error = scenario.forms[1:3] @ g.used
+    if absolute_error < relative_error and not scenario.keep_negative:
+        absolute = delta  # σ²(Δ) is raised to σ²(δ), so it has the same parts
     if (unused := np.flatnonzero(whole == 0)).size:  # effects that enter nothing
         chances = collected.chances(list(np.array(scenario.sizes)[:, None]))
         whole[unused] = [chances(effects[k]).own[0] for k in unused]

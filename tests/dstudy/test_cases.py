@@ -92,6 +92,8 @@ def test_absolute_error_is_not_below_relative_error():
     )
     assert all(row["value"] == pytest.approx(row["phi"]) for row in results.table("optimum"))
     assert all(row["phi"] <= row["erho2"] for row in results.table("optimum"))
+    parts = [row["in_absolute"] for row in results.table("d_components") if row["study"] == "1"]
+    assert sum(parts) == pytest.approx(figures(results, "absolute_error_variance")[0], rel=1e-10)
 
 
 def test_a_finite_universe_and_the_cheapest_design_get_their_cautions():
