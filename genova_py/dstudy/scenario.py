@@ -128,8 +128,17 @@ def _check_pools(g: Setup, study: DStudy, sizes: Sequence[float], universes: Seq
             )
 
 
-def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 1) -> Scenario:
-    """Return a D study's scenario for these sizes, with the other facets collected as in the G study."""
+def scenario(
+    g: Setup,
+    study: DStudy,
+    given: Mapping[int, float],
+    number: int = 1,
+    weighed: tuple[Array, float] | None = None,
+) -> Scenario:
+    """Return a D study's scenario for these sizes, with the other facets collected as in the G study.
+
+    `weighed` has its weights and an object's number of scores, where a search has computed those already.
+    """
     with at(study.place):
         spec = settle(g, study)
         defaults = default_sizes(g, spec)
@@ -146,8 +155,8 @@ def scenario(g: Setup, study: DStudy, given: Mapping[int, float], number: int = 
         _check_pools(g, study, sizes, universes)
         collected = collection(g.design, g.data, spec, FacetSet(new), study.pools)
     spec = with_fixed(g, spec, collected, FacetSet(f for f in spec.averaged if sizes[f] >= universes[f]))
-    found, added = _weights(spec, collected, g.effects, sizes, universes)
-    scale = added if study.metric == "total" else 1.0
+    found, added = weighed or _weights(spec, collected, g.effects, sizes, universes)
+    scale = _snapped(added) if study.metric == "total" else 1.0
     forms = found @ g.to_random
     forms[abs(forms) < 1e-14 * (abs(found) @ abs(g.to_random))] = 0.0
     observed = collected is not None and not collected.sized
@@ -191,9 +200,12 @@ def _weights(
         return weights.at_sizes(spec, effects, sizes, universes), spec.averaged.product(sizes)
     chances = collected.chances(list(np.array(sizes)[:, None]))
     added = 1 / float(chances(spec.design.residual).own[0])
-    whole = round(added)
-    found = weights.from_chances(spec, effects, universes, chances)[..., 0]
-    return found, whole if math.isclose(added, whole, rel_tol=1e-12) else added
+    return weights.from_chances(spec, effects, universes, chances)[..., 0], added
+
+
+def _snapped(count: float) -> float:
+    """Return a count without its rounding error, if it is a whole number."""
+    return float(round(count)) if math.isclose(count, round(count), rel_tol=1e-12) else count
 
 
 def scenarios(g: Setup, study: DStudy) -> list[Scenario]:

@@ -75,8 +75,9 @@ def _safer(frontier: list[Scenario], chosen: int, target: Threshold, judge: Judg
 
 
 def _ceiling(space: Space, best: Scenario) -> tuple[float, Effect | None]:
-    """Return the measure as the searched facets grow without bound, and the effect that holds it back: there
-    if even that would not do, or else within the limits.
+    """Return the measure as the searched facets grow without bound, and the effect that holds it back.
+
+    That is the largest source of error in the limit, if even the limit misses the target, or else in `best`.
     """
     g, quantity, target = space.g, space.search.measure.quantity, space.search.target
     random, utmost = g.to_random @ g.used, space.weights_at(space.utmost_sizes)
@@ -107,7 +108,7 @@ def optimize(g: GStudy, study: DStudy, search: Search, formula: Formula, judge: 
         frontier = sorted([*frontier, chosen], key=space.cost_of)
     rows, last = np.array(frontier).T
     values = [known[d] for d in frontier] if search.measure.end else space.value(rows, last).tolist()
-    found = [space.scenario(design) for design in frontier]
+    found = space.scenarios(frontier)
     index = frontier.index(chosen) if chosen else None
     k = index if index is not None else -1 if search.target else 0
     costs = space.cost(rows, last).tolist()

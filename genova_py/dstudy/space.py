@@ -114,7 +114,10 @@ class Space:
 
     @cached_property
     def stretches(self) -> list[tuple[int, int]]:
-        """The ranges of the last facet's size, within each of which the measure moves one way."""
+        """The ranges of the last facet's size, within each of which the measure moves one way.
+
+        In an uneven design it can still turn once, at a size that depends on the other facets.
+        """
         ends = {end for _, size in self._restating for end in (size - 1, size)}
         if self.collected is not None:
             ends |= {*map(int, uneven.bends(self.collected)), self.high - 1}
@@ -130,8 +133,7 @@ class Space:
     def variances(self, rows: Array, last: Array | int) -> Array:
         """Return the four variances (4, designs) of the same designs, in the study's metric."""
         if self.collected is not None:
-            sizes = np.array(np.broadcast_arrays(*self._sizes(rows, last), rows)[:-1], dtype=float)
-            found = uneven.variances_at(self.g, self.study, self.collected, sizes)
+            found = uneven.variances_at(self.g, self.study, self.collected, self._size_table(rows, last))
         else:
             intercept, slope = self._variance_lines
             found = intercept.take(rows, axis=1) + slope.take(rows, axis=1) / last
@@ -154,6 +156,10 @@ class Space:
         searched = [*(axis[k] for axis, k in zip(self.axes, index, strict=False)), last]
         chosen = dict(zip(self.facets, searched, strict=True))
         return [chosen.get(f, size) for f, size in enumerate(self.first.sizes)]
+
+    def _size_table(self, rows: Array, last: Array | int) -> Array:
+        """Return every facet's size in each design, as an array (facets, designs)."""
+        return np.array([np.broadcast_to(size, rows.shape) for size in self._sizes(rows, last)], dtype=float)
 
     def merit(self, values: Array) -> Array:
         """Return the values so that larger is better, and undefined is worst."""
@@ -195,10 +201,21 @@ class Space:
         sizes = self._sizes(np.array(design[0]), design[1])
         return [float(sizes[f]) for f in self.facets]
 
-    def scenario(self, design: Point) -> Scenario:
-        """Return a design as a scenario."""
+    def scenario(self, design: Point, weighed: tuple[Array, float] | None = None) -> Scenario:
+        """Return a design as a scenario. `weighed` is as for the function `scenario`."""
         searched = dict(zip(self.facets, self.searched_sizes(design), strict=True))
-        return scenario(self.g, self.study, {**self.study.sizes[0], **searched})
+        return scenario(self.g, self.study, {**self.study.sizes[0], **searched}, weighed=weighed)
+
+    def scenarios(self, designs: Sequence[Point]) -> list[Scenario]:
+        """Return designs as scenarios. Uneven ones are weighed all at once, which is much quicker."""
+        if self.collected is None:
+            return [self.scenario(design) for design in designs]
+        sizes = self._size_table(*np.array(designs).T)
+        found, added = uneven.weights_at(self.g, self.study, self.collected, sizes)
+        return [
+            self.scenario(design, None if design in self._restating else (found[..., k], float(added[k])))
+            for k, design in enumerate(designs)
+        ]
 
 
 def _lines(corners: Array, points: Sequence[Array]) -> Array:
