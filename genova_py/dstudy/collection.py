@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from genova_py.dstudy.pools import pooled_facets
-from genova_py.dstudy.steps import Draw, Step, agreement, steps
+from genova_py.dstudy.steps import PAIRS, Draw, Step, agreement, steps
 from genova_py.dstudy.weights import Chances, overlap
 from genova_py.errors import GenovaError
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet, Spec
@@ -29,7 +29,8 @@ _STEPS: WeakKeyDictionary[Observations, dict[object, list[Step]]] = WeakKeyDicti
 class Collection:
     """The draws of a D study's facets, outermost first.
 
-    `design` and `data` are the G study's. `data` is None if that was balanced.
+    `design` and `data` are the G study's. `data` is None if that was balanced, or if the D study nests the
+    objects anew. A *context* is a cell within which objects are compared, such as a class that is held fixed.
     """
 
     design: Design
@@ -44,7 +45,7 @@ class Collection:
 
     @cached_property
     def pooled(self) -> Mapping[int, Draw]:
-        """The draws from pools, by facet."""
+        """The draws from pools, by facet: those that are made anew for more than the facet's own nests."""
         return {draw.facet: draw for draw in self.draws if draw.per != self.spec.design.nests[draw.facet]}
 
     @cached_property
@@ -80,11 +81,21 @@ class Collection:
             else:
                 own, pairs, mean = found[closed]
                 if closed.meets(FacetSet(self.pooled)):
-                    # Once an object has used up the pool, it meets the same levels again.
-                    own = np.maximum(own, pairs)
+                    own = np.maximum(own, self._least_own(closed, found))
             return Chances(own, pairs, mean, self._count(context) / self._cells(closed, sizes))
 
         return of_effect
+
+    def _least_own(self, effect: Effect, found: Mapping[Effect, Array]) -> Array:
+        """Return the least chance that two scores of one object share a cell of an effect with a pool in it.
+
+        An object that has used up the pool meets the same levels again. Its scores then share them as often
+        as those of two objects do that draw from the same pool. `found` has every effect's chances.
+        """
+        spec = self.spec
+        levels = spec.design.closure(effect & spec.averaged) | (spec.object - spec.varying)
+        same_level, same_pool = found[levels][PAIRS], found[levels & spec.object][PAIRS]
+        return np.asarray(np.divide(same_level, same_pool, out=np.zeros(len(same_pool)), where=same_pool > 0))
 
     def _cells(self, effect: Effect, sizes: Sequence[Array]) -> Array:
         """Return how many cells of an effect the whole study has, times the data's cells of the context."""
@@ -98,6 +109,7 @@ class Collection:
         return cells
 
     def _count(self, effect: Effect) -> float:
+        """Return the cells of an effect in the data; 1 without data, where the study sets every size."""
         return float(self.data.count(effect)) if self.data else 1.0
 
     def filled(self, facets: FacetSet) -> float:
@@ -121,9 +133,13 @@ def collection(
 
     `sized` are the facets with new sizes, and `pools` what the study says of pools.
     """
-    if data is None or data.balanced or spec.object != design.closure(spec.design.primary(spec.object)):
-        data = None  # of objects that are nested anew, the data show no pattern
     drawn = {f: pool for f, pool in pools.items() if pool.size is not None}
+    if data is not None and data.balanced:
+        data = None
+    if data is not None and spec.object != design.closure(spec.design.primary(spec.object)):
+        # Objects that are nested anew have no pattern in the data. Only the pools carry over.
+        drawn |= {f: pool for f, pool in _pools_in_data(data, spec).items() if f not in pools}
+        data = None
     if not drawn and (data is None or spec.averaged <= FacetSet(pools)):
         return None
     read = pooled_facets(data, spec.object)
@@ -145,6 +161,16 @@ def collection(
     found = Collection(design, data, spec, tuple(draws))
     complete = spec.averaged <= sized and not found.pooled and len(spec.object) == 1
     return None if complete else found
+
+
+def _pools_in_data(data: Observations, spec: Spec) -> dict[int, Pool]:
+    """Return the data's pools as a study would state them, but for facets that `spec` nests anew."""
+    design, found = data.design, {}
+    for f, read in pooled_facets(data, design.closure(spec.design.primary(spec.object))).items():
+        if f in spec.averaged and spec.design.nests[f] == design.nests[f]:
+            levels = round(float(data.levels_within(f).mean()))
+            found[f] = Pool(levels, spec.design.closure(read.per))
+    return found
 
 
 def _order(spec: Spec, sized: FacetSet, read: Iterable[int], drawn: Mapping[int, Pool]) -> list[int]:
