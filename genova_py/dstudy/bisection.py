@@ -1,6 +1,7 @@
 """The best of very many designs, found without listing the sizes of the last facet.
 
-Within one of a space's stretches the measure moves one way with that size, so its two ends tell enough.
+Within one of a space's stretches the measure moves one way with that size, so its two ends tell enough. Where
+an uneven design lets it rise and then fall, the stretch is first cut off at the peak.
 """
 
 from __future__ import annotations
@@ -29,12 +30,42 @@ def _affordable(space: Space, block: slice, stretch: tuple[int, int], budget: fl
     return block.start + live, top[live]
 
 
+def _up_to_peak(space: Space, rows: Array, least: int, top: Array) -> Array:
+    """Return `top`, or for rows whose measure peaks between `least` and `top`, the size at which it does.
+
+    With fixed tasks and no rater twice for one person, more tasks help only until the pool is used up.
+    """
+
+    def falls(some: Array, size: Array) -> Array:
+        """Return whether these of the rows are worse at the next size."""
+        if not some.size:
+            return np.zeros(0, dtype=bool)
+        both = space.merit(space.value(np.tile(rows[some], 2), np.r_[size, size + 1]))
+        return np.asarray(both[len(some) :] < both[: len(some)])
+
+    if space.collected is None:
+        return top
+    turning = np.flatnonzero(top > least + 1)
+    turning = turning[falls(turning, top[turning] - 1)]
+    turning = turning[~falls(turning, np.full(len(turning), least))]
+    low, high = np.full(len(turning), least), top[turning] - 1
+    while (low < high).any():
+        middle = (low + high) // 2
+        past = falls(turning, middle)
+        low, high = np.where(past, low, middle + 1), np.where(past, middle, high)
+    found = top.copy()
+    found[turning] = high
+    return found
+
+
 def best_within(space: Space, budget: float, stretches: Sequence[tuple[int, int]] = ()) -> Point | None:
     """Return the best design within a budget, if any is within it. Fewer `stretches` give a quicker guess."""
     found = []
     for block in _blocks(space):
         for stretch in stretches or space.stretches:
             rows, top = _affordable(space, block, stretch, budget)
+            if not stretches:
+                top = _up_to_peak(space, rows, stretch[0], top)
             for last in (np.full(len(top), stretch[0]), top) if rows.size else ():
                 merit = space.merit(space.value(rows, last))
                 k = int(np.where(merit == merit.max(), space.cost(rows, last), np.inf).argmin())
@@ -49,6 +80,7 @@ def cheapest(space: Space, target: Threshold) -> Point | None:
         for stretch in space.stretches:
             rows, top = _affordable(space, block, stretch, bound)
             if rows.size:
+                top = _up_to_peak(space, rows, stretch[0], top)
                 rows, last = _least_sizes(space, target, rows, stretch[0], top)
             if rows.size:
                 costs = space.cost(rows, last)

@@ -60,6 +60,22 @@ def test_the_search_chooses_what_the_grid_of_sizes_shows(name, listed, monkeypat
     assert all(row["value"] == pytest.approx(row["erho2"]) for row in results.table("optimum"))
 
 
+def test_a_measure_that_peaks_where_the_pool_is_used_up(monkeypatch):
+    """Nearly everyone has other raters for each fixed task. Further tasks only shrink σ²(τ) in the end."""
+    monkeypatch.setattr("genova_py.dstudy.search._WHOLE_FRONTIER", 0)
+    components = {"p": 0.2, "pt": 1, "pr": 1, "r": 0, "rt": 0, "prt": 0}
+    table = draw(np.random.default_rng(0), P_T_R, {"p": 450, "t": 2, "r": 9}, components=components)
+    p, t, r = (table.levels[f] for f in "ptr")
+    table = table.take((r - p - 2 * t * (p >= 45)) % 9 < 2)
+    grid = analyze(table, d_studies=[{"fixed": "t", "sizes": {"t": "5..12"}}]).table("d_study")
+    best = max(grid, key=lambda row: row["erho2"])
+    assert 5 < best["n_t"] < 8
+    goals = [{"target": f"erho2 >= {best['erho2']!r}"}, {"budget": 99, "maximize": "erho2"}]
+    studies = [{"fixed": "t", "optimize": {**goal, "limits": {"t": "5..12"}}} for goal in goals]
+    results = analyze(table, d_studies=studies)
+    assert [chosen(results, study)["n_t"] for study in "12"] == [best["n_t"]] * 2
+
+
 def test_costs_count_the_scores_that_exist():
     table = draw(np.random.default_rng(0), P_IH, {"p": 12, "i": 12, "h": 4})
     table = table.take(table.levels["i"] < np.array([2, 3, 7, 12])[table.levels["h"]])
