@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,18 +12,19 @@ from genova_py.dstudy import findings
 from genova_py.dstudy.coefficients import FORMULAS, phi_lambda
 from genova_py.dstudy.cut_scores import error_of_mean
 from genova_py.dstudy.pools import pooled_facets
-from genova_py.dstudy.scenario import Scenario
+from genova_py.dstudy.scenario import Scenario, restatable, scenario
 from genova_py.dstudy.search import Optimum
-from genova_py.dstudy.sizes import object_in_data
+from genova_py.dstudy.sizes import default_sizes, object_in_data
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.plan import COEFFICIENTS
+from genova_py.model.plan import COEFFICIENTS, Pool
 
 _MATERIAL = 0.02  # a change in a coefficient that its reader would want to know of
 _VISIBLE = 0.001  # one that shows in the report's figures
+_MANY_GAPS = 0.8  # objects meet no more than this share of a facet's levels
 
 
 def cautions(g: GStudy, found: Sequence[Scenario]) -> list[Finding]:
@@ -29,6 +32,8 @@ def cautions(g: GStudy, found: Sequence[Scenario]) -> list[Finding]:
     checks = (
         _on_fixing,
         _on_pattern,
+        _on_equal_counts,
+        _on_gaps,
         _on_confounding,
         _on_zeroing,
         _on_cuts,
@@ -92,12 +97,39 @@ def _on_pattern(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
     unsized = {names[f]: first.sizes[f] for f in evened if f not in study.first_sizes}
     if others := {name: size for name, size in unsized.items() if not float(size).is_integer()}:
         yield findings.EffectiveSizes(study, others)
-    if first.collection is None or first.collection.data is None:
-        pooled = pooled_facets(g.data, object_in_data(g, spec))
-        stated = FacetSet(study.pools) | spec.object
-        apart = [names[f] for f in pooled if f not in stated and spec.design.nests[f] == g.design.nests[f]]
-        if apart:
-            yield findings.AssumedCrossed(study, g.design.name(object_in_data(g, spec)), apart)
+
+
+def _on_equal_counts(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
+    """Yield where a size is the one that the report shows for the data, and yet does not restate them."""
+    study, spec = found[0].study, found[0].spec
+    defaults = default_sizes(g, spec)
+    for f, restating in restatable(g, study, spec, defaults).items():
+        whole = round(defaults[f])
+        is_given = any(sizes.get(f) == whole for sizes in study.sizes)
+        if is_given and whole not in restating and math.isclose(whole, defaults[f]):
+            yield findings.PlansEqualCounts(study, g.design.facets[f], whole)
+
+
+def _on_gaps(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:
+    """Yield where a facet with many gaps was read as crossed, and reading it as pooled would matter."""
+    study, spec, data = found[0].study, found[0].spec, g.data
+    if data is None or data.balanced or study.exact_sizes:
+        return
+    target = object_in_data(g, spec)
+    for f in spec.random - FacetSet(study.pools) - FacetSet(pooled_facets(data, target)):
+        if f not in study.first_sizes or spec.design.nests[f]:
+            continue
+        levels = data.count(g.design.main(f))
+        fewer = [one for one in found if one.sizes[f] < levels <= one.universes[f] and not one.observed]
+        if not fewer or data.count(target.plus(f)) > _MANY_GAPS * levels * data.count(target):
+            continue
+        pooled = replace(study, pools={**study.pools, f: Pool(levels, spec.object)})
+        others = [scenario(g, pooled, {h: one.sizes[h] for h in study.first_sizes}) for one in fewer]
+        before, after = (
+            np.array([_coefficients(one.variances(g.used)) for one in some]) for some in (fewer, others)
+        )
+        if change := _largest_change(fewer, before, after):
+            yield findings.AssumedCrossed(g.design.name(target), g.design.facets[f], levels, change)
 
 
 def _on_confounding(g: GStudy, found: Sequence[Scenario]) -> Iterator[Finding]:

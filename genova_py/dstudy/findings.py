@@ -43,11 +43,20 @@ class EffectiveSizes(Finding):
 
 
 class AssumedCrossed(Finding):
-    """The study crosses the objects with facets of which, in the data, they meet different levels."""
+    """A facet with many gaps was read as crossed. `change` draws it from a pool of its `levels` instead."""
+
+    objects: str
+    facet: str
+    levels: int
+    change: Change
+
+
+class PlansEqualCounts(Finding):
+    """A whole size plans equal counts, though it is also the harmonic mean of the data's unequal ones."""
 
     study: DStudy
-    objects: str
-    facets: Sequence[str]
+    facet: str
+    size: float
 
 
 class Undetermined(Finding):

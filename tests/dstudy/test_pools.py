@@ -9,7 +9,15 @@ from genova_py.dstudy.pools import pooled_facets
 from tests.helpers import codes
 from tests.oracles.designs import P_I, P_IH, draw, key, model
 from tests.oracles.panels import error_variances, sparse
-from tests.oracles.product import analyze, by_effect, facet_set, from_components, observations, variances
+from tests.oracles.product import (
+    analyze,
+    by_effect,
+    facet_set,
+    from_components,
+    note,
+    observations,
+    variances,
+)
 
 P_R, P_T_R = model("p x r"), model("p x t x r")
 EXAM = {"p": 60, "t": 4}
@@ -29,6 +37,9 @@ def reading(table):
         (P_R, {"p": 60, "r": 3}, 0, {"r": (2, "p")}, {"r": "p"}),
         (P_R, {"p": 60, "r": 3}, 0.04, {"r": (2, "p")}, {"r": "p"}),
         (P_R, {"p": 60, "r": 12}, 0, {"r": ([1, 2, 5], "p")}, {"r": "p"}),
+        (P_R, {"p": 60, "r": 4}, 0, {"r": ([2, 3], "p")}, {"r": "p"}),
+        (P_R, {"p": 60, "r": 4}, 0.12, {"r": (3, "p")}, {"r": "p"}),
+        (P_T_R, {**EXAM, "r": 3}, 0, {"r": ([2, 2, 3], "pt")}, {"r": "pt"}),
         (P_R, {"p": 60, "r": 10}, 0.6, {}, {"r": "p"}),
         (P_R, {"p": 60, "r": 10}, 0.3, {}, {}),
         (P_R, {"p": 60, "r": 3}, 0.15, {}, {}),
@@ -105,11 +116,37 @@ def test_crossed_gives_the_balanced_design_and_the_report_shows_it_beside_the_po
     assert "come from a pool" not in " ".join(crossed.runs[0].summary)
 
 
-def test_objects_that_are_nested_anew_lose_the_pool_and_a_note_says_so():
-    table = sparse(0, P_T_R, {**EXAM, "r": 20}, r=(2, "pt"))
-    study = {"design": "(p:t) x R", "object": "p"}
-    assert "assumed_crossed" in codes(analyze(table, d_studies=[study]))
-    assert "assumed_crossed" not in codes(analyze(table, d_studies=[{**study, "pool": {"r": 20}}]))
+@pytest.mark.parametrize("per", ["p", "pt"])
+def test_objects_that_are_nested_anew_keep_the_pool(per):
+    table = sparse(0, P_T_R, {**EXAM, "r": 20}, r=(2, per))
+    study = {"design": "(p:t) x R", "object": "p", "sizes": {"r": 3}}
+    studies = [study, {**study, "pool": {"r": 20}}, {**study, "pool": {"r": "crossed"}}]
+    results = analyze(table, d_studies=studies)
+    assert variances(results, 0) == pytest.approx(variances(results, 1))
+    severity = by_effect(results, "used")["r"] * (1 / 3 - 1 / 20)
+    assert severity > 0
+    assert variances(results, 0)[1] >= variances(results, 2)[1] + severity - 1e-12
+
+
+def test_fewer_levels_of_a_facet_with_many_gaps_get_the_pooled_figure_in_a_note():
+    table = sparse(0, P_R, {"p": 60, "r": 8}, 0.3)
+    study = {"sizes": {"r": 2}}
+    pooled = analyze(table, d_studies=[{**study, "pool": {"r": 8}}]).table("d_study")[0]["erho2"]
+    assert f"would be {pooled:.3f}" in note(analyze(table, d_studies=[study]), "assumed_crossed")
+    settled = [{**study, "pool": {"r": "crossed"}}, {"sizes": {"r": [8, 12]}}, {}]
+    settled.append({**study, "universe": {"r": 5}})
+    assert "assumed_crossed" not in codes(analyze(table, d_studies=settled))
+
+
+def test_two_pools_are_drawn_in_the_order_in_which_they_are_written():
+    pilot = draw(np.random.default_rng(0), P_T_R, {"p": 10, "t": 4, "r": 4})
+    pools = [{"t": 6, "r": 8}, {"r": 8, "t": 6}]
+    results = analyze(pilot, d_studies=[{"sizes": {"t": 2, "r": 2}, "pool": pool} for pool in pools])
+    for k, (first, second) in enumerate(pools):
+        panels = {first: (2, "p"), second: (2, "p" + first)}
+        planned = sparse(1, P_T_R, {"p": 2000, "t": 6, "r": 8}, **panels)
+        wanted = error_variances(planned, by_effect(results, "used"))
+        assert variances(results, k)[1:3] == pytest.approx(wanted, rel=0.02)
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from tests.helpers import codes
 from tests.oracles.designs import P_IH, PC_I, Table, draw, model, random_table
 from tests.oracles.panels import error_variances, sparse
-from tests.oracles.product import analyze, assert_parts_add_up, by_effect, universes, variances
+from tests.oracles.product import analyze, assert_parts_add_up, by_effect, note, universes, variances
 
 P_R, P_T_R = model("p x r"), model("p x t x r")
 FIGURES = ("universe_variance", "relative_error_variance", "absolute_error_variance", "mean_error_variance")
@@ -150,6 +151,8 @@ def test_a_whole_number_plans_equal_nests_even_where_it_is_their_harmonic_mean()
     results = analyze(unequal_nests([2, 6]), sizes={"h": 2, "i": 3})
     wanted = error_variances(unequal_nests([3, 3]), by_effect(results, "used"))
     assert variances(results)[1:3] == pytest.approx(wanted)
+    assert "n(i) = 3 plans exactly so many" in note(results, "equal_counts")
+    assert "equal_counts" not in codes(analyze(unequal_nests([2, 6]), sizes={"i": 4}))
 
 
 def test_unequal_classes_stay_unequal_when_the_items_change():
@@ -180,6 +183,18 @@ def test_a_more_nested_design_keeps_the_pool_of_another_facet():
     wanted = error_variances(Table(P_T_R, own_tasks, planned.y), by_effect(results, "used"))
     assert variances(results)[1:3] == pytest.approx(wanted, rel=0.02)
     assert_parts_add_up(results)
+
+
+@pytest.mark.parametrize("nested", [False, True], ids=["one pool", "a pool at each site"])
+def test_no_object_meets_more_raters_than_the_pool_has(nested):
+    """Few persons met a rater twice. With 18 tasks, each meets all nine raters equally often."""
+    design = model("((p x r):c) x t", p="c", r="c") if nested else P_T_R
+    table = draw(np.random.default_rng(0), design, {"p": 180, "t": 2, "r": 9, "c": 2})
+    p, t, r = (table.levels[f] for f in "ptr")
+    table = table.take((r - p - 2 * t * (p >= 18)) % 9 < 2)
+    results = analyze(table, object="p", sizes={"t": 18})
+    divisors = by_effect(results, "divisor", "d_components")
+    assert divisors["cpr" if nested else "pr"] == pytest.approx(9, rel=0.01)
 
 
 def test_the_order_in_which_facets_are_written_changes_nothing():

@@ -50,11 +50,20 @@ def _effective_sizes(found: findings.EffectiveSizes) -> str:
 
 @note(findings.AssumedCrossed, "assumed_crossed")
 def _assumed_crossed(found: findings.AssumedCrossed) -> str:
-    facets = listing(found.facets)
     return (
-        f"{found.study} assumes that every {found.objects} meets the same levels of {facets}, which is not "
-        f"so in these data. If each will meet its own, nest {facets} in {found.objects} in the study's "
-        "design; if they come from a pool, give its size under pool."
+        f"{found.change.study} assumes that every {found.objects} meets the same levels of {found.facet}, "
+        f"and takes the many gaps in these data for accidents. If the levels come from a pool (pool: "
+        f"{{{found.facet}: {found.levels}}}), {_would_be(found.change)}. If not, write pool: "
+        f"{{{found.facet}: crossed}}."
+    )
+
+
+@note(findings.PlansEqualCounts, "equal_counts")
+def _plans_equal_counts(found: findings.PlansEqualCounts) -> str:
+    return (
+        f"In {found.study}, n({found.facet}) = {found.size:g} plans exactly so many everywhere. In the data, "
+        f"{found.size:g} is only the harmonic mean of unequal counts; to keep those, give {found.facet} no "
+        "size."
     )
 
 
