@@ -143,3 +143,9 @@ def test_an_omitted_effect_changes_the_others_little():
     full, less = (latent(scores, "p x (i:h)", omit=omit).table("components")[0] for omit in ([], ["h"]))
     keys = ("estimate", "lower", "upper")
     assert [less[key] for key in keys] == pytest.approx([full[key] for key in keys], rel=0.05)
+
+
+def test_no_interval_puts_an_error_variance_below_the_known_residual():
+    scores = cut(normal_table("p x r x i", (40, 4, 3), [1, 0.3, 0.1, 0.05, 0, 0, 1]), [-0.5, 0.8])
+    error = by_quantity(latent(scores, "p x r x i"), "uncertainty")["relative_error_variance"]
+    assert error["lower"] == pytest.approx(1 / 12)

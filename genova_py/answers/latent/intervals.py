@@ -18,6 +18,7 @@ from genova_py.model.quantity import ratio
 from genova_py.uncertainty import Interval, Methods, Targets, distributions
 
 _NO_SAMPLING = 1e9  # degrees of freedom
+_ROUNDING = 1e-12
 
 
 class LatentMethods(Methods):
@@ -89,8 +90,9 @@ class LatentMethods(Methods):
 
     @cached_property
     def _draws(self) -> Array:
-        """(parameters, draws)."""
+        """The pivot's draws of the components and the mean, as an array (parameters, draws)."""
         count = len(self._df)
+        # Streams go to effects by df and size, so that the order of the facets changes no interval.
         order = np.argsort(np.lexsort((np.append(self._squares, 0.0).round(8), self._df))).tolist()
         ratios = np.array(
             [
@@ -105,9 +107,16 @@ class LatentMethods(Methods):
         squares = self._squares[:, None] + self._scales[:, None] * (ratios[:-1] / ratios[-1] - 1)
         return self._to_parameters(squares + reach * np.expm1(errors / reach) - self._noise, residual=1.0)
 
+    def _least(self, targets: Targets) -> Array:
+        """Return the least that each basic can be: a sum of variances is no less than its known residual."""
+        weights = targets.forms[:, :-1] @ self.g.to_model
+        bounded = (weights > -_ROUNDING).all(axis=1) & (weights[:, -1] > _ROUNDING)
+        return np.where(bounded & (self.g.negative != "keep"), weights[:, -1], -np.inf)
+
     def interval(self, targets: Targets, method: str) -> Interval:
         level = self.level(targets)
-        values = targets.values(targets.possible(targets.forms @ self._draws))
+        basics = np.maximum(targets.forms @ self._draws, self._least(targets)[:, None])
+        values = targets.values(targets.possible(basics))
         lower, upper = distributions.quantiles(values, level)
         found = np.array(
             [
