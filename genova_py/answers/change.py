@@ -31,7 +31,13 @@ _SHARED_ITEMS = (
     _reliability("Rc", "Within persons: change from time to time", "change", "change_error"),
 )
 _NESTED = (
-    _reliability("RkRn", "Between persons: k times, nested in persons", "nested_person", "nested_k_times"),
+    Quantity(
+        "RkRn",
+        "Between persons: k times, nested in persons",
+        lambda person, change, error: share(person, change + error),
+        ("nested_person", "nested_change_over_k", "nested_error_over_k"),
+        Kind.SHARE,
+    ),
     _reliability("Rcn", "Within persons: change, with times nested", "nested_change", "nested_error"),
 )
 
@@ -47,7 +53,12 @@ class Change(Field):
         if len(design.facets) != 3 or len(target) != 1:
             raise self.refusal("three facets: persons, times and items", 'So is "(day:person) x item".')
         others = design.residual - target
-        if options.time is None or options.time in target:
+        if options.time is not None and options.time in target:
+            raise GenovaError(
+                f"{design.facets[options.time]} cannot be both time and the object of measurement",
+                f"Name the persons' facet under object: {listing(design.names(others), 'or')}.",
+            )
+        if options.time is None:
             first, second = design.names(others)
             raise GenovaError(
                 f"the table change must know which of {listing([first, second])} is time",
@@ -65,6 +76,7 @@ class Change(Field):
             self.quantities = (*(() if own_times else _SHARED_TIMES), *_SHARED_ITEMS, *_NESTED)
 
     def basics(self, components: Components, sizes: Sizes) -> dict[str, Array]:
+        """Return the signals and noises. `p | t` is the effect of persons by times, and so on."""
         p, t, i = self.target, FacetSet([self.time]), FacetSet([self.item])
         k, m = sizes[self.time], sizes[self.item]
         used, solved = components.used, components.solved
@@ -82,7 +94,8 @@ class Change(Field):
             "nested_person": solved(p) + solved(p | i) / m - solved(t) / k - solved(t | i) / (k * m),
             "nested_change": nested_change,
             "nested_error": nested_error,
-            "nested_k_times": (nested_change + nested_error) / k,
+            "nested_change_over_k": nested_change / k,
+            "nested_error_over_k": nested_error / k,
         }
 
     def answer(self, g: GStudy, observed: Scenario, methods: Methods) -> Answer:

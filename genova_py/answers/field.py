@@ -20,6 +20,8 @@ from genova_py.model.quantity import Quantity, find, value_of
 from genova_py.uncertainty import Interval, Methods, Targets
 from genova_py.uncertainty.targets import Basic, scenario_basics, targets_of
 
+_MANY_LEVELS = 1000.0
+
 Sizes = Sequence[Any]
 """A size for each facet: a number, or in a search an array."""
 
@@ -74,7 +76,10 @@ class Answer:
 
 
 class Field(ABC):
-    """A field's table for one design. Making one raises GenovaError if the design cannot give the table."""
+    """A field's table for one design. Making one raises GenovaError if the design cannot give the table.
+
+    `target` is the effect of the object of measurement, with the facets that it is nested in.
+    """
 
     table: ClassVar[str]
     example: ClassVar[str]  # a design that can give the table
@@ -104,18 +109,25 @@ class Field(ABC):
         """Return the sizes that the table holds for, given the scenario of the scores as observed."""
         return observed.sizes
 
+    def moved_by(self, quantity: str) -> FacetSet:
+        """Return the facets whose sizes move a quantity, as found by trying them on made-up components."""
+        effects, facets = self.design.effects, self.design.residual
+        made_up = np.linspace(2.0, 1.0, len(effects))
+        components = Components(effects, made_up, made_up)
+
+        def value(single: int | None) -> Array:
+            sizes = [1.0 if f == single else _MANY_LEVELS for f in facets]
+            given = {"mean": 1.0, "tolerance": 1.0, **self.basics(components, sizes)}
+            return np.asarray(value_of(quantity, self.quantities, given))
+
+        return FacetSet(f for f in facets if value(f) != value(None))
+
     def searchable(self, quantity: str) -> bool:
-        """Return whether a D study's sizes move a quantity, so that `optimize` can aim at it."""
-        effects, facets = self.design.effects, len(self.design.facets)
-        components = Components(effects, *[np.linspace(2.0, 1.0, len(effects))] * 2)
-        given = {"mean": 1.0, "tolerance": 1.0}
-        small, large = (
-            value_of(quantity, self.quantities, {**given, **self.basics(components, [size] * facets)})
-            for size in (2.0, 1000.0)
-        )
-        return bool(small != large)
+        """Return whether `optimize` can aim at a quantity."""
+        return bool(self.moved_by(quantity))
 
     def _variances(self, g: GStudy, sizes: Sizes) -> dict[str, Array]:
+        """Return the estimates of the basics, none below zero unless negative estimates are kept."""
         components = Components(g.effects, g.to_random @ g.used, g.to_random @ g.estimate)
         least = -np.inf if g.negative == "keep" else 0.0
         return {name: np.maximum(value, least) for name, value in self.basics(components, sizes).items()}

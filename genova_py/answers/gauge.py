@@ -35,6 +35,7 @@ def _total(*variances: Array) -> Array:
 
 
 def _source(name: str, meaning: str, basics: tuple[str, ...]) -> Iterator[Quantity]:
+    """Yield one row of the table: the standard deviation of the sum of these basics, and its columns."""
     variance, fraction = f"{name}.variance", f"{name}.share"
     yield Quantity(variance, "Its variance", _total, basics, Kind.LINEAR)
     yield Quantity(name, f"Standard deviation {meaning}", root, (variance,), Kind.FOLLOWS)
@@ -69,6 +70,7 @@ def _source(name: str, meaning: str, basics: tuple[str, ...]) -> Iterator[Quanti
 
 
 def _distinct_categories(part_share: Array) -> Array:
+    """Return ndc from the parts' share of the total variance, whose odds are (part / grr)²."""
     return np.asarray(np.maximum(np.floor(1.41 * np.real(root(odds(part_share)))), 1.0))
 
 
@@ -95,10 +97,21 @@ class Gauge(Field):
                 "repeated measurements, nested in all the other facets",
                 'Where each operator has parts of their own, it is "trial:part:operator", with object: part.',
             )
-        # With parts nested in operators, the operator is no part of the object. A batch of parts is.
-        crossed = design.residual - design.primary(design.residual) - target
-        self.parts = [e for e in design.effects if e <= target and (crossed or e == target)]
+        self.parts = [e for e in design.effects if e <= target and not self._is_of_operators(e)]
         self.operators = [e for e in design.effects[:-1] if e not in self.parts]
+
+    def _is_of_operators(self, effect: Effect) -> bool:
+        """Return whether an effect within the target is of operators who have parts of their own.
+
+        The other kind of nest is a batch of parts. Where no name tells the two apart, a nest is taken for
+        operators unless another facet, crossed with the parts, can be those.
+        """
+        design, operator = self.design, self.options.operator
+        if effect == self.target:
+            return False
+        if operator is not None:
+            return operator in design.primary(effect)
+        return not design.residual - design.primary(design.residual) - self.target
 
     def basics(self, components: Components, sizes: Sizes) -> dict[str, Array]:
         return {

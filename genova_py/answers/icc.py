@@ -36,7 +36,7 @@ def forms(models: str, kind: Kind) -> Iterator[Quantity]:
         for model in models:
             use, names = _MODELS[model]
             aliases = [name.format(size) for name in names]
-            if size == "1" and model in "23A":
+            if size == "1" and model in "23A":  # as the R package psych calls them
                 aliases.append("ICC3" if model == "3" else "ICC2")
             of = (f"signal {model}{size}", f"noise {model}{size}")
             yield Quantity(f"ICC({model},{size})", f"{unit}; {use}", share, of, kind, tuple(aliases))
@@ -63,6 +63,7 @@ class Icc(Field):
         self.in_d_study = {"ICC(2,k)": "phi", "ICC(3,k)": "erho2"} if self.crossed else {"ICC(1,k)": "phi"}
 
     def basics(self, components: Components, sizes: Sizes) -> dict[str, Array]:
+        """Return the signal and the noise of each of Shrout and Fleiss's models, for 1 rating and for k."""
         k, solved = sizes[self.rater], components.solved
         objects, residual = solved(self.target), solved(self.design.residual)
         raters = solved(self.design.residual - self.target)
@@ -82,12 +83,13 @@ class Icc(Field):
         return quantity in self.in_d_study
 
     def answer(self, g: GStudy, observed: Scenario, methods: Methods) -> Answer:
+        """Return the classical forms with F tests if the ratings allow those, or else Eρ² and Φ."""
         from genova_py.answers import icc_tests
 
         if g.anova.balanced and not self.options.latent:
             plain = icc_tests.plain_anova(g)
             targets = self.targets(plain, plain.sizes)
-            tests = icc_tests.f_tests(plain, self.target, self.models * 2)
+            tests = icc_tests.f_tests(plain, self.target, self.models * 2)  # for 1 rating, then for k
             level = methods.options.level
             interval = icc_tests.f_interval(plain, self.target, targets, tests, level)
             interval_asked = interval if methods.options.methods else None

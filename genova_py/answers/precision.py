@@ -19,6 +19,7 @@ from genova_py.uncertainty import Methods, Targets
 
 
 def _level(name: str, meaning: str) -> Iterator[Quantity]:
+    """Yield one row of the table: a level's standard deviation, with its variance and its CV."""
     variance = f"{name}.variance"
     yield Quantity(variance, "Its variance", same, (f"{name} sum",), Kind.LINEAR)
     yield Quantity(name, f"Standard deviation {meaning}", root, (variance,), Kind.FOLLOWS)

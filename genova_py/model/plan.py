@@ -139,7 +139,8 @@ class Bootstrap:
 class Answers:
     """The fields' tables that a run is to give, what they need to know, and the scale.
 
-    `has_object` is false for a study of precision, in which nothing is measured to be told apart.
+    `time` and `operator` are the facets with those roles, where a key or a name shows them. `has_object` is
+    false for a study of precision, in which nothing is measured to be told apart.
     """
 
     tables: tuple[str, ...] = ()
@@ -147,6 +148,7 @@ class Answers:
     tolerance: float | None = None
     latent: bool = False
     has_object: bool = True
+    operator: int | None = None
 
 
 FIELD_TABLES = ("icc", "change", "gauge", "precision")

@@ -62,3 +62,18 @@ def test_optimize_finds_the_items_that_a_reliability_of_change_needs():
     }
     (chosen,) = (row for row in genova_py.run(control).table("optimum") if row["chosen"])
     assert (chosen["n_i"], chosen["value"]) == (12, pytest.approx(0.8 / (0.8 + 1 / 12)))
+
+
+def test_a_search_for_rc_keeps_the_days():
+    results = genova_py.analyze(TABLE, "p x day x i", target="Rc >= 0.9")
+    (chosen,) = (row for row in results.table("optimum") if row["chosen"])
+    assert results.table("d_study")[-1]["n_day"] == 6
+    assert chosen["n_i"] > 4
+
+
+def test_a_negative_nested_component_counts_as_zero():
+    table = normal_table("p x t x i", (30, 6, 4), [1.0, 0, 3.0, 0, 0.3, 0, 1.0])
+    nested = genova_py.analyze(table.T, "i:t:p")
+    assert nested.table("components")[1]["estimate"] < 0
+    rows = estimates(shown("change", table, "p x t x i", time="t"))
+    assert (rows["RkRn"], rows["Rcn"]) == (pytest.approx(nested.table("d_study")[0]["erho2"]), 0)

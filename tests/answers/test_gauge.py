@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import genova_py
+from genova_py.model.design import parse_design
 from tests.answers.support import by_quantity, ends, message, normal_table, peer, shown
 from tests.helpers import codes
 
@@ -87,3 +88,46 @@ def test_optimize_finds_how_many_readings_to_average():
     search = {"target": "grr.percent_study <= 15", "limits": {"t": "1..20"}}
     results = given(6.0, d_studies=[{"sizes": {"o": 1}, "optimize": search}])
     assert results.table("d_study")[0]["n_t"] == 4  # 0.09 + 0.16 / n must be at most 0.138
+
+
+@pytest.mark.parametrize(
+    ("design", "components", "part", "reproducibility"),
+    [
+        (
+            "t:((part:operator) x g)",
+            {"operator": 1, "part:operator": 8, "g": 2, "operator*g": 0, "part*g:operator": 0},
+            8,
+            3,
+        ),
+        (
+            "t:((part:batch) x g)",
+            {"batch": 1, "part:batch": 8, "g": 2, "batch*g": 0, "part*g:batch": 0},
+            9,
+            2,
+        ),
+        ("t:part:batch:operator", {"operator": 1, "batch:operator": 2, "part:batch:operator": 8}, 10, 1),
+    ],
+)
+def test_a_nest_of_parts_is_reproducibility_if_it_is_the_operator(design, components, part, reproducibility):
+    parsed = parse_design(design)
+    control = {
+        "design": design,
+        "facets": dict.fromkeys(parsed.facets, 3),
+        "components": {**components, parsed.name(parsed.residual): 0.5},
+    }
+    rows = by_quantity(genova_py.run({**control, "object": "part", "show": "gauge"}), "gauge")
+    assert [rows[name]["variance"] for name in ("part", "reproducibility")] == pytest.approx(
+        [part, reproducibility]
+    )
+
+
+def test_a_gauge_that_never_varies_is_not_called_acceptable():
+    table = normal_table(DESIGN, (2, 5, 3), [1, 0, 0, 0]).round(1)
+    summary = genova_py.analyze(table, DESIGN, show="gauge").runs[0].summary[0]
+    assert "resolution is too coarse" in summary
+    assert "acceptable" not in summary
+
+
+def test_optimize_varies_every_facet_that_moves_the_distinct_categories():
+    (chosen,) = given(6.0, d_studies=[{"optimize": {"target": "ndc >= 9"}}]).table("d_study")
+    assert (chosen["n_t"], chosen["n_o"]) == (1, 2)  # 1.41 √(6 / (0.25 / 2)) is 9.8

@@ -68,6 +68,12 @@ def test_optimize_aims_at_an_icc():
     [
         ("p x i x o", {"show": "icc"}, 'an object and one other facet.*\n.*"person x rater"'),
         ("rater x essay", {"show": "icc"}, "would take rater.*\n.*Add object: essay"),
+        ("day x p x i", {"show": "change"}, "would take day.*\n.*object: p or object: i;"),
+        ("i x (day:p)", {"show": "change"}, "would take i,.*\n.*Add object: p;"),
+        ("p x day x i", {"show": "change", "object": "day"}, "both time and the object"),
+        ("t:(o x part)", {"show": "gauge"}, "would take o,.*\n.*Add object: part;"),
+        ("t:(operator x w)", {"show": "gauge"}, "would take operator.*\n.*Add object: w;"),
+        ("t:w:o", {"show": "gauge"}, "would take o,.*\n.*Add object: w;"),
         ("replicate:day:sample", {"show": "precision"}, "name its column under by"),
         ("p x r", {"require": ["ICC(2", "1) >= 0.7"]}, "Use quotes"),
         ("p x i", {"show": "change"}, 'three facets.*\n.*"person x day x item"'),

@@ -71,3 +71,9 @@ def test_the_report_has_no_object_unless_one_is_named():
     assert results.runs[0].summary[0].startswith("The repeatability SD is")
     assert "Eρ²" not in results.report() + results.report("html")
     assert "Eρ²" in genova_py.analyze(TABLE, DESIGN, show="precision", object="day").report()
+
+
+def test_the_columns_are_the_same_without_uncertainty():
+    table = normal_table("e:r:d", (2, 2, 8), [1, 1, 1], mean=50)
+    usual, bare = (shown("precision", table, "e:r:d", **keys) for keys in ({}, {"uncertainty": "none"}))
+    assert list(usual["total"]) == list(bare["total"])

@@ -10,13 +10,11 @@ from genova_py.answers.field import Field
 from genova_py.answers.fields import FIELDS, example, field_for
 from genova_py.errors import GenovaError, at, listing, nearest, shorten
 from genova_py.inputs.control.facet_roles import facet_called
+from genova_py.inputs.control.field_objects import check_object
 from genova_py.inputs.control.nodes import Node
-from genova_py.model.design import Spec
-from genova_py.model.plan import SOME_FIELD, Answers, DStudy, Measure, Plan, Threshold
+from genova_py.model.design import FacetSet, Spec
+from genova_py.model.plan import SOME_FIELD, Answers, DStudy, Measure, Plan, Search, Threshold
 from genova_py.model.quantity import Kind, find
-
-_NO_OBJECT = {"icc": "rater", "change": "item", "gauge": "operator"}
-"""For each table, the role of a facet that is all but never its object of measurement."""
 
 
 def with_answers(root: Node, plan: Plan) -> Plan:
@@ -25,7 +23,12 @@ def with_answers(root: Node, plan: Plan) -> Plan:
     if "time" in root:
         with at(root["time"].place):
             time = plan.design.facet(root["time"].value)
-    options = Answers(time=time, tolerance=root.get("tolerance"), latent=root.get("scale") == "latent")
+    options = Answers(
+        time=time,
+        operator=facet_called(plan.model, "operator"),
+        tolerance=root.get("tolerance"),
+        latent=root.get("scale") == "latent",
+    )
     plan = replace(plan, answers=options)
     shown = {node.value: node for node in root.each("show") if node.value in FIELDS}
     for table, node in shown.items():
@@ -63,18 +66,8 @@ def with_answers(root: Node, plan: Plan) -> Plan:
 
 def _field(table: str, plan: Plan, spec: Spec) -> Field:
     """Return a table's field, or raise where the facets' names show that its figures would be wrong."""
+    check_object(table, plan, spec)
     field = field_for(table, plan.design, spec, plan.answers)
-    mistaken = facet_called(plan.model, _NO_OBJECT[table]) if table in _NO_OBJECT else None
-    if plan.object_assumed and mistaken is not None and mistaken in field.target:
-        likely = facet_called(plan.model, "part")
-        if likely is None:
-            likely = (plan.design.residual - field.target).members[0]
-        name = plan.design.facets[likely]
-        raise GenovaError(
-            f"the table {table} would take {plan.design.facets[mistaken]}, the design's first facet, for "
-            "what is measured",
-            f"Say which facet that is. Add object: {name}, or on the command line --object {name}.",
-        )
     material = facet_called(plan.model, "material")
     if table == "precision" and material is not None and not plan.design.nests[material]:
         name = plan.design.facets[material]
@@ -118,12 +111,14 @@ def _tied(measure: Measure, plan: Plan, spec: Spec, shown: Sequence[str]) -> tup
 
 
 def _check_value(test: Threshold, field: Field) -> None:
+    """Refuse a reliability that is written as a percent."""
     found = find(test.measure.quantity, field.quantities)
     if found and found[0].kind in (Kind.SHARE, Kind.REAL) and test.value > 1:
         raise GenovaError(f"{found[1]} is never above 1", f"Write a share, as in {found[1]} >= 0.8.")
 
 
 def _tied_test(test: Threshold, plan: Plan, shown: Sequence[str]) -> Threshold:
+    """Return a test of `require`, with its measure tied to the table that has it."""
     if test.measure.table != SOME_FIELD:
         return test
     with at(test.measure.place):
@@ -148,7 +143,19 @@ def _check_cuts(study: DStudy, measure: Measure) -> None:
         )
 
 
+def _without_idle_facets(search: Search, moving: FacetSet) -> Search:
+    """Return the search without the facets that it would cut to one level because its aim ignores them.
+
+    Rc is the same for any number of days, but a diary of one day shows no change.
+    """
+    limits = {
+        f: (low, high) for f, (low, high) in search.limits.items() if f in moving or not low == 1 < high
+    }
+    return replace(search, limits=limits or search.limits)
+
+
 def _tied_search(study: DStudy, plan: Plan, shown: Sequence[str]) -> DStudy:
+    """Return a study with the aim of its search tied to a table, or raise if sizes cannot serve that aim."""
     search = study.search
     if search is not None and search.measure.table == "cut_scores":
         with at(search.measure.place):
@@ -173,6 +180,8 @@ def _tied_search(study: DStudy, plan: Plan, shown: Sequence[str]) -> DStudy:
                 f"{measure.quantity} has its own model, so a study that aims at it can change sizes only",
                 "Remove metric, design and fixed from this D study, or aim at a column of d_study.",
             )
+        else:
+            search = _without_idle_facets(search, field.moved_by(name))
     target = search.target and replace(search.target, measure=measure)
     return replace(study, search=replace(search, measure=measure, target=target))
 

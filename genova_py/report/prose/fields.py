@@ -16,6 +16,7 @@ from genova_py.report.prose import wording
 from genova_py.report.prose.wording import coefficient, figure
 
 _ENOUGH_CATEGORIES = 5
+_NO_VARIATION = 1e-7  # of the total standard deviation: rounding error
 
 
 def _percent(value: float) -> str:
@@ -126,6 +127,11 @@ def _gauge(g: GStudy, answer: Answer) -> tuple[str, str]:
         basis += (
             " The intervals allow for operators or parts that differ in repeatability; the method normal "
             "gives the customary, narrower ones."
+        )
+    if answer.value("grr") <= _NO_VARIATION * answer.value("total"):
+        return basis, (
+            "No part's measurements ever differ, so this study cannot rate the gauge. Most often its "
+            "resolution is too coarse: record another digit."
         )
     text = f"%GRR is {_stated(answer, 'grr.percent_study', _percent)} of the study variation"
     text += f"{_verdict(answer, 'grr.percent_study')}."

@@ -32,7 +32,8 @@ def field_table(answer: Answer) -> list[Row]:
         row |= {column: values.get(name) for column, values in answer.columns.items()}
         for part in parts:
             row |= {f"{part}_{end}": value(f"{name}.{part}", end) for end in ("lower", "upper")}
-        row.setdefault("method", answer.interval.method if answer.interval else None)
+        # A field's own method for this row, if it names one, goes last like the run's.
+        row["method"] = row.pop("method", answer.interval.method if answer.interval else None)
         table.append({column: plain(cell) for column, cell in row.items()})
     return table
 
