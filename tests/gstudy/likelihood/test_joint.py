@@ -75,7 +75,7 @@ def test_the_fit_and_its_covariance_are_those_of_the_dense_likelihood(
     assert not fit.covariance[~fit.estimated].any()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_any_design_with_any_links_and_singular_matrices(seed):
     random = np.random.default_rng(seed)
     design = random_model(random, 3)

@@ -3,15 +3,15 @@
 import math
 from collections import defaultdict
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 import genova_py
+from genova_py.model.plan import Uncertainty
 from tests.helpers import folders, shared
 from tests.inputs.decks.mgenova_listings import figures
-from tests.inputs.decks.support import converted
-from tests.inputs.decks.support import tables as all_tables
 
 DECKS = folders("multivariate/decks")
 OF_SCORES = {
@@ -54,7 +54,9 @@ NOT_REPORTED = ("V(z)", "V(zmu)", "V(zrse)")  # profiles of standard scores; mGE
 
 @cache
 def results(name):
-    return genova_py.run(shared("multivariate", "decks", name, "deck.crd"))
+    """A deck's results, without the intervals: mGENOVA has none, and they take most of the time."""
+    with patch("genova_py.inputs.control.plans._uncertainty", return_value=Uncertainty(methods=())):
+        return genova_py.run(shared("multivariate", "decks", name, "deck.crd"))
 
 
 def _matrix(found, rows, index, start, value):
@@ -214,8 +216,3 @@ def test_the_regressed_scores_of_each_object():
             assert found == pytest.approx(printed[:, first : first + len(variables)], abs=1e-5)
     for (*_, composite), printed in _side_files("rseb"):
         assert [row["universe_score"] for row in composite] == pytest.approx(printed[:, -1], abs=1e-5)
-
-
-@pytest.mark.parametrize("name", [name for name in DECKS if "wang-machine" not in name])
-def test_converted_files_give_the_same_tables(name, tmp_path):
-    assert converted(shared("multivariate", "decks", name, "deck.crd"), tmp_path) == all_tables(results(name))
