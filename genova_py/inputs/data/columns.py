@@ -26,6 +26,13 @@ class Coded(NamedTuple):
     values: Sequence[str]
 
 
+class Numbers(NamedTuple):
+    """A column's scores: one for each row, or with `codes`, one for each of its distinct texts."""
+
+    values: Array
+    codes: Array | None = None
+
+
 def as_text(value: object, decimal: str | None = None) -> str:
     """Return a cell as a spreadsheet with this decimal mark would show it: 7.0 is 7, and None is empty."""
     if isinstance(value, float | np.floating):
@@ -100,6 +107,11 @@ class Column:
         """Return the numbers, with NaN for the missing, if they can be had without looking at each text."""
         return None
 
+    def narrow_numbers(self, decimal: str | None) -> Numbers | None:
+        """Return what `floats` does, in the form that takes least memory."""
+        numbers = self.floats(decimal)
+        return None if numbers is None else Numbers(numbers)
+
     def whole_numbers(self) -> Array | None:
         """Return the number of each of `coded.values`, if all are plain digits such as 0 or 120."""
         texts = self.coded.values
@@ -156,6 +168,9 @@ class NumberColumn(Column):
 
     def floats(self, decimal: str | None) -> Array | None:
         return self.numbers.astype(float)
+
+    def narrow_numbers(self, decimal: str | None) -> Numbers | None:
+        return Numbers(self.numbers)
 
     def text(self, row: int) -> str:
         return as_text(self.numbers[row].item())

@@ -3,22 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from genova_py.inputs.data.columns import Numbers
 from genova_py.model import gridding
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import blocks
 
 _BLOCK = 2**18  # cells that are stacked at a time
-
-
-class Numbers(NamedTuple):
-    """A column's scores: one for each row, or with `codes`, one for each of its distinct texts."""
-
-    values: Array
-    codes: Array | None = None
 
 
 def _are_small(values: Array) -> bool:
@@ -41,6 +34,9 @@ def stack(columns: Sequence[Numbers], missing: Sequence[float]) -> Array:
     with np.errstate(invalid="ignore", over="ignore"):
         narrow = rows * len(columns) >= gridding.LARGE and all(_are_small(one.values) for one in columns)
     scores = np.empty((rows, len(columns)), np.float32 if narrow else np.float64)
+    columns = [
+        one if one.codes is None else one._replace(values=one.values.astype(scores.dtype)) for one in columns
+    ]
     step = max(1, _BLOCK // len(columns))
     for start in range(0, rows, step):
         block = slice(start, start + step)

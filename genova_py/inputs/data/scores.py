@@ -11,9 +11,9 @@ import numpy as np
 
 from genova_py.errors import GenovaError, Place, shorten
 from genova_py.inputs.data import findings
-from genova_py.inputs.data.columns import Column, NumberColumn
+from genova_py.inputs.data.columns import Column, NumberColumn, Numbers
 from genova_py.inputs.data.dressed import is_dressed, undress
-from genova_py.inputs.data.score_table import Numbers, stack
+from genova_py.inputs.data.score_table import stack
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
@@ -122,11 +122,7 @@ def read_scores(table: Table, columns: Sequence[Column], options: Data, advice: 
     """
     quick = options.decimal or (None if table.delimiter == ";" else ".")
     plain = [] if options.recode else columns
-    found = {}
-    for column in plain:
-        numbers = column.numbers if isinstance(column, NumberColumn) else column.floats(quick)
-        if numbers is not None:
-            found[column] = Numbers(numbers)
+    found = {column: numbers for column in plain if (numbers := column.narrow_numbers(quick)) is not None}
     if len(found) < len(columns):
         # The decimal mark is one for the whole file, so every column of text has its say.
         found = {column: numbers for column, numbers in found.items() if isinstance(column, NumberColumn)}

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from genova_py.errors import GenovaError
-from genova_py.inputs.data.columns import Coded, Column, look_up, narrowest
+from genova_py.inputs.data.columns import Coded, Column, Numbers, look_up, narrowest
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 
@@ -147,6 +147,13 @@ class PiecedColumn(Column):
             look_up(values, codes, numbers[row : row + len(codes)])
             row += len(codes)
         return numbers
+
+    def narrow_numbers(self, decimal: str | None) -> Numbers | None:
+        if decimal is None or 4 * sum(len(piece.texts) for piece in self.pieces()) > self.rows:
+            return super().narrow_numbers(decimal)
+        codes = self.coded.codes
+        values = _numbers(self.pieces()[0].texts, decimal)  # coding has merged the pieces into one
+        return None if values is None else Numbers(values, codes)
 
     def whole_numbers(self) -> Array | None:
         if not isinstance(texts := self.coded.values, _ManyTexts):
