@@ -81,3 +81,18 @@ def test_incomplete_ratings_get_ten_hoves_forms():
 def test_the_summary_says_which_form_to_report():
     first = genova_py.analyze(SHROUT_FLEISS, "target x judge", show="icc").runs[0].summary[0]
     assert "If one judge will score each target, report ICC(2,1), which is 0.290" in first
+
+
+def test_the_methods_statement_names_f_intervals_only_where_they_are_given():
+    whole = normal_table("p x r", (12, 4), [1, 0.2, 0.5])
+    gaps = np.where(np.eye(12, 4), np.nan, whole)
+    stated = [genova_py.analyze(table, "p x r", show="icc").runs[0].methods for table in (whole, gaps)]
+    assert ["F intervals" in text for text in stated] == [True, False]
+
+
+def test_the_advice_on_latent_iccs_says_that_they_are_latent():
+    scores = (normal_table("p x r", (40, 4), [1, 0.2, 1]) > 0).astype(float)
+    assert (
+        "of latent scores"
+        in genova_py.analyze(scores, "p x r", show="icc", scale="latent").runs[0].summary[0]
+    )

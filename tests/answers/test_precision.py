@@ -77,3 +77,11 @@ def test_the_columns_are_the_same_without_uncertainty():
     table = normal_table("e:r:d", (2, 2, 8), [1, 1, 1], mean=50)
     usual, bare = (shown("precision", table, "e:r:d", **keys) for keys in ({}, {"uncertainty": "none"}))
     assert list(usual["total"]) == list(bare["total"])
+
+
+def test_the_methods_statement_names_the_chi_square_intervals():
+    table = normal_table("e:r:d", (2, 2, 8), [1, 1, 1], mean=50)
+    assert (
+        "χ² intervals on Satterthwaite's"
+        in genova_py.analyze(table, "e:r:d", show="precision").runs[0].methods
+    )

@@ -61,6 +61,7 @@ def _icc(g: GStudy, answer: Answer) -> tuple[str, str]:
             "intervals"
         )
         basis += ", approximate for ICC(2,1) and ICC(2,k)." if field.crossed else "."
+        basis += " The D study has other intervals for Eρ² and Φ, by the run's own method."
     single, mean = ("ICC(A,1)", "ICC(A,k)") if "ICC(A,1)" in names else ("ICC(2,1)", "ICC(2,k)")
     if not field.crossed:
         single, mean = "ICC(1,1)", "ICC(1,k)"
@@ -170,4 +171,7 @@ _WORDS = {"icc": _icc, "change": _change, "gauge": _gauge, "precision": _precisi
 
 def of_answer(g: GStudy, answer: Answer) -> tuple[str, str]:
     """Return the paragraph that opens a table's section, and the one for the summary."""
-    return _WORDS[answer.field.table](g, answer)
+    basis, summary = _WORDS[answer.field.table](g, answer)
+    if answer.field.options.latent:
+        summary += " These figures are of latent scores, not of the scores that are actually given."
+    return basis, summary

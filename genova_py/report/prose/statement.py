@@ -34,6 +34,7 @@ def of_analysis(plan: Plan, tables: Tables) -> str:
     """Return the statement for an analysis, or for a check or a comparison that has no components."""
     if "components" in tables:
         sentences = [*_g_study(plan, tables), *_d_studies(plan, tables), *_intervals(plan)]
+        sentences += _customary_intervals(tables)
     elif "fit" in tables:
         sentences = [f"The design {plan.design.notation()} and its data were checked with {_PROGRAM}."]
     else:
@@ -124,6 +125,17 @@ def _intervals(plan: Plan) -> Iterator[str]:
         yield (
             f"The bootstrap used {plan.bootstrap.replications:,} replications (seed {plan.seed}), "
             "corrected for bias as in Brennan (2007)."
+        )
+
+
+def _customary_intervals(tables: Tables) -> Iterator[str]:
+    """Yield the exceptions to the run's method of intervals, which some fields' tables make."""
+    if any(row["method"] == "F" for row in tables.get("icc", [])):
+        yield "Those of the intraclass correlations, however, are the customary F intervals."
+    if any(row["method"] == "satterthwaite" for row in tables.get("precision", [])):
+        yield (
+            "Those of repeatability, and of each standard deviation that includes it, however, are χ² "
+            "intervals on Satterthwaite's degrees of freedom."
         )
 
 
