@@ -48,12 +48,17 @@ def _with_replicates(plan: Plan, design: Design, named: FacetSet) -> Design | No
 
 
 def _gauge(plan: Plan, part: int, operator: int) -> list[str]:
-    if (design := _with_replicates(plan, plan.design, FacetSet([part, operator]))) is None:
+    design, both = plan.design, FacetSet([part, operator])
+    if both in plan.model.omit:  # each part has one operator, which the draft writes as crossed
+        design = design.nested(part, FacetSet([operator]))
+    if (nested := _with_replicates(plan, design, both)) is None:
         return []
+    design = nested
     changes = [f"design: {design.notation()}"] if design != plan.design else []
     if design.primary(plan.d_studies[0].spec.object) != FacetSet([part]):
         changes.append(f"object: {value(design.facets[part])}")
-    return _lines("For gauge R&R", changes, "gauge")
+    remove = ", remove omit. Then" if plan.model.omit and design != plan.design else ""
+    return _lines(f"For gauge R&R{remove}", changes, "gauge")
 
 
 def _precision(plan: Plan, day: int, run: int) -> list[str]:
@@ -67,7 +72,8 @@ def _precision(plan: Plan, day: int, run: int) -> list[str]:
     changes = [f"design: {design.notation()}"] if design != plan.design else []
     columns = [plan.model.facets[f].column or plan.design.facets[f] for f in materials]
     changes += [f"by: {value([*plan.by, *columns])}"] if columns else []
-    return _lines("For the precision of a laboratory method, remove object. Then", changes, "precision")
+    keys = "object and omit" if plan.model.omit and design != plan.design else "object"
+    return _lines(f"For the precision of a laboratory method, remove {keys}. Then", changes, "precision")
 
 
 def _lines(opening: str, changes: list[str], table: str) -> list[str]:

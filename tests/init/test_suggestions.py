@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 import yaml
 
@@ -49,3 +50,13 @@ def test_other_spellings_and_replicates_without_a_column(tmp_path):
 @pytest.mark.parametrize("name", ["quiz", "writing", "classes"])
 def test_other_files_get_no_suggestion(name):
     assert suggested(ROOT / f"sample_data/{name}.csv") is None
+
+
+def test_parts_with_one_operator_each_get_the_nested_design(tmp_path):
+    random, path = np.random.default_rng(0), tmp_path / "breaks.csv"
+    sizes = random.normal(10, 1, 15)
+    rows = [f"o{p // 5},p{p},{t},{sizes[p] + random.normal(0, 0.2):.3f}" for p in range(15) for t in (1, 2)]
+    path.write_text("\n".join(["operator,part,trial,score", *rows]))
+    draft = genova("init", path).out
+    assert "For gauge R&R, remove omit." in draft
+    assert "# design: trial:part:operator\n# show: [gauge]" in draft
