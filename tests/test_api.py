@@ -22,12 +22,14 @@ def test_the_public_names_and_arguments():
         "seed",
         "jobs",
         "keep_going",
+        "strict",
     ]
     assert list(inspect.signature(genova_py.analyze).parameters) == [
         "data",
         "design",
         "jobs",
         "keep_going",
+        "strict",
         "keys",
     ]
 

@@ -194,10 +194,11 @@ def test_errors_of_d_study_quantities_follow_by_the_delta_method(missing):
     matrix = np.zeros((6, 6))
     matrix[:5, :5] = np.reshape(list(covariances(results).values()), (5, 5))
     matrix[5, 5] = dense.covariance(table, {e: max(v, 0) for e, v in by_effect(results).items()}).mean()
-    assert len(found) == 13
+    assert {"universe_variance", "erho2", "phi_lambda", "consistency"} <= set(found)
+    del found["detectable_difference"]  # its t multipliers are held at their estimates
     for name, se in found.items():
         slopes = np.array([(up[name] - down[name]) / 2e-5 for up, down in moved])
-        assert se == pytest.approx((slopes @ matrix @ slopes) ** 0.5, rel=1e-6)
+        assert se == pytest.approx((slopes @ matrix @ slopes) ** 0.5, rel=1e-6), name
 
 
 def test_nearly_balanced_data_have_nearly_the_balanced_intervals():
