@@ -179,7 +179,8 @@ def test_random_probes_on_large_data_are_close_to_the_exact_errors(monkeypatch, 
 @pytest.mark.parametrize("missing", [0.0, 0.2])
 def test_errors_of_d_study_quantities_follow_by_the_delta_method(missing):
     table = draw(np.random.default_rng(1), P_IH, {"p": 20, "i": 4, "h": 5}, missing)
-    study = {"sizes": {"p": 20, "i": 2, "h": 6}, "cut_scores": [3.0]}
+    # Components alone do not give the error of an unbalanced mean, so Φ(λ) takes the D study's here.
+    study = {"sizes": {"p": 20, "i": 2, "h": 6}, "cut_scores": [3.0], "mean_error": "d_study"}
     results = analyze(table, methods=["normal"], negative="keep", d_studies=[study])
     point = by_effect(results) | {"": table.y.mean()}
 
