@@ -7,6 +7,7 @@ scores. So a column that a run does not use cannot spoil it.
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -115,9 +116,10 @@ class Column:
     def whole_numbers(self) -> Array | None:
         """Return the number of each of `coded.values`, if all are plain digits such as 0 or 120."""
         texts = self.coded.values
-        if all(len(t) < 19 and t.isascii() and t.isdecimal() and (t[0] != "0" or t == "0") for t in texts):
-            return np.array([int(text) for text in texts], dtype=np.int64)
-        return None
+        joined = "\n".join(texts) + "\n"
+        if joined.count("\n") != len(texts) or not re.fullmatch(r"(?:(?:0|[1-9][0-9]{0,17})\n)*+", joined):
+            return None
+        return np.fromstring(joined, np.int64, sep="\n")
 
     def text(self, row: int) -> str:
         return self.coded.values[int(self.coded.codes[row])]
