@@ -61,8 +61,12 @@ def describe_variables(
 
 
 def _is_linked(name: str, facet: Labels, variables: Labels, draft: Draft) -> bool:
-    """Return whether the same levels of a facet in the headers serve every variable."""
+    """Return whether the same levels of a facet in the headers serve every variable.
+
+    A facet whose name says nothing, as in another language, is taken as linked. If it is not, its covariances
+    are estimated near zero, whereas a missed link counts shared error as universe score.
+    """
     levels = [set(facet.codes[variables.codes == v].tolist()) for v in range(len(variables.names))]
     return all(own == levels[0] for own in levels) and draft.decide(
-        guesses.is_linked(name), facet.role in _SHARED
+        guesses.is_linked(name), facet.role in _SHARED or not facet.role
     )

@@ -32,7 +32,10 @@ def test_a_column_for_each_criterion(tmp_path):
     assert one(found, variable="composite")["phi"] == expected(SCORES)
 
 
-@pytest.mark.parametrize(("header", "linked"), [("{}_R{}", ["i"]), ("{}{}", [])])
+@pytest.mark.parametrize(
+    ("header", "linked"),
+    [("{}_R{}", ["i"]), ("{} Prüfer {}", ["i"]), ("{} juez {}", ["i"]), ("{}{}", []), ("{}_Q{}", [])],
+)
 def test_raters_in_the_headers_are_linked_and_items_are_not(tmp_path, header, linked):
     headers = [header.format(name, level + 1) for level in range(4) for name in CRITERIA]
     keys, found = proposed(
