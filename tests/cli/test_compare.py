@@ -81,3 +81,12 @@ def test_the_sample_evaluations_have_the_shapes_that_their_script_writes(tmp_pat
     for name in ("judged.csv", "logs/old.json", "logs/new.json"):
         made, kept = ((folder / name).read_text().splitlines() for folder in (tmp_path, LOGS.parent))
         assert (made[0], len(made)) == (kept[0], len(kept))
+
+
+def test_judges_who_agree_on_the_difference_leave_its_error_as_it_is():
+    random = np.random.default_rng(0)
+    noise = random.normal(0, 0.1, (2, 20, 3))
+    table = random.normal(size=(2, 20, 1)) + noise - noise.mean(axis=1, keepdims=True)
+    results = genova_py.analyze(table, "model x question x judge", compare=True)
+    se = (table[0] - table[1]).mean(axis=1).std(ddof=1) / 20**0.5
+    assert f"the standard error would stay {se:.3g}," in " ".join(results.runs[0].summary)

@@ -307,9 +307,10 @@ class _Reader:
         notation = self.model.design.notation()
         remedy = f"Delete one of them. If both are meant, add a facet for the replicates: rep:({notation})."
         if differing:
+            which = "that" if len(differing) == 1 else "whichever is a facet"
             remedy = (
-                f"The rows differ under {listing(map(shorten, differing))}: add that to the design, or to "
-                f"by.\nOr d{remedy[1:]}"
+                f"The rows differ under {listing(map(shorten, differing))}: add {which} to the design, or "
+                f"to by.\nOr d{remedy[1:]}"
             )
         where = f"on line {earlier.line}" if earlier.line else f"in {earlier.source}"
         if earlier.line and earlier.source != self._place(second).source:

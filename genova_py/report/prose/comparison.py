@@ -119,7 +119,8 @@ def _if_fixed(found: Comparison, name: str, fixed: Judged) -> str:
     before, after = (_short(_typical(one.found.se)) for one in (found.judged, fixed))
     text = f"If {name} were fixed, so that the answer held for these levels of {name} only, "
     typical = "" if len(fixed.p) == 1 else "typical "
-    text += f"the {typical}standard error would be {after} in place of {before}, and "
+    change = f"stay {before}" if after == before else f"be {after} in place of {before}"
+    text += f"the {typical}standard error would {change}, and "
     if (fixed.verdict == found.judged.verdict).all():
         return f"{text}no verdict would change."
     if len(fixed.p) == 1:

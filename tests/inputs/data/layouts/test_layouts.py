@@ -65,6 +65,11 @@ def test_a_facet_left_out_of_the_design_is_named(tmp_path):
     assert "The rows differ under r" in refusal(save(tmp_path, cube_long()), "p x t")
 
 
+def test_not_every_column_that_differs_is_called_a_facet(tmp_path):
+    (tmp_path / "runs.csv").write_text("p,t,try,ms,score\na,x,1,70,3\na,x,2,95,4\nb,y,1,80,2\nb,x,1,60,1\n")
+    assert "under try and ms: add whichever is a facet" in refusal(tmp_path / "runs.csv", "p x t")
+
+
 def test_groups(tmp_path):
     found = genova_py.analyze(save(tmp_path, cube_long()), "p x r", by="t")
     assert [run.name for run in found.runs] == ["scores: t=0", "scores: t=1"]
