@@ -1,4 +1,4 @@
-"""The comment by which `genova init` suggests a field's table, where the columns point to one."""
+"""The comment by which `genova init` suggests a field's table or a comparison, where the columns fit one."""
 
 from __future__ import annotations
 
@@ -11,12 +11,15 @@ from genova_py.report.prose.yaml_text import comment, value
 
 
 def suggestions(plan: Plan) -> list[str]:
-    """Return commented lines that ask for the table which fits the facets' names, or none."""
+    """Return commented lines that ask for the table or comparison which fits the facets' names, or none."""
     if plan.show or plan.answers.tables or plan.variables is not None:
         return []
     part, operator, day, run, time, item, rater = (
         facet_called(plan.model, role) for role in ("part", "operator", "day", "run", "time", "item", "rater")
     )
+    model = facet_called(plan.model, "model")
+    if plan.compare is None and model in plan.design.primary(plan.d_studies[0].spec.object).members:
+        return ["", *comment("To test which objects are better, remove the # mark:"), "# compare: true"]
     if day is not None and run is not None:
         return _precision(plan, day, run)
     if part is not None and operator is not None:

@@ -60,3 +60,10 @@ def test_parts_with_one_operator_each_get_the_nested_design(tmp_path):
     draft = genova("init", path).out
     assert "For gauge R&R, remove omit." in draft
     assert "# design: trial:part:operator\n# show: [gauge]" in draft
+
+
+def test_models_get_the_line_that_compares_them():
+    draft = genova("init", ROOT / "sample_data/judged.csv").out
+    keys = yaml.safe_load(draft.replace("# compare: true", "compare: true"))
+    assert len(genova_py.run(keys).table("comparisons")) == 6
+    assert "compare" not in genova("init", ROOT / "sample_data/quiz.csv").out

@@ -13,6 +13,7 @@ _WORDS = {
     "part": "part|piece|sample|specimen|unit",
     "operator": "operator|appraiser|inspector|technician|analyst",
     "replicate": "replicate|replication|rep|repeat|repetition|trial|measurement|reading",
+    "model": "model|system|llm|agent",
     "day": "day",
     "run": "run",
     "material": "sample|level|material|specimen|concentration|analyte|control",
