@@ -11,7 +11,10 @@ from genova_py.pipeline.record import LoneObject
 
 
 def lone_object(plan: Plan, group: Group, data: Observations) -> LoneObject:
-    """Return the object's mean and its error. A gate must never pass because a model was absent."""
+    """Return the object's mean and its error.
+
+    A baseline, a test or a search is refused, so that a gate in CI never passes because a model was absent.
+    """
     assert plan.compare is not None
     study = plan.d_studies[0]
     found = rank_alone(data, plan.model, study, plan.uncertainty.level)

@@ -46,14 +46,16 @@ class Standings:
 
 
 def standings(table: CellMeans, better: str) -> Standings:
-    """Return each object's rank: 1, plus the number in its group whose means are better."""
+    """Return each object's rank: 1, plus the number in its group whose means are better.
+
+    `better` is "higher" or "lower". Means that differ only by rounding error share a rank.
+    """
     roles, means = table.roles, table.means[:-1]
     groups = table.data.parents(roles.object, roles.object - roles.varying)
-    badness = (-means if better == "higher" else means) / (
-        np.abs(table.values[:, 0]).max() + np.ptp(means) or 1
-    )
+    scale = np.abs(table.values[:, 0]).max() + np.ptp(means) or 1
+    badness = (-means if better == "higher" else means) / scale
     _, places = np.unique(badness.round(12), return_inverse=True)
-    starts = groups * len(means)
+    starts = groups * len(means)  # a range of numbers for each group, so that one sort serves all
     ordered = np.sort(starts + places)
     rank = 1 + np.searchsorted(ordered, starts + places) - np.searchsorted(ordered, starts)
     return Standings(groups, rank, np.lexsort((rank, groups)))
@@ -77,7 +79,7 @@ def ranking(
     ranges: tuple[Array, Array] | None,
     level: float,
 ) -> Ranking:
-    """Return the ranking, given each mean's standard error and its df."""
+    """Return the ranking, given each mean's standard error and its df. `level` is the intervals'."""
     data, target = table.data, table.roles.object
     mean, reach = data.mean + table.means[:-1], t_quantile((1 + level) / 2, df) * se
     scores = np.bincount(data.parents(data.design.residual, target))

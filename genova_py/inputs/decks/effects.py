@@ -164,7 +164,10 @@ def by_facet(cards: Sequence[Card], design: Design, marks: str) -> dict[int, Nam
 
 
 def nested_as_written(cards: Mapping[int, Named], g: Design) -> Design:
-    """Return the G study's design with the nests that DEFFECT cards give, which may be impossible ones."""
+    """Return the G study's design with the nests that DEFFECT cards give, which may be impossible ones.
+
+    Nests of nests are filled in, one layer in each pass.
+    """
     written = {f: facets_in(g.facets, one.nests, one.word) for f, one in cards.items()}
     design = Design(g.facets, tuple(written.get(f, nests) for f, nests in enumerate(g.nests)))
     for _ in g.facets:

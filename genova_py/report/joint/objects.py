@@ -19,6 +19,7 @@ from genova_py.results import Row
 
 
 def _sem(variances: Array) -> Array:
+    """Return standard errors of measurement. A negative variance gives 0."""
     return root(np.maximum(variances, 0.0))
 
 
@@ -35,7 +36,8 @@ def d_objects(found: JointAnalysis) -> list[Row]:
         weighted |= {own.name: (own.weights, own.observed) for own in one.composites}
         for name, (weights, observed) in weighted.items():
             means, errors = profiles.weighted(observed)
-            common, fitted = observed @ (absolute - relative) @ observed, smoothed(means, errors)
+            common = observed @ (absolute - relative) @ observed  # σ²(Δ) - σ²(δ), alike for all objects
+            fitted = smoothed(means, errors)
             table += rows(
                 **scenario_keys(one.joint.each[0]),
                 variable=name,

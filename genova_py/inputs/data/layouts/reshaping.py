@@ -16,7 +16,11 @@ from genova_py.model.plan import Data, Model
 
 
 def reshape(table: Table, model: Model, by: Sequence[str], options: Data) -> tuple[Table, Data]:
-    """Return a table that is long or wide, and the options for it."""
+    """Return a table that is long or wide, and the options for it.
+
+    The design's names settle what the source leaves open: which of a data frame's levels of headers are
+    facets, what its unnamed index is, and which column names the rows of a survey's or gradebook's export.
+    """
     facets = [facet.column or name for facet, name in zip(model.facets, model.design.facets, strict=True)]
     if options.layout == "pairs":  # the table was given a row for each pair when it was opened
         return table, replace(options, layout=None)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 
 def is_path(source: object) -> bool:
+    """Return whether a source is a single path."""
     return isinstance(source, str | os.PathLike)
 
 
@@ -42,7 +43,10 @@ def name_of(source: object) -> str:
 
 
 def open_logs(source: object, chosen: Sequence[str]) -> LoggedScores | None:
-    """Return the scores in the evaluation logs that a source names, or None if it is other data."""
+    """Return the scores in the evaluation logs that a source names, or None if it is other data.
+
+    `chosen` names the scorers to read; with none, all are read.
+    """
     paths = source.paths if isinstance(source, Files) else [Path(str(source))] if is_path(source) else []
     if not any(map(may_hold_logs, paths)):
         return None
@@ -70,6 +74,7 @@ def open_table(options: Data) -> Table:
 
 
 def _read_memory(data: Any, options: Data) -> Table:
+    """Return a mapping, a pandas frame, or a polars or Arrow table as a table."""
     from genova_py.inputs.data.sources import frames
 
     if isinstance(data, Mapping):
@@ -94,7 +99,8 @@ def open_files(source: object) -> list[File]:
 def read_files(files: Sequence[File], options: Data) -> Table:
     """Return the files' tables, one below the other.
 
-    With several files, the first name under `source` is for the files, and any second for their sheets.
+    With several files, the first name under the key `data.source` (`options.source_columns`) is the facet of
+    the files, and any second that of their sheets.
     """
     if not isinstance(options.source, Files):
         table = read_file(files[0], options)
