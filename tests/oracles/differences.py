@@ -19,10 +19,12 @@ def mean_and_error(values, effects):
     """The mean of an array's values that are not NaN, and its standard error with every facet random.
 
     Each quadratic form y'Ay has the expectation Σ σ² tr(A ZZ'), which gives Henderson's Method 1.
+    Only the most negative part is zeroed, and the sum is at least the last effect's part.
     """
     cells = list(zip(*np.nonzero(~np.isnan(values)), strict=True))
     y = np.array([values[cell] for cell in cells])
     same = [_same(cells, effect) for effect in effects]
     forms = [one / one.sum(axis=1) - 1 / len(y) for one in same]
     components = np.linalg.solve([[np.sum(a * z) for z in same] for a in forms], [y @ a @ y for a in forms])
-    return y.mean(), sum(max(s, 0) * z.mean() for s, z in zip(components, same, strict=True)) ** 0.5
+    parts = components * [z.mean() for z in same]
+    return y.mean(), max(parts.sum() - min(parts.min(), 0), parts[-1]) ** 0.5

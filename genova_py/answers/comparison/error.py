@@ -38,7 +38,7 @@ class Components:
 class Error:
     """The error variance of each pair's difference, and what is needed to judge how well it is known."""
 
-    variance: Array  # (pairs,) with negative components as zero
+    variance: Array  # (pairs,) with a negative component as zero; see `_kept_share` for several
     unbiased: Array  # (pairs,) with negative components kept
     by_facet: Array  # (pairs, facets) the part from the effects in which the facet is primary
     terms: Array  # (pairs, sums) `variance` as a sum of multiples of sums of squares
@@ -87,6 +87,22 @@ class Error:
         return np.asarray(np.where(counts, 2 * stdtr(self.term_df, -t), 0.0).max(axis=1))
 
 
+def _kept_share(sampled: list[FacetSet], weights: Array, parts: Array, used: Array) -> Array:
+    """Return the share of each zeroed variance that is kept: 1 unless several components are negative.
+
+    Each zeroing adds to the variance, and several together make a test far too cautious. So only the largest
+    addition stands. The true variance is at least the highest effect's part, and so is what is kept.
+    `parts` has, for each effect, the weighted estimate of the component that it belongs to.
+    """
+    added = np.maximum(-parts[:, [sampled.index(one) for one in dict.fromkeys(sampled)]], 0.0)
+    contains = np.array([[b <= a and a != b for b in sampled] for a in sampled], dtype=float)
+    is_lower = (weights > 0) @ contains > 0
+    lower = (weights * used * is_lower).sum(axis=1)
+    removed = np.clip(added.sum(axis=1) - added.max(axis=1), 0.0, np.maximum(lower, 0.0))
+    variance = (weights * used).sum(axis=1)
+    return np.asarray(1 - removed / np.where(variance > 0, variance, 1.0))
+
+
 def error_of(components: Components, weights: Array, roles: Roles) -> Error:
     """Return the error that has these (pairs, effects) weights on the components.
 
@@ -96,8 +112,10 @@ def error_of(components: Components, weights: Array, roles: Roles) -> Error:
     effects, design = components.effects, roles.design
     sampled = [effect & roles.random for effect in effects]
     together = np.array([[a == b for a in sampled] for b in sampled], dtype=float)
-    zeroed = (weights * components.estimates) @ together < 0
+    parts = (weights * components.estimates) @ together
+    zeroed = parts < 0
     used = np.where(zeroed | (weights == 0) & (components.estimates < 0), 0.0, components.estimates)
+    used *= _kept_share(sampled, weights, parts, used)[:, None]
     df = np.broadcast_to(np.where([bool(one) for one in sampled], components.df, np.inf), weights.shape)
     # A zeroed component adds nothing to the variance, but on one df a zero is too weak to be relied on.
     counted = weights * np.where(zeroed, np.where(df <= 1, _ZEROED_AT_ONE_DF, 0.0), 1.0)

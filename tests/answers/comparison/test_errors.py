@@ -97,6 +97,21 @@ def test_errors_are_those_of_a_g_study_of_the_differences(design, shape, effects
         )
 
 
+def test_several_negative_components_count_as_the_most_negative_alone():
+    table = np.random.default_rng(0).normal(size=(12, 8, 6, 4))
+    weights = {"c": 6, "j": 4, "q:c": 48, "cj": 24, "qj:c": 192}
+    seen = set()
+    for a, b, row in pairs(compared(table, "m x (q:c) x j")):
+        own = genova_py.analyze(table[a] - table[b], "(q:c) x j", uncertainty="none").table("components")
+        parts = np.array([one["estimate"] / weights[one["effect"]] for one in own])
+        expected = max(parts.sum() - min(parts.min(), 0), parts[-1])
+        assert row["se"] ** 2 == pytest.approx(expected)
+        assert (row["p"] < 0.05) == (row["lower"] > 0 or row["upper"] < 0)
+        zeroed = np.maximum(parts, 0).sum()
+        seen.add("floor" if expected == parts[-1] else "less" if expected < 0.99 * zeroed else "plain")
+    assert seen == {"floor", "less", "plain"}
+
+
 def test_an_omitted_interaction_is_pooled():
     table = scores((3, 9, 4))
     for a, b, row in pairs(compared(table, "m x q x j", omit=["mj"])):
