@@ -107,6 +107,14 @@ def test_groups_rows_and_variables_can_be_chosen(tmp_path):
     assert estimates(chosen.tables) == expected
 
 
+@pytest.mark.parametrize("layout", ["a column of names", "a column of names, and wide"])
+def test_where_alone_can_choose_the_variables(tmp_path, layout):
+    header, rows, keys = LAYOUTS[layout]
+    chosen = run(write(tmp_path, header, rows), where={"Trait": ["a", "c"]}, **keys)
+    expected = run(SCORES[..., [0, 2]], variables=["a", "c"])
+    assert estimates(chosen.tables) == pytest.approx(estimates(expected.tables))
+
+
 def test_an_item_of_one_subscale_can_be_reversed(tmp_path):
     scores = np.clip(np.round(simulated("p x i", (12, 4)) + 2), 1, 5)
     turned = scores.copy()
