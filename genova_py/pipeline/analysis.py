@@ -17,7 +17,7 @@ from genova_py.model.observations import Observations
 from genova_py.model.plan import Plan
 from genova_py.pipeline import answering
 from genova_py.pipeline.aims import Aim
-from genova_py.pipeline.doubts import weigh
+from genova_py.pipeline.doubts import for_comparison, weigh
 from genova_py.pipeline.record import Analysis, Estimates, LoneObject
 from genova_py.support.progress import track
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
@@ -49,7 +49,8 @@ def on_input(plan: Plan, group: Group | None, g: Setup) -> list[Finding]:
         *(group.findings if group else ()),
         *pattern,
     ]
-    return weigh(found, g, plan.d_studies)
+    weighed = weigh(found, g, plan.d_studies)
+    return list(for_comparison(weighed)) if plan.compare else weighed
 
 
 def answer(plan: Plan, group: Group | None) -> Analysis | LoneObject:

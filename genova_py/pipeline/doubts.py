@@ -47,6 +47,17 @@ def weigh(findings: Sequence[Finding], g: Setup, studies: Sequence[DStudy]) -> l
     ]
 
 
+def for_comparison(findings: Sequence[Finding]) -> tuple[Finding, ...]:
+    """Return the findings with every open doubt as a warning.
+
+    Objects that are close have Eρ² and Φ of zero under both readings, while their difference may change.
+    """
+    return tuple(
+        one.weighed(one.figures._replace(compared=True)) if isinstance(one, Doubt) and one.figures else one
+        for one in findings
+    )
+
+
 def coefficients(g: Setup, study: DStudy) -> tuple[float, float]:
     """Return Eρ² and Φ in a D study's first scenario, or NaN where it cannot be done."""
     try:

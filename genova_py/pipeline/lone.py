@@ -5,6 +5,7 @@ from __future__ import annotations
 from genova_py.answers.comparison.ranking import rank_alone
 from genova_py.errors import GenovaError
 from genova_py.inputs.data import Group
+from genova_py.inputs.data.screening.findings import Unconfirmed
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Plan
 from genova_py.pipeline.record import LoneObject
@@ -24,4 +25,5 @@ def lone_object(plan: Plan, group: Group, data: Observations) -> LoneObject:
             f"{facet} has only one level, {found.labels[0]}, so there is nothing to test or compare",
             "Give the scores of two or more.",
         )
-    return LoneObject(group.origin, found, (*plan.findings, *group.findings))
+    guesses = map(Unconfirmed, plan.unconfirmed)
+    return LoneObject(group.origin, found, (*plan.findings, *guesses, *group.findings))

@@ -33,6 +33,34 @@ def test_a_strict_gate_passes_equal_models_and_stops_at_unlike_logs(tmp_path):
     assert genova(*arguments).status == 2
 
 
+@pytest.mark.parametrize("options", [("--score", "a"), ("--set", "variables=[a, b]")])
+@pytest.mark.parametrize("form", ["text", "markdown", "html"])
+def test_a_doubt_is_a_warning_even_if_equal_models_have_no_coefficients_to_change(tmp_path, options, form):
+    random = np.random.default_rng(1)
+    first = random.integers(1, 6, 30)
+    scores = np.array([first, random.permutation(first)])
+    rows = [f"m{m},q{q},{score},{score}" for (m, q), score in np.ndenumerate(scores)]
+    path = tmp_path / "scores.csv"
+    arguments = (path, "--design", "m x q", *options, "--format", form, "--strict")
+    path.write_text("\n".join(["m,q,a,b", *rows]))
+    assert genova("compare", *arguments).status == 0
+    path.write_text("\n".join(["m,q,a,b", *rows[:3], "m0,q3,9,3", *rows[4:]]))
+    done = genova("compare", *arguments)
+    assert done.status == 2
+    assert "Warnings" in done.out
+    assert "9 may stand for a missing score" in done.out
+
+
+@pytest.mark.parametrize("models", [1, 2])
+def test_an_unconfirmed_guess_fails_a_strict_comparison(tmp_path, models):
+    rows = [f"m{m},q{q},{(q + m) % 3}" for m in range(models) for q in range(12)]
+    (tmp_path / "scores.csv").write_text("\n".join(["m,q,score", *rows]))
+    guess = ("--set", "unconfirmed=[q is random]")
+    done = genova("compare", tmp_path / "scores.csv", "--design", "m x q", *guess, "--strict")
+    assert done.status == 2
+    assert "not yet confirmed: q is random" in done.out
+
+
 def test_the_report_is_brief_unless_more_is_asked_for():
     brief, full = (genova("compare", *JUDGED, *more).out for more in ([], ["--set", "brief=false"]))
     assert "Eρ²" not in brief

@@ -22,6 +22,7 @@ from genova_py.model.variables import Name, in_variable
 from genova_py.pipeline.analysis import analyse_solved
 from genova_py.pipeline.answering import with_decisions
 from genova_py.pipeline.check import check_set_up
+from genova_py.pipeline.doubts import for_comparison
 from genova_py.pipeline.joint.aims import JointAim, aimed_at
 from genova_py.pipeline.joint.record import JointAnalysis, JointCheck, JointEstimates, Searched
 from genova_py.pipeline.record import Analysis, Estimates
@@ -109,6 +110,8 @@ def analyse_jointly(plan: Plan, group: Group | None) -> JointAnalysis:
     for v in track(range(len(g.names)), len(g.names), "Variables"):
         with in_variable(g.names[v]):
             each.append(analyse_solved(plans[v], groups[v], methods.each[v]))
+    if plan.compare:
+        each = [replace(own, findings=for_comparison(own.findings)) for own in each]
     if plan.bootstrap:
         methods.resample(plan.bootstrap, [own.resamples for own in each if own.resamples])
     scenarios, pairs = _scenarios(methods, plan.d_studies, each), _pairs(methods)

@@ -29,12 +29,14 @@ class Suspect(NamedTuple):
 class Figures(NamedTuple):
     """Eρ² and Φ under the reading taken and under the other, with NaN for what cannot be estimated.
 
-    `by_anova` says that ANOVA stood in for the run's own estimator.
+    `by_anova` says that ANOVA stood in for the run's own estimator. If objects are `compared`, these
+    figures are not the answer, and their agreement settles nothing.
     """
 
     taken: tuple[float, float]
     other: tuple[float, float]
     by_anova: bool = False
+    compared: bool = False
 
     @property
     def agree(self) -> bool:
@@ -62,7 +64,8 @@ class Doubt(Finding):
     @property
     def serious(self) -> bool:
         """Whether the doubt earns a warning rather than a note."""
-        return not self.conclusive and not (self.figures and self.figures.agree)
+        harmless = self.figures and self.figures.agree and not self.figures.compared
+        return not self.conclusive and not harmless
 
     def weighed(self, figures: Figures) -> Self:
         """Return this doubt with the figures in place of the scores."""
