@@ -1,4 +1,4 @@
-"""`make replicate`: run every study, and rewrite the tables in docs/replication.md."""
+"""`make replicate`: run every study, and rewrite results.csv and the summary in docs/replication.md."""
 
 import argparse
 import sys
@@ -6,7 +6,7 @@ import sys
 from benchmarks.pages import rewrite
 from benchmarks.replicate import brennan_harris_hanson, tong_brennan, verhelst
 from benchmarks.replicate.runs import Runner
-from benchmarks.replicate.verdicts import summary, unexplained
+from benchmarks.replicate.verdicts import RESULTS, summary, unexplained, write_results
 from genova_py.support.workers import Workers
 
 PAPERS = {
@@ -17,17 +17,13 @@ PAPERS = {
 
 
 def replicate(run):
-    """Exit status 1 if a figure differs and the page gives no reason. A capped run leaves the page alone."""
+    """Exit status 1 if a figure differs and the page gives no reason. A capped run writes no file."""
     found = {name: [t for section in paper.SECTIONS for t in section(run)] for name, paper in PAPERS.items()}
-    blocks = {
-        paper.__name__.rpartition(".")[2].replace("_", "-"): "\n\n".join(map(str, found[name]))
-        for name, paper in PAPERS.items()
-    }
     if run.most:
-        print(*blocks.values(), "", sep="\n\n")
+        print(*(table for tables in found.values() for table in tables), "", sep="\n\n")
     else:
-        for name, text in {**blocks, "summary": summary(found)}.items():
-            rewrite("replication.md", name, text)
+        write_results(found, RESULTS)
+        rewrite("replication.md", "summary", summary(found))
     print(summary(found))
     faults = [f"{name}, {line}" for name, tables in found.items() for line in unexplained(tables)]
     for line in faults:

@@ -1,7 +1,9 @@
 """A printed figure beside ours, and whether Monte Carlo error accounts for the gap."""
 
+import csv
 import math
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from benchmarks.pages import markdown
 
 AGREES, BORDERLINE = 3, 4  # standard errors of the difference
 _RESAMPLES = 300
+RESULTS = Path(__file__).with_name("results.csv")
 
 
 class Statistic(NamedTuple):
@@ -162,6 +165,23 @@ def unexplained(tables):
         for row, column, cell in table.cells()
         if cell.verdict == "differs" and not cell.reason
     ]
+
+
+def write_results(papers, path):
+    """Write a row for each figure. One that the paper does not print has only our text."""
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(["paper", "table", "row", "column", "printed", "ours", "z", "verdict", "reason"])
+        for paper, table in ((paper, table) for paper, tables in papers.items() for table in tables):
+            for row, cells in table.rows.items():
+                for column, cell in zip(table.columns, cells, strict=True):
+                    if cell.verdict:
+                        z = "" if cell.z is None else f"{cell.z:z.1f}"
+                        figures = [cell.printed, f"{cell.ours:.6g}", z, cell.verdict, cell.reason]
+                    else:
+                        figures = ["", cell.printed, "", "", ""]
+                    if any(figures):
+                        writer.writerow([paper, table.title, row, column, *figures])
 
 
 def summary(papers):

@@ -1,5 +1,6 @@
 """`make replicate` in small: the same control files, seeds and verdicts, with fewer trials and conditions."""
 
+import csv
 import math
 from functools import partial
 
@@ -36,7 +37,8 @@ def test_no_printed_figure_differs_without_a_reason(name):
     assert verdicts.unexplained(tables) == []
     assert sum(cell.verdict == "agrees" for cell in cells) > 0.8 * len(cells)
     page = (ROOT / "docs" / "replication.md").read_text("utf-8")
-    assert all(table.title in page for table in tables)
+    with verdicts.RESULTS.open(encoding="utf-8") as stream:
+        assert {table.title for table in tables} <= {row["table"] for row in csv.DictReader(stream)}
     assert all(f"**{cell.reason}.**" in page for cell in cells if cell.reason)
 
 
