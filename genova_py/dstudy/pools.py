@@ -130,12 +130,23 @@ def _too_even(data: Observations, facet: int, responses: Effect, counts: Array) 
     levels, nest = nests.plus(facet), data.parents(responses, nests)
     in_nest = np.bincount(nest)
     could_score = in_nest[data.parents(levels, nests)]
-    shares = np.bincount(data.parents(responses.plus(facet), levels)) / could_score
+    shares = _responses_with(data, facet, responses, levels) / could_score
     by_accident = float((could_score - 1) @ (shares * (1 - shares)))
     deviations = counts - (np.bincount(nest, counts) / in_nest)[nest]
     # The logarithm of a variance has a standard error of about √(2/df).
     by_luck = math.exp(-_BEYOND_CHANCE * math.sqrt(2 / max(len(counts) - len(in_nest), 1)))
     return bool(deviations @ deviations < min(_TOO_EVEN, by_luck) * by_accident)
+
+
+def _responses_with(
+    data: Observations, facet: int, responses: Effect, levels: Effect, weights: Array | None = None
+) -> Array:
+    """Return how many responses each cell of `levels` scored, or the sum of their weights."""
+    given = responses.plus(facet)
+    if given == data.design.residual:  # then no array need be as long as the scores
+        return data.cells(levels).counts if weights is None else data.carried(weights, responses, levels)
+    each = None if weights is None else weights[data.parents(given, responses)]
+    return np.bincount(data.parents(given, levels), each)
 
 
 def _drawn_per(data: Observations, facet: int, responses: Effect) -> Effect:
@@ -154,9 +165,9 @@ def _in_common(
 
     `chosen` marks the responses that count, where not all do.
     """
-    given, levels = responses.plus(facet), groups.plus(facet)
+    levels = groups.plus(facet)
     weights = np.ones(data.count(responses)) if chosen is None else chosen.astype(float)
-    with_level = np.bincount(data.parents(given, levels), weights[data.parents(given, responses)])
+    with_level = _responses_with(data, facet, responses, levels, weights)
     in_group = np.bincount(data.parents(responses, groups), weights)[data.parents(levels, groups)]
     comparisons = with_level @ (in_group - 1)
     return float(with_level @ (with_level - 1) / comparisons) if comparisons else 1.0

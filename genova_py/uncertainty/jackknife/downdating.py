@@ -111,7 +111,7 @@ def _tables(
         return found
 
     model = (NO_FACETS, *effects)
-    ones = np.ones((data.size, *[1] * len(facets)))
+    ones = data.cells(residual).counts.reshape(-1, *[1] * len(facets))
     counts = {e: remaining(ones, residual, e) for e in {a | b for a in model for b in model}}
     scores = remaining(ones, residual, NO_FACETS)[0]
     t_terms = np.empty((len(pairs[0]), *scores.shape, len(model)))
