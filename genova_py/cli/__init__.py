@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -74,4 +75,9 @@ def execute(arguments: list[str] | None = None) -> int:
 def main() -> None:
     """Run the `genova` command, and exit with its status."""
     signal.signal(signal.SIGTERM, _interrupt)  # so that temporary files and workers are cleared away
-    sys.exit(execute())
+    # Starting makes many objects that last, and few cycles. Collecting seldom, and not at the end, saves a
+    # tenth of a small run.
+    gc.set_threshold(100_000)
+    status = execute()
+    gc.freeze()
+    sys.exit(status)

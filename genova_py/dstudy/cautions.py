@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from genova_py.dstudy.coefficients import FORMULAS, phi_lambda
 from genova_py.dstudy.cut_scores import error_of_mean
 from genova_py.dstudy.pools import pooled_facets
 from genova_py.dstudy.scenario import Scenario, restatable, scenario
-from genova_py.dstudy.search import Optimum
 from genova_py.dstudy.sizes import default_sizes, object_in_data
 from genova_py.gstudy import GStudy
 from genova_py.gstudy.estimable import twin
@@ -21,6 +21,9 @@ from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.plan import COEFFICIENTS, Pool
+
+if TYPE_CHECKING:
+    from genova_py.dstudy.search import Optimum
 
 _MATERIAL = 0.02  # a change in a coefficient that its reader would want to know of
 _VISIBLE = 0.001  # one that shows in the report's figures

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from genova_py.gstudy import findings
-from genova_py.gstudy.likelihood.fitting import fit_likelihood
-from genova_py.gstudy.likelihood.newton import Fit
 from genova_py.gstudy.moments import apply_negative_rule, henderson
 from genova_py.gstudy.setup import Setup, set_up
 from genova_py.model.design import Spec
@@ -19,6 +18,9 @@ from genova_py.model.findings import Finding
 from genova_py.model.nearly_full import NearlyFull
 from genova_py.model.observations import Observations
 from genova_py.model.plan import Estimation, Given, Model
+
+if TYPE_CHECKING:
+    from genova_py.gstudy.likelihood.newton import Fit
 
 _NEGLIGIBLE = 1e-4
 
@@ -88,6 +90,8 @@ def solve(setup: Setup) -> GStudy:
     estimator, equations = setup.estimation.estimator, setup.equations
     random, fit = equations.solve(), None
     if estimator in ("reml", "ml") and setup.anova.ss.any():
+        from genova_py.gstudy.likelihood.fitting import fit_likelihood
+
         fit = fit_likelihood(setup.anova, setup.data, setup.effects, random, restricted=estimator == "reml")
         random = fit.components
     estimate = setup.to_model @ random

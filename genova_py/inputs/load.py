@@ -12,7 +12,6 @@ from genova_py.inputs.control import schema
 from genova_py.inputs.control.kinds import Many, Named
 from genova_py.inputs.control.nodes import from_python, from_yaml
 from genova_py.inputs.control.plans import build
-from genova_py.inputs.decks.cards import is_deck, refuse_listing
 from genova_py.inputs.from_logs import completed, logs_named, refuse_unreadable
 from genova_py.model.plan import Plan
 from genova_py.results import Failure
@@ -24,6 +23,8 @@ if TYPE_CHECKING:
 
 def _read(path: str, data: object) -> tuple[str, str, int]:
     """Return a file's text, its name for messages, and its size in bytes. A listing is refused."""
+    from genova_py.inputs.decks.cards import refuse_listing
+
     if path == files.STDIN and isinstance(data, str) and data == files.STDIN:
         raise GenovaError("the control file and the data cannot both be standard input", "Put one in a file.")
     raw, source = files.read_bytes(path), files.source_name(path)
@@ -41,6 +42,8 @@ def _deck(text: str, source: str, path: str, data: object) -> Deck:
 
 def load_deck(path: str, data: object = None) -> Deck:
     """Return the translated runs of a deck, and refuse any other kind of file."""
+    from genova_py.inputs.decks.cards import is_deck
+
     text, source, _ = _read(path, data)
     if not is_deck(text):
         raise GenovaError(
@@ -56,6 +59,8 @@ def load(path: str, name: str, data: object = None) -> list[Plan | Failure]:
 
     `data`, if given, replaces the data file. A deck's bad run is returned as a failure beside its good ones.
     """
+    from genova_py.inputs.decks.cards import is_deck
+
     text, source, size = _read(path, data)
     if is_deck(text):
         return _deck(text, source, path, data).plans(name)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,8 +10,6 @@ from genova_py.answers import catalogue
 from genova_py.dstudy import Scenario
 from genova_py.dstudy.coefficients import BASICS, FORMULAS
 from genova_py.dstudy.scenario import settle
-from genova_py.dstudy.search import Optimum, optimize
-from genova_py.dstudy.space import Sizes
 from genova_py.gstudy import GStudy
 from genova_py.model.design.expectation import Array
 from genova_py.model.plan import FIELD_TABLES, Answers, DStudy
@@ -19,6 +17,10 @@ from genova_py.model.quantity import value_of
 from genova_py.pipeline.answering import decisions
 from genova_py.pipeline.record import Estimates
 from genova_py.uncertainty import Methods, Targets, scenario_targets
+
+if TYPE_CHECKING:
+    from genova_py.dstudy.search import Optimum
+    from genova_py.dstudy.space import Sizes
 
 
 class Aim:
@@ -71,4 +73,6 @@ class Aim:
 
     def optimum(self) -> Optimum:
         """Return the design that the search chooses, and the cost frontier."""
+        from genova_py.dstudy.search import optimize
+
         return optimize(self.g, self.study, self.search, self.values, self._with_interval)

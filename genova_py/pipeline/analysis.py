@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 from genova_py.answers.catalogue import D_STUDY
 from genova_py.dstudy import Scenario, scenarios
 from genova_py.dstudy.cautions import cautions, on_optimum
-from genova_py.dstudy.search import Optimum
 from genova_py.dstudy.second_opinion import second_opinion
 from genova_py.errors import GenovaError
 from genova_py.gstudy import Setup, set_up, solve
@@ -22,7 +23,9 @@ from genova_py.pipeline.record import Analysis, Estimates, LoneObject
 from genova_py.support.progress import track
 from genova_py.uncertainty import Methods, Targets, component_targets, scenario_targets
 from genova_py.uncertainty.basis import basis_of
-from genova_py.uncertainty.bootstrap.resamples import bootstrap
+
+if TYPE_CHECKING:
+    from genova_py.dstudy.search import Optimum
 
 
 def set_up_run(plan: Plan, group: Group | None) -> Setup:
@@ -90,7 +93,11 @@ def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysi
             findings += [*cautions(g, own), *answering.on_decisions(g, own)]
     findings += [one for best in optima.values() for one in on_optimum(best)]
     findings += second_opinion(observed, found) if plan.answers.has_object else ()
-    resamples = bootstrap(g, plan.bootstrap, plan.seed) if plan.bootstrap else None
+    resamples = None
+    if plan.bootstrap:
+        from genova_py.uncertainty.bootstrap.resamples import bootstrap
+
+        resamples = bootstrap(g, plan.bootstrap, plan.seed)
 
     def with_intervals(targets: Targets) -> Estimates:
         by_bootstrap = resamples.intervals(targets, methods.level(targets)) if resamples else []

@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from genova_py.dstudy import Scenario
-from genova_py.dstudy.search import Optimum
 from genova_py.gstudy import GStudy, Setup
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.plan import DStudy
 from genova_py.uncertainty import Interval, Targets
-from genova_py.uncertainty.bootstrap.resamples import Resamples
 
 if TYPE_CHECKING:
     from genova_py.answers.comparison.ranking import Ranking
     from genova_py.answers.comparison.study import Comparison
     from genova_py.answers.field import Answer
     from genova_py.answers.latent.study import Latent
+    from genova_py.dstudy.search import Optimum
+    from genova_py.uncertainty.bootstrap.resamples import Resamples
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def normal(probability: float) -> float:
 @cache
 def normal_draws() -> Array:
     """Return the standard normal's quantiles at equally spaced probabilities."""
-    return np.array([normal(p) for p in _MIDPOINTS.tolist()])
+    return np.array(list(map(NormalDist().inv_cdf, _MIDPOINTS.tolist())))
 
 
 @cache

@@ -27,7 +27,7 @@ def allocated(persons, raters, seed=0):
 
 @pytest.fixture
 def no_fit(monkeypatch):
-    monkeypatch.setattr("genova_py.gstudy.study.fit_likelihood", None)
+    monkeypatch.setattr("genova_py.gstudy.likelihood.fitting.fit_likelihood", None)
 
 
 @pytest.mark.parametrize("seed", range(4))

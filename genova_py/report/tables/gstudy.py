@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from genova_py.dstudy.coefficients import ratio, root
 from genova_py.gstudy import GStudy, Setup
-from genova_py.gstudy.likelihood.newton import Fit
 from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array
 from genova_py.model.design.symbols import signed_sum
 from genova_py.pipeline.record import Analysis
 from genova_py.report.tables.rows import count, rows
 from genova_py.results import Row
+
+if TYPE_CHECKING:
+    from genova_py.gstudy.likelihood.newton import Fit
 
 _MOST_PAIRED = 255  # effects; of more, the covariance table holds the variances only
 
