@@ -8,8 +8,8 @@ from genova_py.gstudy import g_study
 from genova_py.gstudy.anova import analyse
 from genova_py.inputs.load import from_mapping
 from genova_py.model.design import FacetSet
-from genova_py.model.observations import from_array
 from genova_py.model.plan import Bootstrap
+from genova_py.model.sequences import from_array
 from genova_py.uncertainty.bootstrap.resamples import bootstrap
 from genova_py.uncertainty.distributions import stream
 from genova_py.uncertainty.jackknife.variance import Jackknife

@@ -17,7 +17,7 @@ from genova_py.answers.comparison.sums import Pairs
 from genova_py.answers.comparison.verdicts import holm
 from genova_py.gstudy import g_study
 from genova_py.inputs.load import from_mapping
-from genova_py.model.observations import from_positions
+from genova_py.model.sequences import from_positions
 from genova_py.support.workers import Workers
 
 PAGE = "validation.md"

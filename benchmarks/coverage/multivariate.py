@@ -17,7 +17,7 @@ from genova_py.inputs.load import from_mapping
 from genova_py.model.design import parse_design
 from genova_py.model.design.expectation import contains
 from genova_py.model.joint_scores import JointScores
-from genova_py.model.observations import from_sequence
+from genova_py.model.sequences import from_sequence
 from genova_py.support.workers import Workers
 from genova_py.uncertainty import Methods, scenario_targets
 from genova_py.uncertainty.joint.methods import JointMethods

@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.replicate.runs import ERROR, ESTIMATE, LOWER, UPPER, control, printed
 from benchmarks.replicate.verdicts import Statistic, Table, mean, percent, resampled, sd
-from genova_py.model.observations import from_array
 from genova_py.model.plan import Data
+from genova_py.model.sequences import from_array
 from genova_py.pipeline import experiment
 
 PRINTED = printed("brennan_harris_hanson")

@@ -11,8 +11,8 @@ import numpy as np
 from genova_py.errors import GenovaError
 from genova_py.inputs.data.columns import Column
 from genova_py.inputs.data.roles import are_dates, role
+from genova_py.model.codes import combine, renumber
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import combine, renumber
 from genova_py.report.prose.guesses import Question
 
 

@@ -22,10 +22,10 @@ from genova_py.inputs.data.labels import is_summary, read_labels
 from genova_py.inputs.data.roles import role
 from genova_py.inputs.data.scores import check_magnitude, read_scores
 from genova_py.inputs.data.table import Table
+from genova_py.model.codes import numbered
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import numbered
 from genova_py.model.plan import Data
 from genova_py.report.prose import guesses
 from genova_py.support import limits

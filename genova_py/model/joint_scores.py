@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from genova_py.model.codes import combine, renumber
 from genova_py.model.design import Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import Observations, combine, observe, renumber
+from genova_py.model.observations import Observations, observe
 
 
 class JointCells(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from genova_py.errors import GenovaError
+from genova_py.model.codes import blocks, combine, numbered, rank_within, renumber, sort_keys
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet
 from genova_py.model.design.expectation import Array
-from genova_py.support import limits
 
 Size = int | tuple[int, ...]
 """A facet's number of levels, or that number in each of its nests."""
@@ -230,65 +230,6 @@ class Observations:
         )
 
 
-def blocks(size: int) -> list[slice]:
-    """Return slices that cover an array of this size in blocks that fit the processor's cache.
-
-    Indexing first copies narrow indices to wide ones. Done in blocks, that copy stays in the cache.
-    """
-    return [slice(start, start + 2**16) for start in range(0, size, 2**16)]
-
-
-def renumber(keys: Array, bound: int) -> tuple[Array, Array]:
-    """Return keys in [0, bound) as consecutive codes in the same order, and the key of each code."""
-    if bound > 8 * len(keys) + 1024:
-        values, codes = np.unique(keys, return_inverse=True)
-        return codes, values
-    present = np.zeros(bound, dtype=bool)
-    for block in blocks(len(keys)):
-        present[keys[block]] = True
-        if bound <= block.stop - block.start and present.all():
-            break
-    values = np.flatnonzero(present)
-    return (keys if len(values) == bound else (np.cumsum(present) - 1)[keys]), values
-
-
-def combine(
-    codes: Sequence[Array], bounds: Sequence[int], size: int, narrow: bool = False
-) -> tuple[Array, int]:
-    """Return one key for each combination of codes, in lexicographic order, and a bound on the keys."""
-    keys: Array = np.zeros(size, dtype=np.int32 if narrow and math.prod(bounds) < 2**31 else np.int64)
-    bound = 1
-    for code, width in zip(codes, bounds, strict=True):
-        if bound * width >= 2**62:
-            keys, values = renumber(keys, bound)
-            bound = len(values)
-        keys *= width
-        keys += code
-        bound *= width
-    return keys, bound
-
-
-def _sorted(keys: Array, bound: int) -> tuple[Array, Array]:
-    """Return the order of the keys, and the keys in it.
-
-    Sorting numbers that carry their index beats `argsort`.
-    """
-    bits = len(keys).bit_length()
-    if bound << bits >= 2**63:
-        order = np.argsort(keys)
-        return order, keys[order]
-    packed = keys.astype(np.int64)
-    packed <<= bits
-    packed |= np.arange(len(keys))
-    packed.sort()
-    return packed & (1 << bits) - 1, packed >> bits
-
-
-def rank_within(groups: Array) -> Array:
-    """Return 0, 1, 2... within each run of equal values in a sorted array."""
-    return np.asarray(np.arange(len(groups)) - np.searchsorted(groups, groups))
-
-
 class Levels(NamedTuple):
     """Some facets' levels, in the terms of `Observations`. `positions` has an entry for each score."""
 
@@ -350,7 +291,7 @@ def observe(
             table[keys[block]] = scores[block]
         if not np.isnan(table).any():
             return Observations(design, table, coded[0], None, *coded[1:])
-    order, ordered = _sorted(keys, bound)
+    order, ordered = sort_keys(keys, bound)
     if (repeats := np.flatnonzero(ordered[1:] == ordered[:-1])).size:
         repeated = np.flatnonzero(np.isin(keys, keys[order[repeats]]))
         first, second = np.flatnonzero(keys == keys[repeated[0]])[:2].tolist()
@@ -359,73 +300,3 @@ def observe(
         raise error
     stored = tuple(positions[f][order] for f in facets)
     return Observations(design, scores[order], coded[0], stored, *coded[1:])
-
-
-def numbered(count: int) -> list[str]:
-    """Return the labels "1", "2"... for this many levels."""
-    return [str(k) for k in range(1, count + 1)]
-
-
-def from_array(design: Design, table: Array) -> Observations:
-    """Return observations from a complete table with one axis for each facet, in the design's order."""
-    labels = tuple(
-        np.tile(np.arange(n), math.prod(table.shape[g] for g in design.nests[f]))
-        for f, n in enumerate(table.shape)
-    )
-    scores = np.ascontiguousarray(table.transpose(design.order), dtype=float).ravel()
-    return Observations(design, scores, table.shape, None, labels, tuple(map(numbered, table.shape)))
-
-
-def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> dict[int, Array]:
-    """Return each facet's position for every score of a file that lists them in `order`, slowest first.
-
-    A list of sizes gives one for each cell of the facet's nests, in the order of their first appearance.
-    """
-    positions: dict[int, Array] = {}
-    rows = 1
-    for f in order:
-        size = sizes[f]
-        if isinstance(size, int):
-            limits.GENERATED.check(rows * size)
-            counts = np.full(rows, size)
-        else:
-            outer = [g for g in positions if g in design.nests[f]]
-            bounds = [int(positions[g].max(initial=0)) + 1 for g in outer]
-            nest, keys = renumber(*combine([positions[g] for g in outer], bounds, rows))
-            if len(keys) != len(size):
-                raise GenovaError(
-                    f"{design.facets[f]} has {len(size)} sizes for {len(keys)} nests",
-                    f"Give one size for each level of {design.name(design.nests[f]) or 'its nest'}.",
-                )
-            counts = np.array(size)[nest]
-        rows = int(counts.sum())
-        limits.GENERATED.check(rows)
-        positions = {g: np.repeat(p, counts) for g, p in positions.items()}
-        positions[f] = (np.arange(rows) - np.repeat(np.cumsum(counts) - counts, counts)).astype(np.int32)
-    return positions
-
-
-def from_sequence(
-    design: Design, order: Sequence[int], sizes: Mapping[int, Size], values: Array
-) -> Observations:
-    """Return observations from values listed in `order`, slowest first, with NaN for a missing score."""
-    distinct = [{size} if isinstance(size, int) else set(size) for size in map(sizes.__getitem__, order)]
-    if all(len(d) == 1 for d in distinct) and not np.isnan(values).any():
-        return from_array(design, values.reshape([min(d) for d in distinct]).transpose(np.argsort(order)))
-    positions = lay_out(design, order, sizes)
-    return from_positions(design, [positions[f] for f in range(len(design.facets))], values)
-
-
-def from_positions(design: Design, positions: Sequence[Array], values: Array) -> Observations:
-    """Return observations from values and each facet's positions, with NaN for a missing score."""
-    present = ~np.isnan(values)
-    codes = [own[present] for own in positions]
-    return observe(design, values[present], codes, [numbered(int(code.max()) + 1) for code in codes])
-
-
-def count_scores(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> int:
-    """Return how many scores the sizes call for."""
-    listed = [k for k, f in enumerate(order) if not isinstance(sizes[f], int)]
-    split = listed[-1] + 1 if listed else 0
-    rows = len(lay_out(design, order[:split], sizes)[order[0]]) if split else 1
-    return rows * math.prod(size for f in order[split:] if isinstance(size := sizes[f], int))

@@ -21,8 +21,8 @@ from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
 from genova_py.model.joint_scores import JointScores
-from genova_py.model.observations import from_array
 from genova_py.model.plan import DStudy, Estimation, Model, Procedure, Simulation
+from genova_py.model.sequences import from_array
 from genova_py.model.variables import Variables
 from genova_py.simulation.findings import MatricesAdjusted, PlannedSizes, TruthOfCutScores
 from genova_py.simulation.joint_sources import JointScoreModel, joint_score_model, of_cut_scores

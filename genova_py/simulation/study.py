@@ -16,8 +16,9 @@ from genova_py.gstudy import GStudy, g_study
 from genova_py.gstudy.findings import NegativeEstimates
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, from_array
+from genova_py.model.observations import Observations
 from genova_py.model.plan import Estimation, Given, Model, Procedure, Simulation
+from genova_py.model.sequences import from_array
 from genova_py.simulation import refusals, sources, truth
 from genova_py.simulation.findings import NegativeGiven, PlannedSizes, TruthOfCutScores
 from genova_py.simulation.panels import Panel, as_planned, drawn_cells, panels, with_whole_pools

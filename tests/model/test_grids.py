@@ -6,8 +6,8 @@ import pytest
 from genova_py.gstudy import g_study
 from genova_py.model.design import FacetSet, parse_design
 from genova_py.model.grids import Grid, GridWithGaps
-from genova_py.model.observations import from_array, from_positions
 from genova_py.model.plan import Estimation, Facet, Model
+from genova_py.model.sequences import from_array, from_positions
 from genova_py.uncertainty.jackknife import downdating
 from genova_py.uncertainty.normal import quadratic, two_way
 

@@ -5,8 +5,9 @@ import pytest
 import genova_py
 from genova_py.gstudy import g_study
 from genova_py.inputs.load import from_mapping
+from genova_py.model.codes import numbered
 from genova_py.model.design import FacetSet, parse_design
-from genova_py.model.observations import numbered, observe
+from genova_py.model.observations import observe
 from tests.oracles.designs import key
 
 VARIANCES = ("universe_variance", "relative_error_variance", "absolute_error_variance", "mean_error_variance")

@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from genova_py.model.codes import rank_within, renumber
 from genova_py.model.design import NO_FACETS, Effect
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import Observations, rank_within, renumber
+from genova_py.model.observations import Observations
 from genova_py.support import limits
 
 

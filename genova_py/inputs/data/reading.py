@@ -26,10 +26,11 @@ from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.sources.findings import OnePartRead
 from genova_py.inputs.data.table import Table
 from genova_py.model import gridding
+from genova_py.model.codes import combine, numbered, renumber
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, RepeatedCell, combine, numbered, observe, renumber
+from genova_py.model.observations import Observations, RepeatedCell, observe
 from genova_py.model.plan import Data, Model
 from genova_py.support import limits
 from genova_py.support.array_threads import in_threads

@@ -8,8 +8,8 @@ import numpy as np
 
 from genova_py.inputs.data.columns import Numbers
 from genova_py.model import gridding
+from genova_py.model.codes import blocks
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import blocks
 
 _BLOCK = 2**18  # cells that are stacked at a time
 

@@ -22,7 +22,8 @@ from genova_py.inputs.decks.records.process import (
 from genova_py.inputs.decks.translation import Translation
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, Size, count_scores
+from genova_py.model.observations import Observations, Size
+from genova_py.model.sequences import count_scores
 
 _TAKE_A_NUMBER = ("NREC", "SECI", "DSUM")
 _SWITCHES = ("ET", "EMS", "SAT", "TIME", "NOBA", "SUMM", "DEBU")

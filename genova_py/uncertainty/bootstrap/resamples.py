@@ -13,10 +13,11 @@ from genova_py.errors import GenovaError, at, listing
 from genova_py.gstudy import GStudy, Setup
 from genova_py.gstudy.anova import dense_sums_of_squares
 from genova_py.gstudy.score_effects import margins, score_effect
+from genova_py.model.codes import blocks
 from genova_py.model.design import NO_FACETS, Design, Effect, FacetSet, union
 from genova_py.model.design.expectation import Array, contains, expected_t_terms, from_t_terms
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, blocks
+from genova_py.model.observations import Observations
 from genova_py.model.plan import Bootstrap
 from genova_py.support import limits
 from genova_py.support.progress import track

@@ -9,9 +9,10 @@ import pytest
 from genova_py.errors import GenovaError
 from genova_py.gstudy.likelihood.joint import layout
 from genova_py.gstudy.likelihood.joint.fit import fit_joint
+from genova_py.model.codes import numbered
 from genova_py.model.design import parse_design
 from genova_py.model.joint_scores import JointScores
-from genova_py.model.observations import numbered, observe
+from genova_py.model.observations import observe
 from tests.helpers import folders, shared
 from tests.oracles import joint_dense as dense
 from tests.oracles.designs import P_I, P_I_O, P_IH, PC_I, R_PI, Table, key, model, random_model

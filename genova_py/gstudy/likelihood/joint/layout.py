@@ -10,8 +10,8 @@ from scipy import sparse
 
 from genova_py.gstudy.likelihood.joint.blocks import Blocks, Stack
 from genova_py.gstudy.likelihood.joint.terms import Term
+from genova_py.model.codes import rank_within, renumber
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import rank_within, renumber
 from genova_py.support import limits
 
 _GATHERING = 60  # multiplications that cost as much as fetching one entry of a matrix by its index

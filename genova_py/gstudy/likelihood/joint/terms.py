@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from genova_py.model.codes import rank_within, renumber
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import rank_within, renumber
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,12 @@ from genova_py.inputs.data.layouts import choice, patterns
 from genova_py.inputs.data.selection import select
 from genova_py.inputs.data.sources import opening
 from genova_py.inputs.data.table import Table
+from genova_py.model.codes import numbered
 from genova_py.model.design import NO_FACETS, FacetSet
 from genova_py.model.design.algebra import fold
 from genova_py.model.design.expectation import Array
 from genova_py.model.joint_scores import JointScores
-from genova_py.model.observations import Observations, numbered
+from genova_py.model.observations import Observations
 from genova_py.model.plan import Data, Model
 from genova_py.model.variables import VARIABLE_FIELD, Variables
 from genova_py.support import limits

@@ -22,8 +22,9 @@ from genova_py.inputs.data.sources.text.splitting import split
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, Size, count_scores, from_sequence
+from genova_py.model.observations import Observations, Size
 from genova_py.model.plan import Data, Model
+from genova_py.model.sequences import count_scores, from_sequence
 from genova_py.support.files import decode, read_bytes, source_name
 
 _TO_LINES = bytes.maketrans(b" \t\r", b"\n\n\n")

@@ -18,9 +18,11 @@ from genova_py.inputs.data.layouts.refusals import odd_columns, refuse
 from genova_py.inputs.data.scores import MISSING, holds_scores, normalise
 from genova_py.inputs.data.serial import MANY
 from genova_py.inputs.data.table import Table
+from genova_py.model.codes import combine, numbered, renumber
 from genova_py.model.design import Design
-from genova_py.model.observations import Size, combine, count_scores, lay_out, numbered, renumber
+from genova_py.model.observations import Size
 from genova_py.model.plan import Data, Model
+from genova_py.model.sequences import count_scores, lay_out
 
 
 def _is_unique(columns: Sequence[Column]) -> bool:

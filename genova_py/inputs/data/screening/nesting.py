@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from genova_py.inputs.data.roles import role
+from genova_py.model.codes import renumber
 from genova_py.model.design.expectation import Array
-from genova_py.model.observations import renumber
 
 _HELD_BY = {
     "object": ("group", ""),

@@ -7,10 +7,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genova_py.inputs.data.screening.evidence import evenly
+from genova_py.model.codes import combine, renumber
 from genova_py.model.design import FacetSet
 from genova_py.model.design.expectation import Array
 from genova_py.model.grids import Grid
-from genova_py.model.observations import Observations, combine, renumber
+from genova_py.model.observations import Observations
 
 MOST_COMPARED = 300  # levels of a facet that are compared with each other
 

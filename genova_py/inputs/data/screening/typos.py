@@ -14,9 +14,10 @@ from genova_py.inputs.data.findings import StrayLabels
 from genova_py.inputs.data.screening import findings
 from genova_py.inputs.data.screening.doubts import Suspect, is_among
 from genova_py.inputs.data.screening.rows import odd_labels
+from genova_py.model.codes import combine
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Observations, RepeatedCell, combine, observe
+from genova_py.model.observations import Observations, RepeatedCell, observe
 from genova_py.model.plan import Data
 
 _MOST_SHORT = 2000  # levels with holes whose spellings are compared, the emptiest first

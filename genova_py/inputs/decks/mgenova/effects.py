@@ -12,7 +12,8 @@ from genova_py.inputs.decks.effects import Named
 from genova_py.inputs.decks.mgenova.findings import RenamedVariable
 from genova_py.model.design import Design, FacetSet
 from genova_py.model.findings import Finding
-from genova_py.model.observations import Size, count_scores
+from genova_py.model.observations import Size
+from genova_py.model.sequences import count_scores
 from genova_py.support import limits
 
 _RESERVED = ("composite", "each")  # words that a control file could not tell from a variable's name

@@ -14,19 +14,13 @@ from genova_py.inputs.data.scores import screen
 from genova_py.inputs.decks import findings
 from genova_py.inputs.decks.cards import Block, Card
 from genova_py.inputs.decks.records.layouts import Scores, read_records, too_few
+from genova_py.model.codes import combine
 from genova_py.model.design import Design
 from genova_py.model.design.expectation import Array
 from genova_py.model.findings import Finding
-from genova_py.model.observations import (
-    Observations,
-    Size,
-    combine,
-    count_scores,
-    from_positions,
-    from_sequence,
-    lay_out,
-)
+from genova_py.model.observations import Observations, Size
 from genova_py.model.plan import Data
+from genova_py.model.sequences import count_scores, from_positions, from_sequence, lay_out
 from genova_py.support import files, limits
 
 _DECK_UNIT = 5
