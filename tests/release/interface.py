@@ -19,9 +19,26 @@ HOMES = {
     "genova_py.errors": ["GenovaError", "Note"],
     "genova_py.results": ["Failure", "Run"],
 }
+SAMPLES = ROOT / "sample_data"
 REPORTS = [
     ("run", ROOT / "tests/stored/version-1.yaml"),
     ("simulate", ROOT / "control_files/planning.yaml", "--trials", 2),
+    ("run", ROOT / "tests/stored/version-1-variables.yaml"),
+    ("compare", SAMPLES / "judged.csv", "--design", "model x question x judge"),
+    ("analyze", SAMPLES / "shrout-fleiss.csv", "--design", "target x judge", "--show", "icc"),
+    ("analyze", SAMPLES / "diary.csv", "--design", "person x day x item", "--show", "change"),
+    ("analyze", SAMPLES / "gauge.csv", "--design", "trial:(part x operator)", "--show", "gauge"),
+    (
+        "analyze",
+        SAMPLES / "assay.csv",
+        "--design",
+        "replicate:run:day",
+        "--by",
+        "sample",
+        "--show",
+        "precision",
+    ),
+    ("analyze", SAMPLES / "quiz.csv", "--design", "person x item", "--set", "scale=latent"),
 ]
 """Between them, these commands give every table."""
 
@@ -68,7 +85,7 @@ def report():
     keys, tables = {}, {}
     for arguments in REPORTS:
         document = json.loads(genova(*arguments, "--format", "json").out)
-        (run,) = document["runs"]
+        run = document["runs"][0]
         keys = keys or {"document": list(document), "run": list(run), "note": list(run["notes"][0])}
         for name, rows in run["tables"].items():
             tables.setdefault(name, list(rows[0]))
