@@ -71,15 +71,28 @@ def _averaging_steps(data: Observations, roles: Roles) -> Iterator[tuple[Effect,
 
 def cell_means(data: Observations, roles: Roles) -> CellMeans:
     """Return the table of the objects' scores in the cells of the shared facets."""
-    means = data.centred
-    for _, parents in _averaging_steps(data, roles):
-        means = np.bincount(parents, means) / np.bincount(parents)
     cell, both = roles.design.closure(roles.shared), roles.object | roles.shared
     shape = data.count(cell), data.count(roles.object) + 1
     limits.COMPARED_CELLS.check(shape[0] * shape[1])
     # Column-major, since scores are mostly stored object by object.
-    values, present = np.zeros(shape, order="F"), np.zeros(shape, order="F")
+    values = np.zeros(shape, order="F")
+    if data.balanced and not cell.meets(roles.object):
+        values[:, :-1] = _from_grid(data, roles)
+        return CellMeans(data, roles, values, np.broadcast_to(1.0, shape))
+    means, present = data.centred, np.zeros(shape, order="F")
+    for _, parents in _averaging_steps(data, roles):
+        means = np.bincount(parents, means) / np.bincount(parents)
     places = data.parents(both, cell), data.parents(both, roles.object)
     values[places], present[places] = means, 1.0
     present[:, -1] = 1.0
     return CellMeans(data, roles, values, present)
+
+
+def _from_grid(data: Observations, roles: Roles) -> Array:
+    """Return the centred means as (cells, objects), from balanced scores, which need not be listed."""
+    axes = [f for part in (roles.object, roles.shared, roles.own) for f in roles.design.order if f in part]
+    table = data.grid.transpose(axes).astype(float, order="C")
+    table -= table.flat[0]  # which is exact for scores with a large offset
+    table -= table.mean()
+    table = table.reshape(data.count(roles.object), -1, roles.own.product(data.shape))
+    return np.asarray(table.mean(axis=2) if roles.own else table[:, :, 0]).T

@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from functools import lru_cache
 
 from genova_py import __version__
 from genova_py.errors import GenovaError, nearest, printable, shorten
@@ -30,10 +31,16 @@ def table(runs: Sequence[Run], name: str) -> list[Row]:
     return rows
 
 
+@lru_cache(maxsize=4096)  # labels repeat down a table
+def _text_cell(text: str) -> str:
+    """Return text as CSV holds it. What looks like a spreadsheet's formula gets an apostrophe."""
+    return "'" + printable(text) if _FORMULA.match(text) else printable(text)
+
+
 def _cell(value: object) -> object:
-    """Return a value as CSV holds it. Text that looks like a spreadsheet's formula gets an apostrophe."""
+    """Return a value as CSV holds it."""
     if isinstance(value, str):
-        return "'" + printable(value) if _FORMULA.match(value) else printable(value)
+        return _text_cell(value)
     return str(value).lower() if isinstance(value, bool) else value
 
 
@@ -42,7 +49,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(_cell, header))
-    writer.writerows(map(_cell, row) for row in rows)
+    writer.writerows([one if type(one) is float else _cell(one) for one in row] for row in rows)
     return stream.getvalue()
 
 

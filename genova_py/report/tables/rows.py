@@ -32,7 +32,9 @@ def _listed(column: Any) -> list[Any]:
     if not isinstance(column, np.ndarray):
         return list(map(plain, column))
     if column.dtype.kind == "f":
-        column = np.where(np.isfinite(column), (column + 0.0).astype(object), np.array(None))
+        column, defined = column + 0.0, np.isfinite(column)
+        if not defined.all():
+            column = np.where(defined, column.astype(object), np.array(None))
     return list(column.tolist())
 
 
