@@ -117,18 +117,21 @@ def _tables(
     t_terms = np.empty((len(pairs[0]), *scores.shape, len(model)))
     expected = np.empty((*scores.shape, len(model), len(effects)))
     for row, outer in enumerate(model):
-        per_score = 1 / np.maximum(counts[outer], 1.0)
+        per_score = np.maximum(counts[outer], 1.0)
+        np.reciprocal(per_score, out=per_score)
         totals = [remaining(column.reshape(ones.shape), residual, outer) for column in columns]
         for k, (first, second) in enumerate(zip(*pairs, strict=True)):
             t_terms[k, ..., row] = remaining(totals[first] * totals[second] * per_score, outer, NO_FACETS)[0]
+        if not outer:
+            means = np.array([(own * per_score)[0] for own in totals])
+        del totals  # these tables set the peak of a large sparse run's memory
         sums = {outer: scores}
         for union in {outer | e for e in effects} - {outer}:
             squares = counts[outer] if union == residual else remaining(counts[union] ** 2, union, outer)
             sums[union] = remaining(squares * per_score, outer, NO_FACETS)[0]
+            del squares
         for column, effect in enumerate(effects):
             expected[..., row, column] = sums[outer | effect]
-        if not outer:
-            means = np.array([(own * per_score)[0] for own in totals])
         for key in [key for key in indices if outer and key[1] == outer]:
             del indices[key]
     return t_terms, expected, means
