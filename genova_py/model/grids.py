@@ -58,7 +58,7 @@ class Grid(Observations):
 
     @cached_property
     def scores(self) -> Array:
-        return self._table.transpose(self.design.order).astype(float, order="C").ravel()
+        return self._table.transpose(self.design.order).astype(float, order="C", copy=False).ravel()
 
     @cached_property
     def stored(self) -> tuple[Array, ...] | None:

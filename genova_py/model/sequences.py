@@ -8,21 +8,27 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from genova_py.errors import GenovaError
+from genova_py.model import gridding
 from genova_py.model.codes import combine, numbered, renumber
 from genova_py.model.design import Design
 from genova_py.model.design.expectation import Array
+from genova_py.model.grids import Grid
 from genova_py.model.observations import Observations, Size, observe
 from genova_py.support import limits
 
 
 def from_array(design: Design, table: Array) -> Observations:
     """Return observations from a complete table with one axis for each facet, in the design's order."""
-    labels = tuple(
-        np.tile(np.arange(n), math.prod(table.shape[g] for g in design.nests[f]))
-        for f, n in enumerate(table.shape)
-    )
     scores = np.ascontiguousarray(table.transpose(design.order), dtype=float).ravel()
-    return Observations(design, scores, table.shape, None, labels, tuple(map(numbered, table.shape)))
+    return Observations(design, scores, table.shape, None, *_numbered_levels(design, table.shape))
+
+
+def _numbered_levels(
+    design: Design, shape: Sequence[int]
+) -> tuple[tuple[Array, ...], tuple[Sequence[str], ...]]:
+    """Return the labels and names of a complete table's levels, which count from 1 in each nest."""
+    labels = tuple(np.tile(np.arange(n), design.nests[f].product(shape)) for f, n in enumerate(shape))
+    return labels, tuple(map(numbered, shape))
 
 
 def lay_out(design: Design, order: Sequence[int], sizes: Mapping[int, Size]) -> dict[int, Array]:
@@ -60,7 +66,10 @@ def from_sequence(
     """Return observations from values listed in `order`, slowest first, with NaN for a missing score."""
     distinct = [{size} if isinstance(size, int) else set(size) for size in map(sizes.__getitem__, order)]
     if all(len(d) == 1 for d in distinct) and not np.isnan(values).any():
-        return from_array(design, values.reshape([min(d) for d in distinct]).transpose(np.argsort(order)))
+        table = values.reshape([min(d) for d in distinct]).transpose(np.argsort(order))
+        if table.size >= gridding.LARGE:
+            return Grid(design, table, *_numbered_levels(design, table.shape))
+        return from_array(design, table)
     positions = lay_out(design, order, sizes)
     return from_positions(design, [positions[f] for f in range(len(design.facets))], values)
 

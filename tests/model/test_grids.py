@@ -7,7 +7,7 @@ from genova_py.gstudy import g_study
 from genova_py.model.design import FacetSet, parse_design
 from genova_py.model.grids import Grid, GridWithGaps
 from genova_py.model.plan import Estimation, Facet, Model
-from genova_py.model.sequences import from_array, from_positions
+from genova_py.model.sequences import from_array, from_positions, from_sequence
 from genova_py.uncertainty.jackknife import downdating
 from genova_py.uncertainty.normal import quadratic, two_way
 
@@ -87,3 +87,18 @@ def test_probes_stand_in_for_cross_products_to_within_one_percent(seed, monkeypa
     for data in (grid, listed):
         found, sketched = covariances(data, seed)
         assert sketched and np.sqrt(np.diag(sum(found.values())) / exact) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 0, 1)])
+def test_a_long_sequence_stays_a_grid(order, monkeypatch):
+    design, sizes = parse_design("p x (i:h)"), {0: 3000, 1: 6, 2: 5}
+    values = np.random.default_rng(3).normal(size=90_000)
+    listed = from_sequence(design, order, sizes, values)
+    monkeypatch.setattr("genova_py.model.gridding.LARGE", 100)
+    grid = from_sequence(design, order, sizes, values)
+    assert study(grid).estimate == pytest.approx(study(listed).estimate, abs=1e-12)
+    assert isinstance(grid, Grid) and "scores" not in vars(grid)
+    assert np.array_equal(grid.scores, listed.scores)
+    assert grid.cell_labels(design.main(1), design.main(1)) == listed.cell_labels(
+        design.main(1), design.main(1)
+    )
