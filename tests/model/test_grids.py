@@ -61,6 +61,15 @@ def test_a_grid_with_gaps(shape):
     assert np.array_equal(grid.scores, listed.scores)
 
 
+@pytest.mark.parametrize("cells", [24, 150, 2**15])
+def test_groups_of_any_sizes_may_be_split_or_taken_several_at_a_time(cells, monkeypatch):
+    monkeypatch.setattr("genova_py.uncertainty.jackknife.two_way._PIECE", cells)
+    grid, listed = with_gaps((40, 12))
+    g, groups = study(listed), {0: np.repeat(np.arange(10), [3, 3, 3, 3, 3, 7, 7, 1, 1, 9])[::-1]}
+    fast, plain = (downdating.estimates(one, g.effects, g.equations, groups) for one in (grid, listed))
+    assert fast == pytest.approx(plain, rel=1e-9, abs=1e-10)
+
+
 def covariances(data, seed=0):
     g = study(data)
     return quadratic.covariance_of_estimates(data, g.effects, g.equations, np.array([2.0, 3.0, 1.5]), seed)

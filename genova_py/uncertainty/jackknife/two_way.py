@@ -1,12 +1,13 @@
 """The T terms of a large two-way table with gaps, and their expectations, after deleting groups of levels.
 
-These are the tables of `downdating.py`, made a group of the long facet at a time so that no array is as
-large as the data. A facet from which nothing is deleted is one group that stays.
+These are the tables of `downdating.py`, made a few groups of the long facet at a time so that no array is
+as large as the data. A facet from which nothing is deleted is one group that stays.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,30 +31,31 @@ def tables(data: GridWithGaps, groups: Mapping[int, Array]) -> tuple[Array, Arra
     counts, totals = data.cells(long).counts, data.totals(long)
 
     members = _membership(of_short, data.count(short))
-    width = 1 if of_long is None else int(of_long.max()) + 1
     order = None if of_long is None else np.argsort(of_long, kind="stable")
-    ends = np.array([0, len(counts)]) if of_long is None else np.r_[0, np.cumsum(np.bincount(of_long))]
+    sizes = np.array([len(counts)]) if of_long is None else np.bincount(of_long)
+    starts = np.cumsum(sizes) - sizes
 
-    def of_group(group: int) -> tuple[Array, Array]:
-        """Return a long group's sums for each short level, and its levels' parts without each short group."""
-        by_level, parts = np.zeros((3, data.count(short))), np.zeros((3, 1))
-        for start in range(ends[group], ends[group + 1], step):
-            piece = slice(start, min(start + step, ends[group + 1]))
+    def of_groups(batch: range) -> tuple[Array, Array]:
+        """Return long groups' sums for each short level, and their levels' parts without each short group."""
+        by_level, parts = np.zeros((3, len(batch), data.count(short))), np.zeros((3, 1, 1))
+        first, end = starts[batch.start], starts[batch.start] + len(batch) * sizes[batch.start]
+        for start in range(first, end, step):
+            piece = slice(start, min(start + step, end))
             levels = piece if order is None else order[piece]
-            scores = table[levels]
+            scores = table[levels].reshape(len(batch), -1, table.shape[1])
             present = (scores == scores).astype(float)
             centred = np.fmax(scores.astype(float) - lowest, 0.0)
             centred -= present * (data.mean - lowest)
-            ones = np.ones(len(scores))
-            by_level += [ones @ present, ones @ centred, np.einsum("ij,ij->j", centred, centred)]
-            left_counts, left_totals = counts[levels, None], totals[levels, None]
+            ones = np.ones(scores.shape[1])
+            by_level += [ones @ present, ones @ centred, np.einsum("gij,gij->gj", centred, centred)]
+            left_counts, left_totals = (own[levels].reshape(len(batch), -1, 1) for own in (counts, totals))
             if of_short is not None:
                 left_counts, left_totals = left_counts - members(present), left_totals - members(centred)
             parts = parts + [ones @ one for one in _sums(left_counts, left_totals)]
         return by_level, parts
 
-    found = list(in_threads(of_group, range(width), data.size))
-    by_level, by_long = (np.stack(one, axis=1) for one in zip(*found, strict=True))
+    found = list(in_threads(of_groups, _batches(sizes, step), data.size))
+    by_level, by_long = (np.concatenate(one, axis=1) for one in zip(*found, strict=True))
     if of_long is not None:
         by_level, by_long = (one.sum(axis=1, keepdims=True) - one for one in (by_level, by_long))
     by_short = members(np.array([*_sums(by_level[0], by_level[1]), *by_level]))
@@ -70,6 +72,17 @@ def tables(data: GridWithGaps, groups: Mapping[int, Array]) -> tuple[Array, Arra
         return values.squeeze(axis=tuple(f for f in (0, 1) if f not in groups))
 
     return by_facet(t_terms), by_facet(expected), by_facet(total / n)
+
+
+def _batches(sizes: Array, most: int) -> list[range]:
+    """Return runs of groups of one size. Each is a single group, or has no more than `most` levels in all."""
+    edges = [0, *(1 + np.flatnonzero(np.diff(sizes))).tolist(), len(sizes)]
+    return [
+        range(start, min(start + step, end))
+        for first, end in pairwise(edges)
+        for step in [max(1, most // int(sizes[first]))]
+        for start in range(first, end, step)
+    ]
 
 
 def _membership(groups: Array | None, levels: int) -> Callable[[Array], Array]:
