@@ -118,7 +118,9 @@ def analyse_solved(plan: Plan, group: Group | None, methods: Methods) -> Analysi
     comparison = None
     if plan.compare:
         from genova_py.answers.comparison.study import compare
+        from genova_py.pipeline.unscored import refuse_unscored
 
+        refuse_unscored(plan, findings)
         comparison = compare(observed, plan.d_studies[0], plan.compare, plan.uncertainty.level)
         findings += comparison.findings
     return Analysis(

@@ -30,3 +30,20 @@ class NoError(Finding):
     level: str
     other: str
     count: int
+
+
+class TooFewToAgree(Finding):
+    """A gate or a verdict rests on a standard error of 0 from `shared` cells, which leave room for a true
+    difference that is `hidden` away from the one seen."""
+
+    level: str
+    other: str
+    shared: int
+    hidden: float
+
+
+class UnguardedSide(Finding):
+    """The tests against the baseline, of which this is one, would all pass an object that is far worse."""
+
+    test: str
+    better: str

@@ -17,12 +17,15 @@ from genova_py.model.plan import Threshold
 
 @dataclass(frozen=True)
 class Check:
-    """One requirement on one pair, given as indices of the objects. `value` is NaN where it is undefined."""
+    """One requirement on one pair, given as indices of the objects. `value` is NaN where it is undefined.
+    `se` and `shared` are the pair's."""
 
     threshold: Threshold
     level: int
     other: int
     value: float
+    se: float
+    shared: int
 
     @property
     def passed(self) -> bool:
@@ -71,7 +74,8 @@ def checks(tests: Sequence[PairTest], names: Names, families: Sequence[Judged]) 
             rows = [next(_rows_of(*names.pair(test), families))]
         for family, row, sign in rows:
             level, other = (int(side[row]) for side in family.pairs[::sign])
-            found.append(Check(test.threshold, level, other, _value(family, row, sign, test.threshold)))
+            value, pair = _value(family, row, sign, test.threshold), family.found
+            found.append(Check(test.threshold, level, other, value, pair.se[row], int(pair.shared[row])))
     return found
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from genova_py.answers.comparison import findings
+from genova_py.answers.comparison import cautions
 from genova_py.answers.comparison.cells import CellMeans, cell_means
 from genova_py.answers.comparison.estimates import Differences, Estimator, from_origin
 from genova_py.answers.comparison.gate import Check, Names, checks
@@ -70,6 +70,7 @@ def compare(g: GStudy, study: DStudy, options: Compare, level: float) -> Compari
         if len(families[name].level)
     }
     ranges = rank_ranges(judged["every"], places.groups) if "every" in judged else None
+    checked = checks(options.tests, names, list(judged.values()))
     return Comparison(
         options=options,
         level=level,
@@ -81,8 +82,12 @@ def compare(g: GStudy, study: DStudy, options: Compare, level: float) -> Compari
             f: judge(families[shown], batch.under(roles.fixing(f))[shown], options, level)
             for f in _could_be_fixed(g.data, roles)
         },
-        checks=checks(options.tests, names, list(judged.values())),
-        findings=list(_on_pairs(table, judged[shown], names.labels)),
+        checks=checked,
+        findings=[
+            *cautions.on_sides(options),
+            *cautions.on_agreement(table, judged[shown], checked, options.margin, level, names.labels),
+            *cautions.on_pairs(table, judged[shown], names.labels),
+        ],
     )
 
 
@@ -98,19 +103,6 @@ class _Batch:
         """Return each family's differences, with the errors that they have when these facets are fixed."""
         found = self.estimator.under(roles)
         return {name: found.select(rows) for name, rows in self.rows.items()}
-
-
-def _on_pairs(table: CellMeans, judged: Judged, labels: Sequence[str]) -> Iterator[Finding]:
-    """Yield what the reader of these comparisons should know of them."""
-    found, count = judged.found, len(judged.p)
-    if table.roles.shared and (pooled := int(found.pooled.sum())):
-        yield findings.PooledPairs(pooled, count)
-    if not found.pooled.all() and table.counts.min() < len(table.values):
-        yield findings.UnequalCells()
-    for kind, rows in ((findings.NoSpread, found.se == 0), (findings.NoError, np.isnan(found.se))):
-        if rows.any():
-            first = int(rows.argmax())
-            yield kind(labels[judged.pairs.level[first]], labels[judged.pairs.other[first]], int(rows.sum()))
 
 
 _NO_PAIRS = Pairs(np.zeros(0, dtype=np.intp), np.zeros(0, dtype=np.intp))

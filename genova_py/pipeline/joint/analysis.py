@@ -123,7 +123,9 @@ def analyse_jointly(plan: Plan, group: Group | None) -> JointAnalysis:
     if plan.compare is None:
         return found
     from genova_py.pipeline.joint.comparing import compare_each
+    from genova_py.pipeline.unscored import refuse_unscored
 
+    refuse_unscored(plan, [*findings, *(one for own in each for one in own.findings)])
     studies = [own.d_studies[0] for own in plans]
     return replace(found, comparisons=compare_each(g, plan, studies, scenarios[0].composites))
 

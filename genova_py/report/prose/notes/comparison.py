@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from genova_py.answers.comparison import findings
-from genova_py.report.prose.notes import note
+from genova_py.report.prose.notes import note, warning
 
 
 def _pairs(found: findings.NoSpread | findings.NoError) -> str:
@@ -41,4 +41,22 @@ def _no_error(found: findings.NoError) -> str:
     return (
         f"The difference between {_pairs(found)} has no standard error, since its few scores show no spread. "
         "It is left undecided."
+    )
+
+
+@warning(findings.TooFewToAgree, "too_few_to_agree")
+def _too_few_to_agree(found: findings.TooFewToAgree) -> str:
+    return (
+        f"{found.level} and {found.other} are within the margin only because the {found.shared:,} cells that "
+        f"they share show no spread. So few cannot rule out a further difference of {found.hidden:.2g}. "
+        "Score more, or widen the margin."
+    )
+
+
+@warning(findings.UnguardedSide, "unguarded_side")
+def _unguarded_side(found: findings.UnguardedSide) -> str:
+    guard, other = ("lower >= -", "lower") if found.better == "higher" else ("upper <= ", "higher")
+    return (
+        f"The requirement {found.test} passes whatever is far worse than the baseline, since {found.better} "
+        f"scores are taken as better. Test difference.{guard}MARGIN, or say --better {other}."
     )

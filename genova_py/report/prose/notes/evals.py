@@ -45,6 +45,14 @@ def _empty_logs(found: findings.EmptyLogs) -> str:
     return f"Logs with no scores are left out: {listing(found.logs, most=_MOST)}."
 
 
+@warning(findings.CrashedLogs, "empty_logs")
+def _crashed_logs(found: findings.CrashedLogs) -> str:
+    return (
+        f"Only older logs count for a model whose latest run failed: {listing(found.logs, most=_MOST)}. "
+        "Run it again, or remove that log."
+    )
+
+
 @warning(findings.LostModels, "lost_models")
 def _lost_models(found: findings.LostModels) -> str:
     return f"These models are left out, because their logs hold no scores: {listing(found.models)}."

@@ -41,6 +41,12 @@ class EmptyLogs(Finding):
     logs: Sequence[str]
 
 
+class CrashedLogs(Finding):
+    """These runs failed before they scored anything, and their models have only older logs of the task."""
+
+    logs: Sequence[str]
+
+
 class LostModels(Finding):
     """These models have logs but no score, and are left out."""
 

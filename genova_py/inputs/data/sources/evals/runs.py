@@ -40,14 +40,23 @@ def distinct_runs(logs: Sequence[Log]) -> tuple[list[Log], list[Finding]]:
     return _number_reruns(kept, found), found
 
 
+def _crashed(log: Log) -> bool:
+    """Return whether a run has no scores because it failed, and not because none were asked for."""
+    return not log.scorers and (log.status != "success" or any(one.errored for one in log.samples))
+
+
 def _last_attempts(logs: Sequence[Log], found: list[Finding]) -> list[Log]:
     """Return each run's last log that has scores. A retry holds again the samples that had been scored."""
     scored = [log for log in logs if log.scorers]
     models = {log.model for log in scored}
     if lost := [log.model for log in logs if log.model not in models]:
         found.append(findings.LostModels(list(dict.fromkeys(lost))))
-    if empty := [log.path.name for log in logs if log.model in models and not log.scorers]:
-        found.append(findings.EmptyLogs(empty))
+    crashed = [same[-1] for same in by_run(logs) if _crashed(same[-1]) and any(log.scorers for log in same)]
+    if crashed:
+        found.append(findings.CrashedLogs([log.path.name for log in crashed]))
+    empty = [log for log in logs if log.model in models and not log.scorers and log not in crashed]
+    if empty:
+        found.append(findings.EmptyLogs([log.path.name for log in empty]))
     attempts = grouped(scored, lambda log: (log.model, log.task, log.attempt)).values()
     if retried := [log.path.name for same in attempts for log in same[:-1]]:
         found.append(findings.Retried(retried))

@@ -109,6 +109,15 @@ def test_a_retry_counts_once(tmp_path, write):
     assert (scores(results), codes(results)) == ({"a": 12, "b": 12}, {"retried_logs", "empty_logs"})
 
 
+@pytest.mark.parametrize(("crash_is_last", "warned"), [(True, {"empty_logs"}), (False, set())])
+def test_older_scores_do_not_silently_stand_in_for_a_run_that_crashed(tmp_path, write, crash_is_last, warned):
+    write("a")
+    runs = [{"scorers": (), "status": "error"}, {}]
+    for run in reversed(runs) if crash_is_last else runs:
+        write("b", **run)
+    assert warnings(genova_py.analyze(tmp_path, brief=True)) == warned
+
+
 def test_a_rerun_adds_epochs_or_is_compared_as_a_log(tmp_path, write):
     for folder in ("before", "after"):
         write("a", folder=folder, task="t")
