@@ -70,7 +70,7 @@ LAYOUTS = {
     ),
 }
 POWER_LAYOUTS = [f"80 questions x {n} judges" for n in (2, 3, 4, 10)]
-POWER_LAYOUTS += [f"{n} clusters of 12 questions" for n in (4, 25)]
+POWER_LAYOUTS += [f"{n} clusters of 12 questions" for n in (2, 4, 25)]
 
 
 def _variances(design, layout, strength):

@@ -49,6 +49,7 @@ class _Parts(NamedTuple):
     averaged: Array  # those whose sizes divide the component
     primary: Array  # those that give it n - 1 degrees of freedom
     nests: Array  # those that give it n
+    inside: Array  # (effects, effects) whether the second's mean square holds the first's component
 
 
 @lru_cache(maxsize=32)
@@ -72,6 +73,9 @@ def _parts(spec: Spec, effects: tuple[Effect, ...]) -> _Parts:
         indicators([e & spec.averaged for e in closed.values()]),
         indicators([design.primary(e) for e in sampled]),
         indicators([e - design.primary(e) for e in sampled]),
+        np.array([[b <= a for b in closed.values()] for a in closed.values()]).reshape(
+            len(closed), len(closed)
+        ),
     )
 
 
@@ -80,6 +84,8 @@ def detectable_difference(sem: Array, g: GStudy, spec: Spec, sizes: Sequence[flo
 
     With many levels that is 2.8 √2 SEMs. With three judges a test has two df for what judges add, and would
     find such a difference less than half the time. So each component has the multiplier of its own df.
+    Even if judges add nothing, a test cannot know that, and meets the residual in their mean square too. So
+    half of each component has the fewest df of any mean square that holds it.
     """
     parts = _parts(spec, g.effects)
     levels = np.minimum(np.stack(np.broadcast_arrays(*sizes), axis=-1), _UNLIMITED)
@@ -87,5 +93,9 @@ def detectable_difference(sem: Array, g: GStudy, spec: Spec, sizes: Sequence[flo
     errors = components * np.exp(-np.log(levels) @ parts.averaged.T)
     df = np.exp(np.log(np.maximum(levels - 1, 1.0)) @ parts.primary.T + np.log(levels) @ parts.nests.T)
     total, least = errors.sum(axis=-1), errors_needed(np.array(math.inf))
-    surplus = (errors * (errors_needed(df) ** 2 - least**2)).sum(axis=-1) / np.where(total > 0, total, 1.0)
+    own = errors_needed(df) ** 2
+    worst = (
+        np.stack([own[..., holds].max(axis=-1) for holds in parts.inside], axis=-1) if parts.chosen else own
+    )
+    surplus = (errors * ((own + worst) / 2 - least**2)).sum(axis=-1) / np.where(total > 0, total, 1.0)
     return np.asarray(np.sqrt(2 * (least**2 + surplus)) * sem)

@@ -23,6 +23,10 @@ from genova_py.report.sections.blocks import (
 from genova_py.results import Row, Run
 
 _DETECTABLE = "detectable_difference"
+_ABOUT_PLANS = (
+    "The detectable difference is the true difference that a design would find 80% of the time. With only a "
+    "few levels of a random facet, such as two judges or four clusters, count on nearer 70%."
+)
 _MOST_ROWS = 60
 _NEAR_CHOSEN = 3
 _DIGITS_SPARED = 2  # of the four that `decimals_for` gives: two digits of an error are enough
@@ -120,8 +124,7 @@ def planning(run: Run, studies: Sequence[str]) -> Iterator[Section]:
     aims = {name: run._view.studies[name].measure or _DETECTABLE for name in studies}
     short = [name for name in studies if aims[name].startswith(_DETECTABLE) and name not in cut]
     if short:
-        about = "The detectable difference is the true difference that a design would find 80% of the time."
-        yield Section("Planning", [about, *(_planned(run, name) for name in short)])
+        yield Section("Planning", [_ABOUT_PLANS, *(_planned(run, name) for name in short)])
     yield from (one for one in dstudy.studies(run) if one.topic[1] in set(studies) - set(short))
 
 

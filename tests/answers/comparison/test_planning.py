@@ -46,6 +46,19 @@ def test_fixed_judges_cost_no_degrees_of_freedom():
     assert random["detectable_difference"] / random["relative_sem"] > 3 * 2**0.5
 
 
+@pytest.mark.parametrize("judges", [2, 3])
+def test_a_plan_does_not_count_on_few_judges_adding_nothing(judges):
+    known = {"m": 0, "q": 1, "j": 1, "qj": 1, "mq": 0.5, "mj": 0, "mqj": 1}
+    control = {**PILOT, "facets": {"m": 5, "q": 40, "j": judges}, "components": known}
+    size = genova_py.run(control).table("d_study")[0]["detectable_difference"]
+    random = np.random.default_rng(0)
+    table = random.normal(size=(80, 40, judges)) + random.normal(0, 0.5**0.5, (80, 40, 1))
+    table[:40] += size
+    rows = genova_py.analyze(table, "m x q x j", compare=True, uncertainty="none").table("comparisons")
+    found = [row["p"] < 0.05 for row in rows if (int(row["level"]) <= 40) != (int(row["other"]) <= 40)]
+    assert 0.6 < np.mean(found) < 0.95
+
+
 def test_the_search_finds_what_trying_every_design_does():
     sizes = {"q": "1..60", "j": "1..6"}
     goal = {"target": "detectable_difference <= 0.12", "cost": {"q": 3, "q*j": 1, "j": 20}, "limits": sizes}
