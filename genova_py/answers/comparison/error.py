@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.special import stdtr, stdtrit
 
 from genova_py.answers.comparison.roles import Roles
 from genova_py.model.design import FacetSet
@@ -18,6 +18,12 @@ _POWER_AT_TWO_DF = 1.5
 _ZEROED_AT_ONE_DF = 0.5
 _INFLATION_POWER = 3
 _ROUNDING = 1e-12  # a share of a variance this small is rounding error
+
+
+def t_quantile(probability: float, df: Array) -> Array:
+    """Return a quantile of t for each df. Many pairs have the same df, and each is solved for once."""
+    distinct, index = np.unique(df, return_inverse=True)
+    return np.asarray(stdtrit(distinct, probability)[index].reshape(np.shape(df)))
 
 
 @dataclass(frozen=True)
@@ -78,13 +84,22 @@ class Error:
         t = np.divide(size, se, out=np.where(size > 0, np.inf, 0.0), where=se > 0)
         return np.asarray(2 * stdtr(self.df, -t))
 
+    @cached_property
+    def _single_errors(self) -> Array:
+        """The standard errors that each take one facet's mean square as the whole error, and else 0."""
+        counts = np.isfinite(self.term_df) & (self.raw_terms > _ROUNDING * self.variance[:, None])
+        return np.asarray(np.sqrt(np.where(counts, np.minimum(self.raw_terms, self.variance[:, None]), 0.0)))
+
     def p_by_single_facets(self, difference: Array) -> Array:
         """Return the largest p of the t tests that each take one facet's mean square as the whole error."""
-        counts = np.isfinite(self.term_df) & (self.raw_terms > _ROUNDING * self.variance[:, None])
-        variances = np.minimum(self.raw_terms, self.variance[:, None])
-        counts &= variances > 0
-        t = np.abs(difference)[:, None] / np.sqrt(np.where(counts, variances, 1.0))
+        counts = self._single_errors > 0
+        t = np.abs(difference)[:, None] / np.where(counts, self._single_errors, 1.0)
         return np.asarray(np.where(counts, 2 * stdtr(self.term_df, -t), 0.0).max(axis=1))
+
+    def reach_by_single_facets(self, p: float) -> Array:
+        """Return the size of difference at which `p_by_single_facets` falls to p."""
+        df = np.where(self._single_errors > 0, self.term_df, 1.0)
+        return np.asarray((t_quantile(1 - p / 2, df) * self._single_errors).max(axis=1))
 
 
 def _kept_share(sampled: list[FacetSet], weights: Array, parts: Array, used: Array) -> Array:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from genova_py.answers.comparison import floor
 from genova_py.answers.comparison.cells import CellMeans
 from genova_py.answers.comparison.error import Error
 from genova_py.answers.comparison.paired import difference_effects, paired
@@ -18,8 +19,6 @@ from genova_py.model.design.expectation import Array
 ENOUGH_CELLS = 10
 """Fewer shared cells than this are too few if they are under half of an object's, or show no spread."""
 
-_TUNED_AT = 0.05
-
 
 @dataclass(frozen=True)
 class Differences:
@@ -29,6 +28,7 @@ class Differences:
     se: Array
     df: Array
     p: Array
+    least_reach: Array  # the least half-width of an interval that agrees with the floor under p
     shared: Array
     pooled: Array
     by_facet: Array  # (pairs, facets) the share of the error variance that each facet has a part in
@@ -51,11 +51,12 @@ class Estimator:
         effects = difference_effects(table.roles, g.effects)
         self.paired = paired(table, effects, pairs) if effects else None
 
-    def under(self, roles: Roles) -> Differences:
-        """Return the differences, with the errors that they have when these facets are fixed."""
+    def under(self, roles: Roles, level: float = floor.TUNED_LEVEL) -> Differences:
+        """Return the differences, with the errors that they have when these facets are fixed. `level` is
+        that of their intervals."""
         table, pairs, count = self.table, self.pairs, len(self.pairs.level)
         difference = table.means[pairs.level] - table.means[pairs.other]
-        variance, df, p, shared = np.zeros((4, count))
+        variance, df, p, reach, shared = np.zeros((5, count))
         by_facet, pooled = np.zeros((count, len(roles.sizes))), np.ones(count, dtype=bool)
         if self.paired:
             error = self.paired.error(roles)
@@ -64,28 +65,42 @@ class Estimator:
             variance, df, by_facet, shared = error.variance, error.df, error.by_facet, self.paired.sums.shared
             pooled = ~self.paired.estimable | self._too_few(shared, error)
             difference = np.where(pooled, difference, self.paired.sums.difference)
-            p = self._guarded_p(error, difference, roles, ~pooled & (pairs.other != table.origin))
+            tested = ~pooled & (pairs.other != table.origin)
+            p = self._guarded_p(error, difference, roles, tested)
+            if level > floor.TUNED_LEVEL:
+                reach = self._guarded_reach(error, 1 - level, roles, tested)
         if pooled.any():
             error = pooled_error(self.g, table, roles, pairs.select(pooled))
             known = np.where(error.variance > 0, 1.0, np.nan)
             variance[pooled], df[pooled] = known * error.variance, known * error.df
-            p[pooled], by_facet[pooled] = known * _floored_p(error, difference[pooled]), error.by_facet
+            p[pooled], by_facet[pooled] = known * floor.floored_p(error, difference[pooled]), error.by_facet
+            if level > floor.TUNED_LEVEL:
+                reach[pooled] = floor.floored_reach(error, 1 - level)
         shares = by_facet / np.where(variance > 0, variance, np.nan)[:, None]
-        return Differences(difference, np.sqrt(variance), df, p, shared, pooled, shares)
+        return Differences(difference, np.sqrt(variance), df, p, reach, shared, pooled, shares)
 
     def _guarded_p(self, error: Error, difference: Array, roles: Roles, tested: Array) -> Array:
         """Return the paired p values, where a very small one needs a second witness.
 
-        The df suit a test at 5%. Further out they fail: three judges who agree by chance give p < .0005 up to
-        fifty times too often, and Holm's method relies on such values. So p is never far below both that of
-        the single facets' tests and that from the pooled components, which all objects help to estimate.
+        It is never far below both the p of the single facets' tests and that from the pooled components,
+        which all objects help to estimate.
         """
-        p, floored = error.p_value(difference), _floored_p(error, difference)
+        p, floored = error.p_value(difference), floor.floored_p(error, difference)
         if (raised := tested & (floored > p * (1 + 1e-6))).any():
             witness = pooled_error(self.g, self.table, roles, self.pairs.select(raised))
-            pooled = np.where(witness.variance > 0, _floored_p(witness, difference[raised]), 1.0)
-            p[raised] = np.clip(_below_the_level(pooled), p[raised], floored[raised])
+            pooled = np.where(witness.variance > 0, floor.floored_p(witness, difference[raised]), 1.0)
+            p[raised] = np.clip(floor.as_floor(pooled), p[raised], floored[raised])
         return p
+
+    def _guarded_reach(self, error: Error, p: float, roles: Roles, tested: Array) -> Array:
+        """Return the size of difference at which the floor of `_guarded_p` falls to p."""
+        unbent = floor.before_bending(p)
+        reach = error.reach_by_single_facets(unbent)
+        if tested.any():
+            witness = pooled_error(self.g, self.table, roles, self.pairs.select(tested))
+            pooled = np.where(witness.variance > 0, floor.floored_reach(witness, unbent), np.inf)
+            reach[tested] = np.minimum(reach[tested], pooled)
+        return reach
 
     def _too_few(self, shared: Array, error: Error) -> Array:
         """Return which pairs' shared cells are too few to stand for them. Two or three ratings often differ
@@ -94,14 +109,3 @@ class Estimator:
         smaller = np.minimum(table.counts[pairs.level], table.counts[pairs.other])
         no_spread = (error.variance == 0) & (pairs.other != table.origin)
         return np.asarray((shared < ENOUGH_CELLS) & ((2 * shared < smaller) | no_spread))
-
-
-def _below_the_level(p: Array) -> Array:
-    """Return p values bent to stay under 5%, so that as floors they change no test at that level."""
-    return np.asarray(p / (1 + p / _TUNED_AT))
-
-
-def _floored_p(error: Error, difference: Array) -> Array:
-    """Return the t test's p, but never far below that of a test on any one facet's means."""
-    floor = _below_the_level(error.p_by_single_facets(difference))
-    return np.asarray(np.maximum(error.p_value(difference), floor))

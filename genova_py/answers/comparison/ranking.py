@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from genova_py.answers.comparison.cells import CellMeans, cell_means
+from genova_py.answers.comparison.error import t_quantile
 from genova_py.answers.comparison.estimates import from_origin
 from genova_py.answers.comparison.paired import difference_effects, paired
 from genova_py.answers.comparison.roles import roles_of
-from genova_py.answers.comparison.verdicts import BETTER, Judged, t_quantile
+from genova_py.answers.comparison.verdicts import BETTER, Judged
 from genova_py.gstudy.setup import harmonic_mean
 from genova_py.model.design.expectation import Array
 from genova_py.model.observations import Observations

@@ -63,7 +63,7 @@ def compare(g: GStudy, study: DStudy, options: Compare, level: float) -> Compari
         remedy = "Objects are compared within each level of a fixed nest. Leave the nest random."
         raise GenovaError(f"there is no pair of {names.facet} to compare", remedy, options.place)
     batch = _Batch(g, table, families)
-    found = batch.under(roles)
+    found = batch.under(roles, level)
     judged = {
         name: judge(families[name], found[name], options, level)
         for name in dict.fromkeys([shown, "every", "named"])
@@ -79,7 +79,7 @@ def compare(g: GStudy, study: DStudy, options: Compare, level: float) -> Compari
         ranking=ranking(table, places, found["means"].se, found["means"].df, ranges, level),
         judged=judged[shown],
         if_fixed={
-            f: judge(families[shown], batch.under(roles.fixing(f))[shown], options, level)
+            f: judge(families[shown], batch.under(roles.fixing(f), level)[shown], options, level)
             for f in _could_be_fixed(g.data, roles)
         },
         checks=checked,
@@ -99,9 +99,9 @@ class _Batch:
         self.rows = dict(zip(families, map(slice, [0, *ends], ends), strict=False))
         self.estimator = Estimator(g, table, Pairs(*np.hstack(list(families.values()))))
 
-    def under(self, roles: Roles) -> dict[str, Differences]:
+    def under(self, roles: Roles, level: float) -> dict[str, Differences]:
         """Return each family's differences, with the errors that they have when these facets are fixed."""
-        found = self.estimator.under(roles)
+        found = self.estimator.under(roles, level)
         return {name: found.select(rows) for name, rows in self.rows.items()}
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
+from genova_py.answers.comparison.error import t_quantile
 from genova_py.answers.comparison.estimates import Differences
 from genova_py.answers.comparison.planning import POWER
 from genova_py.answers.comparison.sums import Pairs
@@ -37,12 +37,6 @@ class Judged:
         return np.asarray((self.verdict == BETTER) | (self.verdict == WORSE))
 
 
-def t_quantile(probability: float, df: Array) -> Array:
-    """Return a quantile of t for each df. Many pairs have the same df, and each is solved for once."""
-    distinct, index = np.unique(df, return_inverse=True)
-    return np.asarray(stdtrit(distinct, probability)[index])
-
-
 def holm(p: Array) -> Array:
     """Return Holm's step-down adjustment. An undefined p value stays so, and is not counted."""
     count = np.count_nonzero(~np.isnan(p))
@@ -55,13 +49,13 @@ def holm(p: Array) -> Array:
 def judge(pairs: Pairs, found: Differences, options: Compare, level: float) -> Judged:
     """Return the verdicts on a family of pairs. A difference that is real but within the margin does not
     matter, so `equivalent` goes before `better`."""
-    critical = t_quantile((1 + level) / 2, found.df)
-    lower, upper = found.difference - critical * found.se, found.difference + critical * found.se
+    reach = np.maximum(t_quantile((1 + level) / 2, found.df) * found.se, found.least_reach)
+    lower, upper = found.difference - reach, found.difference + reach
     p = found.p
     adjusted = holm(p) if options.adjust == "holm" else p
     gain = found.difference if options.better == "higher" else -found.difference
     verdict = np.where(adjusted < 1 - level, np.where(gain > 0, BETTER, WORSE), UNDECIDED)
     if options.margin is not None:
         verdict[(lower >= -options.margin) & (upper <= options.margin)] = EQUIVALENT
-    detectable = (critical + t_quantile(POWER, found.df)) * found.se
+    detectable = reach + t_quantile(POWER, found.df) * found.se
     return Judged(pairs, found, lower, upper, p, adjusted, verdict, detectable)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import genova_py
 from genova_py import GenovaError
@@ -188,3 +189,22 @@ def test_a_gate_is_for_the_named_score_or_the_first_composite_or_all(keys, named
     )
     assert {row["variable"] for row in results.table("requirements")} == tested
     assert "FAILED" in results.runs[0].summary[-1]
+
+
+@pytest.mark.parametrize("level", [0.951, 0.99, 0.999])
+def test_the_end_of_an_interval_is_where_the_floored_p_reaches_the_level(level):
+    random = np.random.default_rng(0)
+    table = random.normal(size=(8, 20, 3)) + random.normal(size=(8, 20, 1))
+
+    def rows(scores):
+        keys = {"baseline": "1", "uncertainty": {"level": level, "methods": "normal"}}
+        return genova_py.analyze(scores, "m x q x j", **keys).table("comparisons")
+
+    found = rows(table)
+    plain = [stats.t.ppf((1 + level) / 2, row["df"]) * row["se"] for row in found]
+    wider = [(row["upper"] - row["difference"]) / one for row, one in zip(found, plain, strict=True)]
+    assert min(wider) > 1 - 1e-9
+    assert max(wider) > 1.01 or level < 0.999
+    for row in found:
+        table[int(row["level"]) - 1] -= row["lower"]
+    assert [row["p"] for row in rows(table)] == pytest.approx([1 - level] * 7, rel=1e-6)
