@@ -122,6 +122,11 @@ class JointScores:
         cells = self.cells(self.linked)
         return all(len(numbers) == cells.total for numbers in cells.numbers)
 
+    @property
+    def weighed_alike(self) -> bool:
+        """Whether each linked cell has the same share of an object's scores in every variable."""
+        return self.complete and (not self.unlinked or all(one.balanced for one in self.each))
+
     @cached_property
     def linked_design(self) -> Design:
         return self.design.without(self.unlinked)

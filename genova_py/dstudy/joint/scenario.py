@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from genova_py.dstudy import Scenario, scenario
-from genova_py.dstudy.joint.overlap import observed_agreement, planned_agreement
+from genova_py.dstudy.joint.overlap import observed_weights, planned_agreement
 from genova_py.errors import GenovaError, at, listing
 from genova_py.gstudy.joint.matrices import with_variances
 from genova_py.gstudy.joint.setup import JointSetup
 from genova_py.model.design import Effect, FacetSet
 from genova_py.model.design.expectation import Array
+from genova_py.model.joint_scores import JointScores
 from genova_py.model.plan import DStudy
 from genova_py.model.variables import (
     PlannedSize,
@@ -107,27 +108,28 @@ def join(g: JointSetup, each: Sequence[Scenario], sizes: Sizes) -> JointScenario
             weights[:, k] = 0.0
         elif apart:  # the variables sample the same universe, but each on its own
             weights[1:, k] = 0.0
+        elif g.scores and _differs_as_observed(g.scores, each, given[0], effect):
+            weights[:, k] = observed_weights(g.scores, each, effect)
         else:
-            weights[:, k] *= _agreement(g, each, given, effect)
+            weights[:, k] *= planned_agreement(spec, given, effect)
     scales = np.array([one.scale for one in each])
     forms = np.einsum("kevu,ef->kfvu", weights, g.to_random) * np.outer(scales, scales)
     forms = with_variances(forms, np.stack([one.forms for one in each], axis=-1))
     return JointScenario(tuple(each), linked, with_variances(weights, own), forms)
 
 
-def _agreement(
-    g: JointSetup, each: Sequence[Scenario], given: Sequence[Mapping[int, PlannedSize]], effect: Effect
-) -> Array:
-    """Return how far the variables' cells of a linked effect agree: as observed, or else as planned."""
+def _differs_as_observed(
+    scores: JointScores, each: Sequence[Scenario], given: Mapping[int, PlannedSize], effect: Effect
+) -> bool:
+    """Return whether the variables' cells of a linked effect differ as in the data, and not as planned."""
     spec = each[0].spec
-    if g.scores and spec.design == g.design:
-        # Variables that are each balanced may still have other levels of a linked facet, until it is sized.
-        sampled = effect & spec.averaged or effect
-        differ = not g.scores.complete and not sampled <= FacetSet(given[0]) | FacetSet(each[0].study.pools)
-        balanced = all(one.balanced for one in g.scores.each)
-        if (differ and (balanced or effect <= spec.object)) or any(_as_observed(one, effect) for one in each):
-            return observed_agreement(g.scores, spec, effect)
-    return planned_agreement(spec, given, effect)
+    if spec.design != scores.design or scores.weighed_alike:
+        return False
+    # Variables that are each balanced may still have other levels of a linked facet, until it is sized.
+    sampled = effect & spec.averaged or effect
+    differ = not scores.complete and not sampled <= FacetSet(given) | FacetSet(each[0].study.pools)
+    balanced = all(one.balanced for one in scores.each)
+    return (differ and (balanced or effect <= spec.object)) or any(_as_observed(one, effect) for one in each)
 
 
 def _as_observed(one: Scenario, effect: Effect) -> bool:

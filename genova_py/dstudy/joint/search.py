@@ -2,7 +2,8 @@
 
 The variables are added one at a time. A partial design is dropped when another costs no more and does at
 least as well, since errors add up: what the other variables bring cannot change the order of the two. So the
-result is that of an exhaustive search.
+result is that of an exhaustive search. Where the variables lack different cells, errors add up only roughly,
+and the designs that are left are then computed one by one.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ from genova_py.support.progress import track
 _CHUNK = 2**16
 _ALL_KEPT = 20_000  # designs; of more, an interval's end is sought among the frontier's only
 _MOST_JUDGED = 400
-_PAST_THE_CHOSEN = 1.5  # the frontier of a split goes on to this many times the chosen cost
+_PAST_THE_CHOSEN = 1.5  # the frontier of a split, or a rough one, goes on to this many times the chosen cost
 
 Judge = Callable[[Sizes], float]
 """Returns the end of the interval that the search aims at, for a design with these sizes."""
@@ -58,9 +59,8 @@ class _Search:
         self.space, self.search = space, search
         rows = math.prod(high - low + 1 for low, high in space.linked_ranges)
         limits.SEARCH.check(rows * space.options.shape[1])
-        self.keeps_all = (
-            bool(search.measure.end) and rows * space.options.shape[1] ** len(space.variables) <= _ALL_KEPT
-        )
+        most = _MOST_JUDGED if space.rough else _ALL_KEPT if search.measure.end else 0
+        self.keeps_all = rows * space.options.shape[1] ** len(space.variables) <= most
 
     def merit(self, values: Array) -> Array:
         """Return the values so that larger is better, and undefined is worst."""
@@ -118,6 +118,15 @@ class _Search:
             found = Designs(np.vstack([found.sizes[:, old], one.sizes[:, new]]), costs, variances)
         return self._kept(found)
 
+    def made_exact(self, designs: Designs, cap: float) -> tuple[Designs, bool]:
+        """Return the designs within a cost, or else the first and the last, with the variances of their own
+        scenarios; and whether they had those already."""
+        within = np.flatnonzero(designs.costs <= cap)
+        designs = designs.take(within if within.size else np.unique([0, len(designs.costs) - 1]))
+        each = track(designs.sizes.T, len(designs.costs), "Searching")
+        exact = np.array([self.space.exact(design) for design in each]).T
+        return designs._replace(variances=exact), np.allclose(exact[:3], designs.variances[:3], 1e-9, 0)
+
     def designs(self, enough: Callable[[Designs], float]) -> Designs:
         """Return the designs to choose from. `enough` gives a cost past which none can be wanted, from those
         that treat all variables alike."""
@@ -151,7 +160,9 @@ def optimize_jointly(variable: str, space: JointSpace, search: Search, judge: Ju
 
     def value(designs: Designs, k: int) -> float:
         if not search.measure.end:
-            return float(space.values(designs.variances[:, k]))
+            return float(
+                space.values(space.exact(designs.sizes[:, k]) if space.rough else designs.variances[:, k])
+            )
         if (key := designs.sizes[:, k].tobytes()) not in known:
             known[key] = judge(space.sizes_of(designs.sizes[:, k]))
         return known[key]
@@ -168,8 +179,11 @@ def optimize_jointly(variable: str, space: JointSpace, search: Search, judge: Ju
         k = first_to_meet(even)
         return -1.0 if k is None else _PAST_THE_CHOSEN * float(even.costs[k])
 
-    designs = run.designs(enough)
-    estimates, proven = space.values(designs.variances), True
+    designs, proven = run.designs(enough), True
+    if space.rough:
+        designs, unchanged = run.made_exact(designs, math.inf if run.keeps_all else enough(designs))
+        proven = unchanged or run.keeps_all
+    estimates = space.values(designs.variances)
     front = run.front(designs.costs, estimates)
     if search.measure.end:
         if target:

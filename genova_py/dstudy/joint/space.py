@@ -81,6 +81,18 @@ class JointSpace:
         return Space(g, own_study(self.g, self.study, variable), self._search, self.formula)
 
     @property
+    def rough(self) -> bool:
+        """Whether the variables' cells may agree more at some sizes, so that `shared` is approximate."""
+        scores, averaged = self.g.scores, self.first.each[0].spec.averaged
+        differ = scores is not None and not scores.weighed_alike
+        return differ and len(self.variables) > 1 and self.first.linked.meets(averaged)
+
+    def exact(self, design: Array) -> Array:
+        """Return the four variances of one design, as its own scenario gives them."""
+        joint = joint_scenario(self.g, self.study, self.sizes_of(design))
+        return np.asarray(joint.matrices(self.g.used) @ self.weights @ self.weights)
+
+    @property
     def linked_ranges(self) -> list[tuple[int, int]]:
         return [self._ranges[f] for f in self.linked]
 
@@ -109,7 +121,8 @@ class JointSpace:
     def _covariances(self) -> Array:
         """Return (4, effects, V, V): the weighted covariances, as far as the variables' cells agree.
 
-        That agreement does not depend on the sizes. A weight can vanish at either end, so both are tried.
+        That agreement is taken not to depend on the sizes. A weight can vanish at either end, so both are
+        tried.
         """
         g, sizes = self.g, {f: float(high) for f, (_, high) in self._ranges.items()}
         lowest = {f: float(low) for f, (low, _) in self._ranges.items()}
@@ -117,7 +130,7 @@ class JointSpace:
             correlations(
                 joint_scenario(g, self.study, self.held._replace(common={**self.held.common, **own})).weights
             )
-            for own in (sizes, lowest)
+            for own in (lowest, sizes)
         ]
         agreement = np.nan_to_num(np.where(np.isnan(found[0]), found[1], found[0]))
         terms = agreement * np.tensordot(g.to_random, g.used, 1) * np.outer(self.weights, self.weights)
@@ -126,7 +139,7 @@ class JointSpace:
     def shared(self, linked: Array) -> Designs:
         """Return what the linked facets cost at these sizes, and what the covariances add."""
         g, points = self.g, self._points(linked, self.options[:, :1])
-        alike = all(one.collection is None for one in self.first.each) and not self.held.own
+        alike = all(one.collection is None for one in self.first.each) and not (self.held.own or self.rough)
         scales = np.array([one.scale for one in self.first.each])
         terms = self._covariances()
         variances = np.zeros((4, len(points[0])))

@@ -59,3 +59,51 @@ def test_a_variable_that_lacks_whole_raters_and_persons(missing):
     assert covariances(planned)["absolute"] == pytest.approx(
         (components(planned)["i"] + components(planned)["ip"])[0, 1] / 3
     )
+
+
+def test_fixed_nests_that_the_variables_weigh_differently():
+    data = dense.draw_joint(np.random.default_rng(2), P_IH, [{"p": 9, "h": 2, "i": 6}] * 2, "ph")
+    levels = data.table.levels
+    data = data.take((levels["h"] != data.variable) | (levels["i"] % 6 < 2))  # 2 and 6 items, and 6 and 2
+    results = analysed(data, "p", d_studies=[{"fixed": ["h"]}])
+    own = components(results)
+    shared = 2 / 8 * 6 / 8 + 6 / 8 * 2 / 8
+    assert covariances(results)["universe"] == pytest.approx((own["p"] + shared * own["hp"])[0, 1])
+
+
+@pytest.mark.parametrize("missing", [0.0, 0.2])
+def test_a_finite_universe_moves_its_share_out_of_the_errors(missing):
+    data = dense.draw_joint(np.random.default_rng(1), P_I, [{"p": 9, "i": 6}] * 2, "pi", missing)
+    data = data.take((data.variable == 0) | (data.table.levels["i"] > 1))
+    infinite, finite = analysed(data, "p"), analysed(data, "p", d_studies=[{"universe": {"i": 8}}])
+    own, before, after = components(infinite), covariances(infinite), covariances(finite)
+    assert after["observed"] == pytest.approx(before["observed"])
+    assert after["absolute"] == pytest.approx(before["absolute"] - (own["i"] + own["ip"])[0, 1] / 8)
+
+
+def sparse_panel(persons=200, pool=8):
+    """Each variable has its own draw of 2 raters for each person."""
+    random = np.random.default_rng(3)
+    data = dense.draw_joint(random, P_I, [{"p": persons, "i": pool}] * 2, "pi")
+    order = random.random((2, persons, pool)).argsort(axis=2)
+    return data.take(order[data.variable, data.table.levels["p"], data.table.levels["i"]] < 2)
+
+
+@pytest.mark.parametrize("raters", [1, 5])
+def test_separate_draws_from_a_pool_meet_by_chance_at_any_size(raters):
+    results = analysed(sparse_panel(), "p", d_studies=[{"sizes": {"i": raters}}], show=["d_components"])
+    rows = [row for row in results.table("d_covariance_components") if row["variable"] != row["other"]]
+    # In 200 persons the observed chance has a standard error of 11%, which one rater doubles.
+    assert 1 / rows[-1]["divisor"] == pytest.approx(1 / 8, rel=0.5 if raters == 1 else 0.05)
+
+
+@pytest.mark.parametrize("lacking", ["draws", "occasion"])
+def test_a_search_gives_the_figures_of_each_design_listed(lacking):
+    data = sparse_panel(100)
+    if lacking == "occasion":
+        data = dense.draw_joint(np.random.default_rng(4), P_I_O, [{"p": 9, "i": 4, "o": 3}] * 2, "pio")
+        data = data.take((data.variable == 0) | (data.table.levels["o"] > 0))
+    studies = [{"sizes": {"i": "1..6"}}, {"optimize": {"budget": 99, "limits": {"i": "1..6"}}}]
+    results = analysed(data, "p", d_studies=studies, composites={"sum": {"A": 1, "B": 1}})
+    listed = [row["phi"] for row in results.table("d_study") if row["variable"] == "sum"]
+    assert [row["phi"] for row in results.table("optimum")] == pytest.approx(listed[:6])

@@ -127,8 +127,8 @@ def _held_weights(found: d_study.HeldWeights) -> str:
 @note(d_study.SearchedInPart, "searched_in_part")
 def _searched_in_part(found: d_study.SearchedInPart) -> str:
     return (
-        f"{found.study} has too many designs to compute every interval, so it tried only the best by their "
-        "estimates. Another may do slightly better; with narrower limits, all are tried."
+        f"{found.study} has too many designs to compute each in full, so it tried only the most promising. "
+        "Another may do slightly better; with narrower limits, all are tried."
     )
 
 
