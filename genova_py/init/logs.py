@@ -9,6 +9,7 @@ from typing import Any
 from genova_py.errors import Note, listing
 from genova_py.inputs.control.nodes import from_yaml
 from genova_py.inputs.control.plans import build
+from genova_py.inputs.data.sources.evals.log import mapping
 from genova_py.inputs.data.sources.evals.table import LoggedScores
 from genova_py.inputs.from_logs import completed
 from genova_py.report.prose.notes import word_all
@@ -30,11 +31,13 @@ def _remarks(logs: LoggedScores, keys: Mapping[str, Any]) -> dict[str, list[str]
     if ":task" in keys["design"]:
         design.append("The tasks count as a sample. For these tasks alone, add d_studies: [{fixed: task}].")
     several = [f"The scorers are {listing(scorers)}. For one alone, run genova init again with --score."]
+    lower = mapping(keys.get("compare")).get("better") == "lower"
+    gate = "difference.upper <= 0.01" if lower else "difference.lower >= -0.01"
     return {
         "design": design,
         "variables": several,
         "by": several if len(scorers) > 1 and "variables" not in keys else [],
-        "compare": ["For a gate, add baseline: NAME here, and the line require: difference.lower >= -0.01."],
+        "compare": [f"For a gate, add baseline: NAME here, and the line require: {gate}."],
     }
 
 

@@ -89,7 +89,7 @@ def universe(node: Node) -> float:
 def measure(node: Node, text: str) -> Measure:
     """Return the quantity that text such as phi.lower names. An error points to `node`."""
     word, _, end = text.strip().lower().rpartition(".")
-    if end not in ("lower", "upper", "se"):
+    if not word or end not in ("lower", "upper", "se"):
         word, end = text.strip().lower(), ""
     name, _, part = word.partition(".")
     table = "d_study" if find(name, catalogue.D_STUDY) else "cut_scores"

@@ -53,6 +53,14 @@ def _crashed_logs(found: findings.CrashedLogs) -> str:
     )
 
 
+@warning(findings.MixedDirections, "mixed_directions")
+def _mixed_directions(found: findings.MixedDirections) -> str:
+    return (
+        f"The logs say that lower is better for {listing(found.scorers, most=_MOST)}, but not for the other "
+        "scorers. A run takes all its scores in one direction, so choose among them with --score."
+    )
+
+
 @warning(findings.LostModels, "lost_models")
 def _lost_models(found: findings.LostModels) -> str:
     return f"These models are left out, because their logs hold no scores: {listing(found.models)}."

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from genova_py.inputs.data.sources.evals import findings
-from genova_py.inputs.data.sources.evals.log import Log
+from genova_py.inputs.data.sources.evals.log import Log, losses
 from genova_py.inputs.data.sources.evals.runs import differing, grouped
 from genova_py.model.findings import Finding
 
@@ -40,6 +40,8 @@ def on_logs(logs: Sequence[Log], scorers: Sequence[str]) -> Iterator[Finding]:
         for one in log.findings:
             if not isinstance(one, findings.UnreadableValues) or one.scorer in scorers:
                 yield one
+    if 0 < len(lower := losses(logs, scorers)) < len(set(scorers)):
+        yield findings.MixedDirections(lower)
     yield from _task_versions(logs)
     yield from _sample_sets(logs)
     yield from _unscored(logs, scorers)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from genova_py.inputs.data.sources.evals.log import losses, mapping
 from genova_py.inputs.data.sources.evals.table import LoggedScores
 from genova_py.model.design import parse_design
 from genova_py.model.design.algebra import fold
@@ -74,6 +75,9 @@ def keys_for(logs: LoggedScores, given: Mapping[str, Any]) -> dict[str, Any]:
     if not design and not any([every.varies("model"), every.varies("task"), every.varies("epoch", "sample")]):
         # One model's single scores have no G study, but their mean has an error.
         keys = {} if "compare" in given else {"compare": {"brief": True}}
+    scorers = list(dict.fromkeys(logs.labels["scorer"]))
+    if given.get("compare") not in (None, False) and losses(logs.logs, scorers) == scorers:
+        keys["compare"] = {"better": "lower", **mapping(given["compare"])}
     keys |= _scorer_keys(logs, {**given, **keys}, facets)
     labels = _Labels(logs.labels, _listed(keys.get("by", given.get("by"))))
     if not design:

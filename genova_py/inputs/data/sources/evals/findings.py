@@ -47,6 +47,12 @@ class CrashedLogs(Finding):
     logs: Sequence[str]
 
 
+class MixedDirections(Finding):
+    """The logs say that lower is better for these scorers, but not for the others."""
+
+    scorers: Sequence[str]
+
+
 class LostModels(Finding):
     """These models have logs but no score, and are left out."""
 

@@ -18,6 +18,7 @@ from genova_py.inputs.data.sources.file import File, open_file
 from genova_py.model.findings import Finding
 
 _SAMPLES_NAME = re.compile(r"samples_(?P<task>.+)_(?P<time>[^_]+)\.jsonl(\.\w+)?")
+_TOOL = "lm-evaluation-harness"
 _NO_FILTER = "none"
 _NOT_METRICS = ("doc_id", "target")
 _NOT_MEANS = ("perplexity",)  # logged as a number, but that number is a log-likelihood
@@ -63,7 +64,8 @@ class _Documents:
 
     def __init__(self, config: Mapping[str, Any]) -> None:
         self.filters = [str(mapping(one).get("name")) for one in config.get("filter_list") or ()]
-        metrics = map(mapping, config.get("metric_list") or ())
+        metrics = list(map(mapping, config.get("metric_list") or ()))
+        self.losses = [str(one.get("metric")) for one in metrics if one.get("higher_is_better") is False]
         self.aggregations = {str(one.get("metric")): one.get("aggregation") for one in metrics}
         self.found: dict[str, Sample] = {}
         self.scores: dict[str, dict[str, float]] = {}
@@ -126,7 +128,7 @@ def read_samples(file: File, known: dict[Path, Any]) -> Log:
         findings.append(NoResultsFile(model))
     return Log(
         path=path,
-        tool="lm-evaluation-harness",
+        tool=_TOOL,
         model=model,
         task=task,
         attempt=f"{time} {task}",
@@ -135,5 +137,13 @@ def read_samples(file: File, known: dict[Path, Any]) -> Log:
         version=str(mapping(results.get("versions")).get(task, "")),
         model_settings=settings(_arguments(run.get("model_args")), _arguments(run.get("gen_kwargs"))),
         task_settings=settings({"num_fewshot": mapping(results.get("n-shot")).get(task)}),
+        losses=documents.losses,
         findings=findings,
     )
+
+
+def without_samples(file: File) -> Log:
+    """Return the empty log of a run that wrote only its totals, so that its model is missed."""
+    path = Path(file.name)
+    model = str(json.loads(file.read()).get("model_name") or path.stem)
+    return Log(path, _TOOL, model, task="", attempt=file.name, created="", samples=())

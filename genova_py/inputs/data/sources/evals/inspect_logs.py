@@ -85,8 +85,10 @@ class _Samples:
 
 def _log(file: File, header: Mapping[str, Any], samples: _Samples) -> Log:
     run = header["eval"]
-    solvers = [mapping(step).get("solver") for step in mapping(header.get("plan")).get("steps") or ()]
-    solver = {"solver": solvers, "solver_args": run.get("solver_args") or None}
+    plan = mapping(header.get("plan"))
+    steps = [(step.get("solver"), step.get("params") or {}) for step in map(mapping, plan.get("steps") or ())]
+    solver = {"solver": steps, "solver_args": run.get("solver_args") or None}
+    generation = plan.get("config"), run.get("model_generate_config")
     return Log(
         path=Path(file.name),
         tool="Inspect",
@@ -97,7 +99,7 @@ def _log(file: File, header: Mapping[str, Any], samples: _Samples) -> Log:
         samples=list(samples.found.values()),
         status=str(header.get("status", "started")),
         version=str(run.get("task_version", "")),
-        model_settings=settings(run.get("model_generate_config"), run.get("model_args"), solver),
+        model_settings=settings(*generation, run.get("model_args"), solver),
         task_settings=settings(run.get("task_args")),
         findings=[UnreadableValues(Path(file.name).name, *one) for one in samples.unreadable().items()],
     )

@@ -33,7 +33,8 @@ class Sample(NamedTuple):
 
 @dataclass(frozen=True)
 class Log:
-    """`attempt` is the same for a run and its retries, and `created` sorts them. `status` is Inspect's."""
+    """`attempt` is the same for a run and its retries, and `created` sorts them. `status` is Inspect's.
+    `losses` are the metrics of which the log says that lower is better."""
 
     path: Path
     tool: str
@@ -46,12 +47,19 @@ class Log:
     version: str = ""
     model_settings: Mapping[str, str] = field(default_factory=dict)
     task_settings: Mapping[str, str] = field(default_factory=dict)
+    losses: Sequence[str] = ()
     findings: Sequence[Finding] = ()
 
     @cached_property
     def scorers(self) -> list[str]:
         """The names of the scores that any sample has."""
         return list(dict.fromkeys(name for sample in self.samples for name in sample.scores))
+
+
+def losses(logs: Sequence[Log], scorers: Sequence[str]) -> list[str]:
+    """Return those of the scorers for which lower is better, whatever their filter."""
+    metrics = {metric for log in logs for metric in log.losses}
+    return [scorer for scorer in scorers if scorer.partition(",")[0] in metrics]
 
 
 def mapping(value: object) -> Mapping[str, Any]:

@@ -34,13 +34,17 @@ def kind_of(file: File) -> str | None:
 
 
 def _in_folder(folder: Path) -> Iterator[tuple[File, str]]:
-    """Yield the logs in a folder and below it. Results are found from their samples."""
+    """Yield the logs in a folder and below it. Results are found from their samples, if they have any."""
     for path in sorted(folder.rglob("*")):
         hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
         if not hidden and LOG_NAME.fullmatch(path.name) and path.is_file():
             file = open_file(path)
-            if (kind := kind_of(file)) and kind != "results":
+            if (kind := kind_of(file)) and (kind != "results" or not _has_samples(path)):
                 yield file, kind
+
+
+def _has_samples(results: Path) -> bool:
+    return any(kind_of(open_file(path)) for path in harness_logs.samples_of(results))
 
 
 def _logs_at(path: Path) -> list[tuple[File, str]]:
@@ -65,6 +69,8 @@ def _logs_at(path: Path) -> list[tuple[File, str]]:
 
 def _read(file: File, kind: str, results: dict[Path, Any]) -> Log:
     try:
+        if kind == "results":
+            return harness_logs.without_samples(file)
         if kind == "samples":
             return harness_logs.read_samples(file, results)
         return inspect_logs.read_eval(file) if kind == "eval" else inspect_logs.read_json(file)

@@ -7,7 +7,7 @@ import pytest
 
 import genova_py
 from tests.helpers import ROOT, codes, genova
-from tests.made_logs import inspect_json, samples
+from tests.made_logs import documents, harness_run, inspect_json, samples
 
 
 @pytest.fixture
@@ -186,3 +186,40 @@ def test_minus_one_is_a_failed_judgment_in_mt_bench_alone(tmp_path, judge, count
 
 def test_a_mistyped_name_is_not_blamed_on_the_design(tmp_path):
     assert "there is no file" in genova("compare", tmp_path / "absent.eval").err
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [{"config": {"temperature": 1}}, {"steps": [{"solver": "prompt", "params": {"text": "Be brief"}}]}],
+)
+def test_another_prompt_or_temperature_in_the_task_is_no_rerun(tmp_path, write, plan):
+    first = {"steps": [{"solver": "prompt", "params": {"text": "Think"}}]}
+    for own in (first, first | plan):
+        path = write("a")
+        path.write_text(json.dumps({**json.loads(path.read_text()), "plan": own}))
+    assert scores(genova_py.analyze(tmp_path, compare=True)) == {"a #1": 12, "a #2": 12}
+
+
+@pytest.mark.parametrize("tasks", [{}, {"quiz": []}])
+def test_a_model_that_logged_only_its_totals_is_missed(tmp_path, tasks):
+    for model in "ab":
+        harness_run(tmp_path, model, {"quiz": documents([0, 1, model == "a"] * 4)})
+    harness_run(tmp_path, "c", tasks)
+    assert warnings(genova_py.analyze(tmp_path, brief=True)) == {"lost_models"}
+
+
+def test_the_harness_says_where_lower_is_better(tmp_path):
+    configs = {"quiz": {"metric_list": [{"metric": "toxic", "higher_is_better": False}]}}
+    for model, values in {"mild": [0, 0, 0, 1] * 5, "rude": [1, 1, 0, 1] * 5}.items():
+        lines = [
+            {**one, "metrics": ["toxic", "acc"], "acc": one["toxic"]} for one in documents(values, "toxic")
+        ]
+        harness_run(tmp_path, model, {"quiz": lines}, configs=configs)
+
+    def verdict(**keys):
+        return genova_py.analyze(tmp_path, baseline="mild", **keys).table("comparisons")[0]["verdict"]
+
+    assert verdict(score="toxic") == "worse"
+    assert verdict(score="acc") == verdict(score="toxic", better="higher") == "better"
+    assert "difference.upper <= 0.01" in genova("init", tmp_path, "--score", "toxic").out
+    assert "mixed_directions" in warnings(genova_py.analyze(tmp_path, brief=True))
