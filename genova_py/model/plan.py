@@ -80,6 +80,18 @@ class Files:
 
 
 @dataclass(frozen=True)
+class OneVariable:
+    """How a source that holds one of several variables reads the key `reverse`.
+
+    `reverse` maps the entries that concern it to what they name within it, "" being all of it. `prefix`, such
+    as "scale=A/", confines an entry to it.
+    """
+
+    prefix: str
+    reverse: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Data:
     """Where the scores are and how to read them.
 
@@ -111,6 +123,7 @@ class Data:
     source_columns: tuple[str, ...] = ()
     header_row: int | None = None
     place: Place | None = None
+    variable: OneVariable | None = None
 
 
 @dataclass(frozen=True)

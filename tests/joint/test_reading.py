@@ -124,6 +124,33 @@ def test_an_item_of_one_subscale_can_be_reversed(tmp_path):
     assert estimates(found.tables) == pytest.approx(estimates(tables(scores, "p x i", uncertainty="none")))
 
 
+def likert():
+    return np.clip(
+        np.round(simulated("p x i", (60, 6))[:, :1] + simulated("p x i", (60, 6), 1) / 4 + 2), 1, 5
+    )
+
+
+def test_the_advice_to_reverse_an_item_is_for_its_own_variable():
+    scores, turned = likert(), likert()
+    turned[:, 1, 0], turned[:, 3, 1] = 6 - turned[:, 1, 0], 6 - turned[:, 3, 1]
+    keys = {"variables": {"column": "variable", "linked": ["i"]}, "range": [1, 5]}
+    found = run(long_columns(turned, "pi"), reverse=["variable=a/i=2"], **keys)
+    [warning] = [note.message for note in found.notes if note.code == "reverse_keyed"]
+    assert 'data.reverse: ["variable=a/i=2", "variable=b/i=4"]' in warning
+    found = run(long_columns(turned, "pi"), reverse=["variable=a/i=2", "variable=b/i=4"], **keys)
+    assert estimates(found.tables) == pytest.approx(estimates(tables(scores, "p x i", uncertainty="none")))
+
+
+def test_a_whole_variable_can_be_reversed():
+    scores, turned = likert(), likert()
+    turned[..., 1] = 6 - turned[..., 1]
+    p, i = np.indices(scores.shape[:2]).reshape(2, -1)
+    columns = {"p": p, "i": i} | dict(zip(NAMES, turned.reshape(-1, 3).T, strict=True))
+    expected = pytest.approx(estimates(tables(scores, "p x i", uncertainty="none")))
+    for source in (columns, turned):
+        assert estimates(run(source, variables=NAMES, reverse=["b"], range=[1, 5]).tables) == expected
+
+
 def relabelled(offset):
     """Return long columns in which each variable's items are numbered from another start."""
     columns = long_columns(simulated("p x i", (12, 6)), "pi")

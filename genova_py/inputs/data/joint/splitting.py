@@ -10,6 +10,7 @@ import numpy as np
 
 from genova_py.errors import GenovaError, listing, shorten
 from genova_py.inputs.data.columns import Column, NumberColumn
+from genova_py.inputs.data.joint.reversals import with_own_reversals
 from genova_py.inputs.data.labels import read_labels
 from genova_py.inputs.data.layouts import choice, patterns
 from genova_py.inputs.data.selection import select
@@ -68,9 +69,11 @@ def split(model: Model, options: Data, by: Sequence[str], variables: Variables) 
     if variables.column is not None:
         return _by_rows(table, model, options, by, table.column(variables.column))
     if variables.scores:
-        sources, how = _by_columns(table, options, variables), "a column for each variable"
+        sources = with_own_reversals(_by_columns(table, options, variables))
+        how = "a column for each variable"
     elif options.pattern is not None and VARIABLE_FIELD.search(options.pattern):
-        sources, how = _by_headers(table, options, options.pattern), "variables named in the headers"
+        sources = with_own_reversals(_by_headers(table, options, options.pattern), "")
+        how = "variables named in the headers"
     else:
         raise GenovaError(
             "variables does not say where they are",
@@ -78,7 +81,7 @@ def split(model: Model, options: Data, by: Sequence[str], variables: Variables) 
             "variables.column, or put {variable} in data.pattern.",
             variables.place,
         )
-    return Split(_with_row_numbers(_with_own_reversals(sources), model, by), how, bool(variables.scores))
+    return Split(_with_row_numbers(sources, model, by), how, bool(variables.scores))
 
 
 def _by_axis(model: Model, options: Data, variables: Variables) -> Split:
@@ -97,7 +100,7 @@ def _by_axis(model: Model, options: Data, variables: Variables) -> Split:
     names = names or numbered(array.shape[-1])
     each = np.moveaxis(array, -1, 0).copy()  # so that a variable's scores lie together
     sources = {name: replace(options, source=own) for name, own in zip(names, each, strict=True)}
-    return Split(sources, "variables on the last axis", True)
+    return Split(with_own_reversals(sources), "variables on the last axis", True)
 
 
 def _without(table: Table, columns: Sequence[Column]) -> Table:
@@ -111,6 +114,12 @@ def _by_columns(table: Table, options: Data, variables: Variables) -> dict[str, 
     columns = [table.column(name) for name in variables.scores]
     if len(set(columns)) < len(columns):
         raise GenovaError("variables.scores names a column twice", "List each once.", variables.place)
+    if ignored := [one.name for one in columns if fold(one.name) in map(fold, options.ignore)]:
+        raise GenovaError(
+            f'"{shorten(ignored[0])}" is a variable, and is under data.ignore too',
+            "Take it off one of the two lists.",
+            variables.place,
+        )
     return {
         own.name: replace(
             options, source=_without(table, [c for c in columns if c is not own]), score=own.name
@@ -137,29 +146,6 @@ def _by_headers(table: Table, options: Data, pattern: str) -> dict[str, Data]:
         else:
             sources[names[code]] = replace(source, pattern=None, layout=None, scores=(), score=own[0].name)
     return sources
-
-
-def _with_own_reversals(sources: dict[str, Data]) -> dict[str, Data]:
-    """Leave each variable only the entries of `reverse` that name its own headers or labels.
-
-    An entry that names nothing stays, for the reader to refuse.
-    """
-    if not any(source.reverse for source in sources.values()):
-        return sources
-    known = {}
-    for name, source in sources.items():
-        columns = opening.open_table(source).columns
-        labels = (
-            value for column in columns if column.name not in source.scores for value in column.coded.values
-        )
-        known[name] = {fold(text.strip()) for text in (*(column.name for column in columns), *labels)}
-    anywhere = set().union(*known.values())
-    return {
-        name: replace(
-            source, reverse=tuple(one for one in source.reverse if fold(one) not in anywhere - known[name])
-        )
-        for name, source in sources.items()
-    }
 
 
 def _unlabelled(source: Data, model: Model, by: Sequence[str]) -> FacetSet:
@@ -208,4 +194,6 @@ def _by_rows(table: Table, model: Model, options: Data, by: Sequence[str], colum
         for name, rows in sorted(each.items(), key=lambda item: item[1][0])
     }
     unlabelled = _unlabelled(next(iter(sources.values())), model, by) if sources else NO_FACETS
-    return Split(_with_own_reversals(sources), f'variables named in "{column.name}"', False, unlabelled)
+    return Split(
+        with_own_reversals(sources, column.name), f'variables named in "{column.name}"', False, unlabelled
+    )

@@ -50,6 +50,7 @@ class _Screen:
         self.sample = Sample(data, target.facets)
         self.apart: Apart | None = None
         self.found: list[Finding] = []
+        self.to_reverse = options.variable.reverse if options.variable else {n: n for n in options.reverse}
 
     def run(self) -> None:
         suspicions = self._leave_out_computed()
@@ -57,7 +58,7 @@ class _Screen:
         sound = self.data.scores[~in_cells(self.data, cells)] if cells else self.data.values
         self.sample.blank(cells)
         self.apart = self._values_apart(sound)
-        if self.options.reverse:
+        if self.to_reverse:
             self._reverse(self._scale(sound))
             self.sample.blank(cells)
         for suspicion in suspicions:
@@ -123,19 +124,23 @@ class _Screen:
                 f"data.reverse needs the ends of the scale, and {listing(values)} may be no scores",
                 f"Set data.missing: [{', '.join(values)}], or give the scale under data.range.",
             )
-        names = self.options.reverse
-        cells = [reversal.cell_named(self.data, name, self.objects, self.origin.headers) for name in names]
+        cells = [
+            reversal.cell_named(self.data, name, self.objects, self.origin.headers) if name else {}
+            for name in self.to_reverse.values()
+        ]
         self.data = reversal.turned(self.data, cells, scale)
         self.sample = Sample(self.data, self.target.facets)
-        self.found.append(findings.Reversed(names, *scale))
+        self.found.append(findings.Reversed(tuple(self.to_reverse), *scale))
 
     def _reverse_keyed(self, f: int, against: Mapping[int, float], scale: tuple[float, float]) -> None:
         """Add the doubt about the levels of a facet that go against the rest, with these correlations."""
         cells, suspects = [], []
         for level, fit in against.items():
             cell = level_cell(self.data, f, level)
-            name = reversal.name_of(self.data, cell, self.objects, self.origin.headers)
-            if not is_among(name, self.options.keep):
+            short = name = reversal.name_of(self.data, cell, self.objects, self.origin.headers)
+            if self.options.variable and self.options.variable.prefix:
+                name = self.options.variable.prefix + reversal.in_full(self.data, cell)
+            if not (is_among(name, self.options.keep) or is_among(short, self.options.keep)):
                 cells.append(cell)
                 suspects.append(Suspect(name, "against", [f"{fit:.2f}"]))
         if not suspects:

@@ -70,4 +70,9 @@ def name_of(data: Observations, cell: Cell, target: FacetSet, headers: Mapping[s
     elsewhere = any(label in data.names[f] for f in data.design.residual - target.plus(facet))
     if not elsewhere and np.count_nonzero(data.labels[facet] == data.names[facet].index(label)) == 1:
         return label
+    return in_full(data, cell)
+
+
+def in_full(data: Observations, cell: Cell) -> str:
+    """Return the entry of `reverse` that gives each label of a cell with its facet."""
     return "/".join(f"{data.design.facets[f]}={own}" for f, own in cell.items())

@@ -24,8 +24,8 @@ def _guessed_links(found: reading.GuessedLinks) -> str:
         )
     if found.partly:
         guesses.append(
-            f"They have only some labels of {listing(found.partly)} in common, so each was taken to have its "
-            "own levels (not linked)."
+            f"The variables have only some labels of {listing(found.partly)} in common, so each was taken to "
+            "have its own levels (not linked)."
         )
     return f"{' '.join(guesses)} That is a guess: say which facets are linked, under variables.linked."
 
