@@ -31,6 +31,7 @@ def select(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
 
 
 def _matches(table: Table, column: Column, wanted: Sequence[str]) -> Array:
+    table.use(column)
     codes, values = column.coded
     own = [likeness(tidy(value)) for value in values]
     sought = {likeness(tidy(text)): text for text in wanted}

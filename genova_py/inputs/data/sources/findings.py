@@ -13,6 +13,12 @@ class ShortRows(Finding):
     lines: Sequence[int]
 
 
+class StrayMarks(Finding):
+    """Lines of a text file on which an open quote, or a delimiter within a comment, was read as text."""
+
+    lines: Sequence[int]
+
+
 class OnePartRead(Finding):
     """One of a file's tables was read and others were not. `kind` is "sheet", "data frame" or "file"."""
 

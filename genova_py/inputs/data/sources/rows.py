@@ -15,6 +15,9 @@ from genova_py.inputs.data.sources import findings
 from genova_py.inputs.data.sources.grid import Header, Row, filled, read_header, sample_size
 from genova_py.inputs.data.table import Table, assemble
 
+Fit = Callable[[int, list[str], int], list[str]]
+"""From a line's number, its cells and the header's width, the cells as they were meant."""
+
 
 class CodedRows(NamedTuple):
     """Rows as columns. `lines` has each row's line, and `short` the lines of those that end early."""
@@ -30,18 +33,20 @@ def from_rows(
     place: Callable[[int], Place],
     spaces: bool = False,
     unended: int = 0,
+    fit: Fit | None = None,
 ) -> Table:
     """Return the rows that hold anything as a table. `unended` is the last line, if it has no line end."""
     rows = iter(rows)
     sample = list(islice(rows, sample_size(header_row)))
     header = read_header(sample, header_row, place)
-    coded, lines, short = code_rows(chain(sample[header.position + 1 :], rows), header.names, place, spaces)
+    body = chain(sample[header.position + 1 :], rows)
+    coded, lines, short = code_rows(body, header.names, place, spaces, fit)
     refuse_cut_row(short, unended, place)
     return table_below(header, list(map(TextColumn, coded)), len(lines), lambda row: place(lines[row]), short)
 
 
 def code_rows(
-    rows: Iterable[Row], names: Sequence[str], place: Callable[[int], Place], spaces: bool
+    rows: Iterable[Row], names: Sequence[str], place: Callable[[int], Place], spaces: bool, fit: Fit | None
 ) -> CodedRows:
     """Code rows as they come, so that memory follows the number of cells. Spaces before a cell are dropped.
 
@@ -52,6 +57,7 @@ def code_rows(
     codes = array("i")
     for line, cells in rows:
         if len(cells) != width:
+            cells = fit(line, cells, width) if fit else cells
             if filled(cells[width:]) or (spaces and len(cells) < width):
                 raise GenovaError(
                     f"this row has {len(cells)} fields, and the header has {width}",

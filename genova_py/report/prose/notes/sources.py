@@ -19,6 +19,12 @@ def _short_rows(found: findings.ShortRows) -> str:
     return f"Rows that end early were read as if their last cells were empty: line {lines}."
 
 
+@note(findings.StrayMarks, "stray_marks")
+def _stray_marks(found: findings.StrayMarks) -> str:
+    lines = listing(found.lines, most=5)
+    return f"An open quote or an unquoted delimiter was read as text, in a column not used: line {lines}."
+
+
 @note(findings.OnePartRead, "sheet")
 def _one_part_read(found: findings.OnePartRead) -> str:
     return (

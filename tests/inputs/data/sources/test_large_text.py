@@ -45,6 +45,9 @@ ODD = [
         '"x" ',
         '"x"y',
         '5"',
+        '"open',
+        "so, so",
+        "so; so",
     ],
     *[
         " 1",
@@ -96,7 +99,9 @@ def reading(file, options):
         table = text.read(file, options)
     except GenovaError as error:
         return str(error), None
-    columns = [(c.name, c.coded.codes.tolist(), list(c.coded.values), c.blank()) for c in table.columns]
+    columns = [
+        (c.name, c.coded.codes.tolist(), list(c.coded.values), c.blank(), str(c.fault)) for c in table.columns
+    ]
     places = [table.locate(row) for row in (0, table.rows // 2, table.rows - 1)]
     return (columns, places, table.header, table.found, repr(table.findings)), table
 

@@ -136,13 +136,48 @@ def test_a_comment_may_run_over_lines(tmp_path):
     assert "line 6:" in refusal(save(tmp_path, rows))
 
 
-@pytest.mark.parametrize("closing", [None, 8, 12])
+@pytest.mark.parametrize("closing", [8, 12])
 def test_stray_quotes_do_not_swallow_rows(tmp_path, closing):
     rows = [[*row, "note"] for row in long_rows()]
     rows[7][3] = '"fine'
-    if closing:
-        rows[closing][3] = 'weak"'
+    rows[closing][3] = 'weak"'
     assert "line 8: a quote is not closed" in refusal(save(tmp_path, rows))
+
+
+def commented(place, comment, lines):
+    rows = enumerate(long_rows(), 1)
+    return [[*row[:place], comment if line in lines else "note", *row[place:]] for line, row in rows]
+
+
+@pytest.mark.parametrize("place", [0, 2, 3])
+@pytest.mark.parametrize("comment", ['"fine', "good, but late, again", '"he said ""no""'])
+def test_stray_marks_in_an_unused_column_are_text(tmp_path, place, comment):
+    path = save(tmp_path, commented(place, comment, [8, 9, 20]))
+    assert_array_equal(scores(path), SCORES)
+    assert "line 8, 9 and 20" in notes(path)["stray_marks"]
+    assert "line 8: " in refusal(path, where={"note": "note"})
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "P2,q3,3,5,note",  # a decimal comma
+        "P2,q3,3, 5,note",
+        "P2,q3,3,good,late",
+        "Doe, Jo,q3,3,note",
+        '"P2,q3,3,note',
+        'P2,q3,"3,note',
+        'P2,"said\n"no" to it",3',
+    ],
+)
+def test_stray_marks_never_decide_a_label_or_a_score(tmp_path, line):
+    rows = commented(3, "", [])
+    rows[7] = [line]
+    assert "line 8: " in refusal(save(tmp_path, rows))
+
+
+def test_an_open_quote_on_the_last_line_may_be_a_cut(tmp_path):
+    assert "cut short" in refusal(save(tmp_path, commented(3, '"fine', [len(long_rows())])))
 
 
 def test_a_word_among_the_scores_is_marked(tmp_path):

@@ -10,6 +10,7 @@ from genova_py.errors import Place
 from genova_py.inputs.data.sources.file import File
 from genova_py.inputs.data.sources.rows import from_rows
 from genova_py.inputs.data.sources.text.delimiters import choose_delimiter, describe
+from genova_py.inputs.data.sources.text.repairs import Repairs
 from genova_py.inputs.data.sources.text.splitting import cells_of_any_length, split
 from genova_py.inputs.data.table import Table
 from genova_py.model.plan import Data
@@ -37,8 +38,11 @@ def _read_whole(file: File, options: Data) -> Table:
     def place(line: int) -> Place:
         return Place(file.name, line, lines[line - 1]) if line else file.place
 
-    rows = split(lines, delimiter, file.name)
+    def fit(line: int, cells: list[str], width: int) -> list[str]:
+        return repairs.fitted(line, lines[line - 1], cells, width)
+
+    repairs = Repairs(file.name, delimiter)
+    rows = split(lines, delimiter, file.name, repairs=repairs)
     unended = len(lines) if lines[-1] else 0
-    return describe(
-        from_rows(rows, options.header_row, place, delimiter == " ", unended), delimiter, encoding
-    )
+    table = from_rows(rows, options.header_row, place, delimiter == " ", unended, fit)
+    return describe(repairs.record(table), delimiter, encoding)

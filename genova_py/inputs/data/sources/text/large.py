@@ -18,6 +18,7 @@ from genova_py.inputs.data.sources.rows import code_rows, refuse_cut_row, table_
 from genova_py.inputs.data.sources.text.blocks import line_text, lines_of, read_blocks
 from genova_py.inputs.data.sources.text.delimiters import SAMPLE_LINES, choose_delimiter, describe
 from genova_py.inputs.data.sources.text.plain import Rows, read_plain_parts
+from genova_py.inputs.data.sources.text.repairs import Repairs
 from genova_py.inputs.data.sources.text.splitting import split
 from genova_py.inputs.data.table import Table
 from genova_py.model.design.expectation import Array
@@ -40,7 +41,8 @@ def _read(file: File, options: Data, encoding: str) -> Table | None:
     blocks = read_blocks(file, encoding)
     if (start := _first_rows(blocks, file.name, options)) is None:
         return None
-    lines, sample, delimiter, rest = start
+    lines, sample, repairs, rest = start
+    delimiter = repairs.delimiter
 
     @cache
     def place(line: int) -> Place:
@@ -51,8 +53,8 @@ def _read(file: File, options: Data, encoding: str) -> Table | None:
         )
 
     header = read_header(sample, options.header_row, place)
-    body = _Body(header.names, delimiter, place)
-    body.add_rows(iter(sample[header.position + 1 :]))
+    body = _Body(header.names, repairs, place)
+    body.add_rows(iter(sample[header.position + 1 :]), lines)
     body.line = len(lines) + 1
     split_block = partial(read_plain_parts, delimiter=delimiter, width=len(header.names))
     body.add_parts(chain.from_iterable(ahead_in_threads(split_block, chain([rest], blocks))), file.name)
@@ -60,13 +62,17 @@ def _read(file: File, options: Data, encoding: str) -> Table | None:
     body.columns = []  # each column lets go of its pieces once it has merged them
     refuse_cut_row(body.short, body.unended, place)
     table = table_below(header, columns, body.rows, lambda row: place(body.line_of(row)), body.short)
-    return describe(table, delimiter, encoding)
+    return describe(repairs.record(table), delimiter, encoding)
 
 
 def _first_rows(
     blocks: Iterator[bytes], source: str, options: Data
-) -> tuple[list[str], list[Row], str, bytes] | None:
-    """Return the lines and the rows that decide the header, the delimiter, and the text read beyond them."""
+) -> tuple[list[str], list[Row], Repairs, bytes] | None:
+    """Return the lines and the rows that decide the header, their repairs, and the text read beyond them."""
+
+    def too_few() -> list[str]:
+        raise EOFError
+
     text, wanted, size = b"", SAMPLE_LINES, sample_size(options.header_row)
     while True:
         gathered, count = [text], text.count(b"\n")
@@ -76,13 +82,14 @@ def _first_rows(
         text = b"".join(gathered)
         lines = [line.decode() for line in text.split(b"\n", wanted)[:wanted]]
         delimiter = choose_delimiter(lines, options)
+        repairs = Repairs(source, delimiter)
         try:
-            rows = list(islice(split(lines, delimiter, source), size + 1))
-        except GenovaError:  # a quoted cell may run past these lines
+            rows = list(islice(split(lines, delimiter, source, 1, too_few, repairs), size + 1))
+        except (EOFError, GenovaError):  # a quoted cell may run past these lines
             rows = []
         if len(rows) > size:
             used = rows[size][0] - 1
-            return lines[:used], rows[:size], delimiter, text.split(b"\n", used)[used]
+            return lines[:used], rows[:size], repairs, text.split(b"\n", used)[used]
         if count < wanted:
             return None
         wanted *= 4
@@ -91,8 +98,8 @@ def _first_rows(
 class _Body:
     """The rows below the header, as they are read. `line` is the number of the next line."""
 
-    def __init__(self, names: list[str], delimiter: str, place: Callable[[int], Place]) -> None:
-        self.names, self.delimiter, self.place = names, delimiter, place
+    def __init__(self, names: list[str], repairs: Repairs, place: Callable[[int], Place]) -> None:
+        self.names, self.delimiter, self.repairs, self.place = names, repairs.delimiter, repairs, place
         self.columns: list[list[Piece]] = [[] for _ in names]
         self.rows, self.line, self.unended = 0, 1, 0
         self.short: list[int] = []
@@ -108,13 +115,18 @@ class _Body:
 
         def next_lines() -> list[str]:
             # A quoted cell runs on into the next part, so what pyarrow made of that part is void.
-            part = next(parts, None)
-            return lines_of(part[0]) if part else []
+            nonlocal text
+            if (part := next(parts, None)) is None:
+                return []
+            text = part[0]
+            return lines_of(text)
 
         for text, plain in parts:
             if plain is None:
                 lines = lines_of(text)
-                self.add_rows(split(lines, self.delimiter, source, self.line, next_lines))
+                self.add_rows(
+                    split(lines, self.delimiter, source, self.line, next_lines, self.repairs), lines
+                )
                 self.line += len(lines)
                 self.unended = 0 if text.endswith(b"\n") else self.line - 1
             else:
@@ -122,8 +134,13 @@ class _Body:
                 self._add(plain.pieces, every if plain.starts is None else self.line + plain.starts)
                 self.line += plain.lines
 
-    def add_rows(self, rows: Iterator[Row]) -> None:
-        coded = code_rows(rows, self.names, self.place, self.delimiter == " ")
+    def add_rows(self, rows: Iterator[Row], lines: list[str]) -> None:
+        """Add the rows of some lines, of which the first is the next line."""
+
+        def fit(line: int, cells: list[str], width: int) -> list[str]:
+            return self.repairs.fitted(line, lines[line - self.line], cells, width)
+
+        coded = code_rows(rows, self.names, self.place, self.delimiter == " ", fit)
         pieces = [
             Piece(codes.astype(narrowest(0, len(texts))), arrow_texts(texts))
             for codes, texts in coded.columns

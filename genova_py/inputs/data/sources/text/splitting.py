@@ -7,8 +7,9 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from genova_py.errors import GenovaError, Place
+from genova_py.errors import Place
 from genova_py.inputs.data.sources.grid import Row
+from genova_py.inputs.data.sources.text.repairs import Repairs, open_quote
 
 _SPACED = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _DIGIT = re.compile("[0-9]")
@@ -25,42 +26,51 @@ def cells_of_any_length() -> Iterator[None]:
 
 
 def split(
-    lines: list[str], delimiter: str, source: str, first: int = 1, more: Callable[[], list[str]] = list
+    lines: list[str],
+    delimiter: str,
+    source: str,
+    first: int = 1,
+    more: Callable[[], list[str]] = list,
+    repairs: Repairs | None = None,
 ) -> Iterator[Row]:
     """Yield the rows that hold anything, with `first` as the number of the first line.
 
     While a quoted cell runs past the last line, `more` is asked for further ones, which are added to `lines`.
+    A quote that is never closed is refused, unless `repairs` can take it for text.
     """
     if delimiter == " ":
         yield from _split_at_spaces(lines, first)
         return
     done = 0  # lines that belong to the rows so far
 
-    def feed() -> Iterator[str]:
-        for fed, line in enumerate(lines, 1):
-            yield line + "\n"
+    def feed(fed: int) -> Iterator[str]:
+        while fed < len(lines):
+            yield lines[fed] + "\n"
+            fed += 1
             if done < fed == len(lines):
                 lines.extend(more())
 
-    reader = csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if reader.line_num > done + 1 or (cells and cells[-1].endswith("\n")):
-                # A cell with line breaks, or a quote that is left open and swallows the rows below.
-                spanned = lines[done : reader.line_num]
-                next(csv.reader(spanned, delimiter=delimiter, skipinitialspace=True, strict=True))
-                if _swallows_rows(cells, delimiter, spanned[0]):
-                    raise csv.Error
-            if "".join(cells).strip():
-                yield first + done, cells
-            done = reader.line_num
-    except csv.Error:
-        place = Place(source, first + done, lines[done], max(lines[done].rfind('"'), 0))
-        raise GenovaError(
-            "a quote is not closed where its cell ends",
-            "Close or delete the quote. If the file was cut short, copy it again.",
-            place,
-        ) from None
+    while done < len(lines):
+        start = done
+        reader = csv.reader(feed(start), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in reader:
+                end = start + reader.line_num
+                if end > done + 1 or (cells and cells[-1].endswith("\n")):
+                    # A cell with line breaks, or a quote that is left open and swallows the rows below.
+                    next(csv.reader(lines[done:end], delimiter=delimiter, skipinitialspace=True, strict=True))
+                    if _swallows_rows(cells, delimiter, lines[done]):
+                        raise open_quote(Place(source, first + done, lines[done]))
+                if "".join(cells).strip():
+                    yield first + done, cells
+                done = end
+        except csv.Error:
+            below = next(filter(str.strip, lines[done + 1 : start + reader.line_num]), "")
+            repaired = repairs.without_quoting(first + done, lines[done], below) if repairs else None
+            if repaired is None:
+                raise open_quote(Place(source, first + done, lines[done])) from None
+            yield first + done, repaired
+            done += 1
 
 
 def _split_at_spaces(lines: Sequence[str], first: int) -> Iterator[Row]:
