@@ -112,6 +112,7 @@ class _Body:
 
     def add_parts(self, parts: Iterator[tuple[bytes, Rows | None]], source: str) -> None:
         """Add the plain parts as pyarrow read them, and split the others as a small file is split."""
+        text = b""  # of the latest part
 
         def next_lines() -> list[str]:
             # A quoted cell runs on into the next part, so what pyarrow made of that part is void.
