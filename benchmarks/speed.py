@@ -95,6 +95,8 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"only these, of {', '.join(PARTS)} and scaling")
     chosen = parser.parse_args().parts
+    # Without cached bytecode every process compiles its libraries anew, which flatters our ratios.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as folder:
         lines = (line for name in chosen or PARTS if name != "scaling" for line in PARTS[name](Path(folder)))
         speed = list(printed(line.cells() for line in lines))
