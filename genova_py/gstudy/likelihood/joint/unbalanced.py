@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from genova_py.gstudy.likelihood.joint.blocks import Stack
 from genova_py.gstudy.likelihood.joint.layout import Split, arrange
@@ -119,18 +119,12 @@ def _cells(scores: JointScores, effect: Effect) -> Array:
     return np.concatenate([own[one.cells(effect).of] for own, one in zip(numbers, scores.each, strict=True)])
 
 
-def _factored(matrix: Array) -> tuple[Array, Array]:
-    """Return the LU factors of a matrix and their pivots."""
-    if not len(matrix):
-        return matrix, matrix
-    lu, pivots, singular = linalg.get_lapack_funcs("getrf", (matrix,))(matrix)
-    if singular:
-        raise np.linalg.LinAlgError
-    return lu, pivots
-
-
 class _Factor:
-    """The solved equations at one set of parameters."""
+    """The solved equations at one set of parameters.
+
+    All dense work is numpy's. scipy has its own BLAS, and where calls alternate between the two, their
+    threads compete for the cores and a small fit takes several times as long.
+    """
 
     def __init__(self, model: Unbalanced, values: Array) -> None:
         self.model, blocks = model, model.blocks
@@ -147,13 +141,12 @@ class _Factor:
         self.d = sparse.csr_array(
             (padded[blocks.shared.parameter], (blocks.shared.left, blocks.shared.right))
         )
-        system = self.d @ self.shared
+        self.system = self.d @ self.shared
         random = size - model.variables
-        system[range(random), range(random)] += 1
-        self.lu = _factored(system)
+        self.system[range(random), range(random)] += 1
         # ML's determinant and traces take the means as known.
-        self.counted = self.lu if model.restricted else _factored(system[:random, :random])
-        self.log_determinant += np.log(np.abs(np.diag(self.counted[0]))).sum()
+        self.counted = self.system if model.restricted else self.system[:random, :random]
+        self.log_determinant += np.linalg.slogdet(self.counted)[1]
 
     def _eliminate(self, stack: Stack, d: Array) -> _Eliminated:
         products, height = stack.part(self.products), d.shape[1]
@@ -164,6 +157,10 @@ class _Factor:
         local, mixed = reduced[..., :height], reduced[..., height:]
         stack.subtract_from(self.shared, products[..., height:], d @ mixed)
         return _Eliminated(stack, d, d @ inverse, local, mixed)
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return np.linalg.inv(self.system)
 
     @cached_property
     def _r_inverse_by_score(self) -> Any:
@@ -183,7 +180,9 @@ class _Factor:
     def shared_effects(self, vectors: Array) -> Array:
         """Return the predicted shared effects and the means, were each of (scores, k) vectors the scores."""
         totals = self.d @ (self.model.blocks.z_shared.T @ self._solve_local(vectors))
-        return np.asarray(linalg.lu_solve(self.lu, totals, check_finite=False))
+        rough = self._inverse @ totals
+        # One step of refinement wins back the digits that a product with an inverse loses.
+        return np.asarray(rough + self._inverse @ (totals - self.system @ rough))
 
     def project(self, vectors: Array) -> Array:
         """Return P times (scores, k) vectors."""
@@ -195,9 +194,9 @@ class _Factor:
         For ML, V⁻¹ takes the place of P.
         """
         model, blocks = self.model, self.model.blocks
-        inverse, size = np.zeros_like(self.shared), len(self.counted[0])
-        if size:  # transposed, so that its columns can be read as rows
-            inverse[:size, :size] = linalg.lu_solve(self.counted, np.eye(size), check_finite=False).T
+        inverse, size = np.zeros_like(self.shared), len(self.counted)
+        # It is transposed, so that its columns can be read as rows.
+        inverse[:size, :size] = (self._inverse if model.restricted else np.linalg.inv(self.counted)).T
         q = self.d @ inverse
         traces = np.zeros(model.parameters.count + 2, dtype=q.dtype)
         shared = blocks.shared
