@@ -111,6 +111,19 @@ def test_sparse_raters_give_one_fit_however_the_blocks_are_stacked(monkeypatch):
     assert fitted(data)[0].components == pytest.approx(fit.components, abs=1e-6)
 
 
+def test_rounding_in_the_scores_is_not_magnified_on_the_boundary():
+    differences = []
+    for seed in range(1000, 1030):
+        data = dense.draw_joint(np.random.default_rng(seed), P_I, [{"p": 12, "i": 4}] * 2, "pi", 0.1)
+        fit = fitted(data)[0]
+        if fit.ranks.min() < 2:
+            moved = fitted(data.scored(data.table.y + 1e4))[0]
+            differences.append(np.abs(moved.components - fit.components).max())
+    assert len(differences) >= 10
+    # Now and then two starts tie, and the other one wins.
+    assert np.quantile(differences, 0.8) < 1e-8
+
+
 def test_units_and_origins_change_only_the_scale():
     data = dense.draw_joint(np.random.default_rng(4), P_I, [{"p": 12, "i": 4}] * 2, "pi", 0.1)
     units = np.array([1e-5, 1e6])

@@ -1,7 +1,8 @@
 """The lowest point of a quadratic among positive semi-definite matrices: one step of the joint fit.
 
 It is found by a primal-dual interior-point method. X are the matrices and Z their Lagrange multipliers. Each
-pass takes a Newton step towards X Z = μ I, for a μ that falls to zero.
+pass takes a Newton step towards X Z = μ I, for a μ that falls almost to zero. The last passes keep μ as it
+is: without them the end could lie about √μ to either side along the boundary, as rounding decides.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from genova_py.gstudy.likelihood.joint.parameters import Parameters
 from genova_py.model.design.expectation import Array
 
 _MOST_PASSES = 80
+_SETTLING = 3  # passes after the gap is reached
 _FLATTEST = 1e-12  # the least curvature in any direction, as a share of the curvature's diagonal
 
 
@@ -33,11 +35,13 @@ def bounded_step(parameters: Parameters, room: Array, gradient: Array, curvature
     dual = np.linalg.inv(primal) * max(1.0, np.abs(gradient * margin).max())
     order = primal.shape[0] * primal.shape[1]
     length, unmet = 0.5, 1.0  # `unmet` is the share of the first pass's error in Z that is left
+    settled = 0
     for _ in range(_MOST_PASSES):
         product = np.vdot(primal, dual)
-        if product < gap and unmet < gap:
+        settled += bool(product < gap and unmet < gap)
+        if settled > _SETTLING:
             break
-        target = product / order * max(0.02, (1 - length) ** 2)
+        target = max(product * max(0.02, (1 - length) ** 2), gap / 2) / order
         try:
             inverse = np.linalg.inv(primal)
             slope = gradient + curvature @ (point - room) - target * parameters.traces(inverse)

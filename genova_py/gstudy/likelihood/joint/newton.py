@@ -54,7 +54,8 @@ def maximise(
     for iteration in range(MAX_ITERATIONS):
         # The likelihood is steep near a singular residual, so one step may take only nine tenths of it.
         room = (point.values - parameters.vector(floor)) * np.where(residual, 0.9, 1.0)
-        step = bounded_step(parameters, room, point.gradient, point.curvature, tolerance / 100)
+        # A much finer gap would take eigenvalues down to rounding error, and make the step less exact.
+        step = bounded_step(parameters, room, point.gradient, point.curvature, tolerance)
         promised = -point.gradient @ step
         if promised < tolerance:
             return Climb(point, iteration, True)
