@@ -120,7 +120,7 @@ def test_rounding_in_the_scores_is_not_magnified_on_the_boundary():
             moved = fitted(data.scored(data.table.y + 1e4))[0]
             differences.append(np.abs(moved.components - fit.components).max())
     assert len(differences) >= 10
-    # Now and then two starts tie, and the other one wins.
+    # A rare data set moves by more, so the largest differences are left out.
     assert np.quantile(differences, 0.8) < 1e-8
 
 
