@@ -56,7 +56,8 @@ $(BIN)/python:
 	$(PYTHON) -m venv $@
 	$@/bin/pip install --quiet --disable-pip-version-check inspect-ai
 
-.venv/lowest/ready: pyproject.toml
+# It waits for .venv itself: under `make --jobs`, two jobs that both create that folder can collide.
+.venv/lowest/ready: pyproject.toml | $(BIN)/python
 	$(PYTHON) -m venv --clear .venv/lowest
 	$(PYTHON) -m tests.lowest formats > .venv/lowest/requirements.txt
 	.venv/lowest/bin/pip install --quiet --disable-pip-version-check --no-compile \
